@@ -1,0 +1,1 @@
+"""Ruin and recreate, on routes that are scanned eight places at a time."""

@@ -1,0 +1,1 @@
+"""Ruin and recreate: the baseline for the CVRP and for time windows."""

@@ -1,0 +1,73 @@
+"""A phase's share of the budget, and the work that is counted against it."""
+
+import math
+from collections.abc import Callable
+
+from heurbench.runs.run import Run
+
+LIMITS = "iterations", "evaluations", "cpu_seconds", "wall_seconds"
+MOST_ITERATIONS, MOST_EVALUATIONS = 3000, 1_500_000
+"""Of one call of a kernel. They are fixed, so that a counted budget repeats on any machine."""
+FEWEST_CALLS = 30
+"""Of a phase, so that even a short one cools by steps."""
+
+Kernel = Callable[[int, int], tuple[int, int, float]]
+
+
+class Pace:
+    """A phase, which ends once it has used so much of any one of LIMITS."""
+
+    def __init__(self, run: Run, spans: dict[str, float]) -> None:
+        self.run, self._spans, self._iterations = run, spans, run.iterations
+        self._starts = {key: self._used(key) for key in spans}
+
+    @classmethod
+    def rest(cls, run: Run, iterations: float = math.inf) -> "Pace":
+        """All that is left of the budget, up to so many iterations."""
+        spans = {key: run.remaining(key) for key in LIMITS if key in run.budget}
+        return cls(run, spans).share(1, iterations)
+
+    def share(self, share: float, iterations: float = math.inf) -> "Pace":
+        """A phase within this one: that share of its rest, up to so many iterations."""
+        spans = {key: share * (span - self._spent(key)) for key, span in self._spans.items()}
+        if iterations < spans.get("iterations", math.inf):
+            spans["iterations"] = iterations
+        return Pace(self.run, spans)
+
+    @property
+    def done(self) -> int:
+        """The iterations so far."""
+        return self.run.iterations - self._iterations
+
+    @property
+    def progress(self) -> float:
+        """From 0 to 1."""
+        shares = (self._spent(key) / span if span > 0 else 1.0 for key, span in self._spans.items())
+        return min(1.0, max(shares, default=0.0))
+
+    @property
+    def expected(self) -> float:
+        """The iterations that the whole phase will have, at its speed so far."""
+        return self.done / max(self.progress, 1e-12)
+
+    def going(self) -> bool:
+        """Whether there is work to do."""
+        return not self.run.spent() and self.progress < 1
+
+    def call(self, kernel: Kernel, scale: float = 1.0) -> float:
+        """Give a kernel `scale` times the usual work, count what it did, and return its result."""
+        run, limits = self.run, []
+        for key, most in ("iterations", MOST_ITERATIONS), ("evaluations", MOST_EVALUATIONS):
+            usual = min(most, self._spans.get(key, math.inf) / FEWEST_CALLS)
+            limits.append(min(max(1, int(scale * usual)), run.remaining(key)))
+        iterations, evaluations, result = kernel(min(limits[0], run.remaining("stall")), limits[1])
+        run.count(evaluations, iterations)
+        return result
+
+    def _spent(self, key: str) -> float:
+        return self._used(key) - self._starts[key]
+
+    def _used(self, key: str) -> float:
+        if key in ("iterations", "evaluations"):
+            return float(getattr(self.run, key))
+        return self.run.clock.cpu() if key == "cpu_seconds" else self.run.clock.wall()

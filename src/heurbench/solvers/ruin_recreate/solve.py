@@ -1,0 +1,107 @@
+"""Ruin and recreate, after Christiaens and Vanden Berghe (2020), Transportation Science 54(2)."""
+
+import math
+from collections.abc import Iterator
+from typing import Annotated, Any
+
+import numpy as np
+from annotated_types import Ge, Le
+
+from heurbench.kernels.ruin.places import exact_of
+from heurbench.kernels.ruin.savings import round_trips
+from heurbench.problems.routing import RoutingProblem
+from heurbench.runs.run import Run
+from heurbench.runs.traits import solver
+from heurbench.solvers.ruin_recreate.fleet import reduce_fleet
+from heurbench.solvers.ruin_recreate.pace import LIMITS, Pace
+from heurbench.solvers.ruin_recreate.parts import Sweeps
+from heurbench.solvers.ruin_recreate.settings import Settings
+from heurbench.solvers.ruin_recreate.task import Task
+from heurbench.solvers.ruin_recreate.terrain import fewest_routes
+from heurbench.solvers.ruin_recreate.whole import solve_whole
+
+FIRST_CYCLE = 100
+"""Iterations a customer, under a budget that does not say how long the run will be."""
+TIGHT_BREADTH = 1.6
+"""By which ruins are larger where time windows and the least fleet leave little room to move."""
+
+
+def _refuse(problem: RoutingProblem, params: dict[str, Any], budget: dict[str, Any]) -> str | None:
+    exact = exact_of(problem)
+    if len(unfit := np.flatnonzero(np.isinf(round_trips(exact)[1:]))):
+        return f"customer {1 + unfit[0]} does not fit a route of its own"
+    if problem.vehicles and problem.vehicles < fewest_routes(exact):
+        return f"the demand needs {fewest_routes(exact)} vehicles, and there are {problem.vehicles}"
+    return None
+
+
+@solver(problems=("cvrp", "vrptw"), refuse=_refuse)
+def solve(
+    problem: RoutingProblem,
+    run: Run,
+    *,
+    removed: Annotated[float, Ge(1), Le(1000)] = 10.0,
+    string_length: Annotated[float, Ge(1), Le(1000)] = 8.0,
+    split_rate: Annotated[float, Ge(0), Le(1)] = 0.5,
+    swap_rate: Annotated[float, Ge(0), Le(1)] = 0.3,
+    blink_rate: Annotated[float, Ge(0), Le(0.5)] = 0.01,
+    start_temperature: Annotated[float, Ge(1e-6), Le(1e6)] = 1.5,
+    end_temperature: Annotated[float, Ge(1e-6), Le(1e6)] = 0.04,
+    population: Annotated[int, Ge(0), Le(1000)] = 0,
+    breeding_share: Annotated[float, Ge(0), Le(1)] = 0.5,
+    fleet_share: Annotated[float, Ge(0), Le(1)] = 0.3,
+    part_size: Annotated[int, Ge(10), Le(5000)] = 1200,
+) -> None:
+    """Annealed removal and reinsertion of strings of customers, and recombination of the results.
+
+    An iteration is one ruin and recreation. An evaluation is one place tried for one customer.
+
+    Args:
+        removed: the customers that a ruin removes, on average.
+        string_length: the most that it removes from one route.
+        split_rate: the chance that a string leaves a few stops in its middle.
+        swap_rate: the chance that two of the ruined routes try to swap their tails.
+        blink_rate: the share of places that a reinsertion overlooks.
+        start_temperature: in mean distances to a customer's five nearest, doubled with windows.
+        end_temperature: likewise.
+        population: the annealings whose results are recombined; 0 suits it to the budget.
+        breeding_share: the share of the budget for recombining.
+        fleet_share: where vehicles count first, the most of the budget for saving them.
+        part_size: an instance of more customers is annealed in parts of up to so many.
+    """
+    tight = problem.objective == "vehicles-then-distance" and problem.time_windows is not None
+    breadth = TIGHT_BREADTH if tight else 1.0
+    settings = Settings(
+        removed=breadth * removed,
+        string_length=breadth * string_length,
+        split_rate=float(split_rate),
+        swap_rate=float(swap_rate),
+        blink_rate=blink_rate,
+        start_temperature=start_temperature,
+        end_temperature=end_temperature,
+        population=population,
+        breeding_share=breeding_share,
+        part_size=part_size,
+    )
+    task = Task(problem, run, settings)
+    reduce_fleet(task, Pace.rest(run), task.best, task.vehicles)
+    fewest = fewest_routes(task.terrain.exact)
+    for pace in _cycles(run, problem.n):
+        if task.vehicles_first:
+            reduce_fleet(task, pace.share(fleet_share), task.best, fewest)
+        if problem.n > part_size:
+            Sweeps(task).anneal(pace.share(1))
+        else:
+            solve_whole(task, pace.share(1))
+
+
+def _cycles(run: Run, n: int) -> Iterator[Pace]:
+    """The whole budget, if it says how long the run will be; else cycles of doubling length.
+
+    Under a `stall`, two cycles fit into it: a hot search finds nothing for long.
+    """
+    planned = "stall" not in run.budget and any(key in run.budget for key in LIMITS)
+    length = math.inf if planned else float(FIRST_CYCLE * n)
+    while not run.spent():
+        yield Pace.rest(run, min(length, run.budget.get("stall", math.inf) / 2))
+        length *= 2
