@@ -4,10 +4,11 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
-from heurbench.analysis.patterns import expand, unknown
+from heurbench.analysis.patterns import expand
 from heurbench.analysis.printed.model import Paper, Test
 from heurbench.analysis.quoted import Quoted
 from heurbench.analysis.vocabulary import checked_measure, term
+from heurbench.study.mistakes import unknown
 
 # Each kind, in the default order, with the keys that only some kinds take.
 TABLES = {

@@ -1,9 +1,10 @@
 """How a study names some of its algorithms and instances."""
 
-import difflib
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
+
+from heurbench.study.mistakes import unknown
 
 MAX_NAMES = 100_000
 _BRACES = re.compile(r"\{(?:(\d+)\.\.(\d+)|([^{},]*(?:,[^{},]*)+))\}")
@@ -89,15 +90,6 @@ class Labels:
             or matches(pattern, name)
             or (wanted and matches(stem, name) and wanted.items() <= self._points[label].items())
         ]
-
-
-def unknown(what: str, word: Any, known: Iterable[str]) -> str:
-    """The message for a mistyped name, with the nearest right one."""
-    choices = list(dict.fromkeys(known))
-    if near := difflib.get_close_matches(str(word), choices, n=1):
-        return f"unknown {what} {word!r}: did you mean {near[0]!r}?"
-    listed = ", ".join(choices[:15]) + (", ..." if len(choices) > 15 else "")
-    return f"unknown {what} {word!r}: " + (f"choose from {listed}" if choices else "there is none")
 
 
 def _point(brackets: str) -> dict[str, float | str]:

@@ -4,9 +4,9 @@ from pathlib import Path
 
 from pydantic import BaseModel
 
-from heurbench.analysis.patterns import unknown
 from heurbench.problems.errors import InputError
 from heurbench.problems.spreadsheet import read_sheet
+from heurbench.study.mistakes import unknown
 
 MEASURES = {
     "mean": "mean",

@@ -16,11 +16,12 @@ from heurbench.analysis.choices import (
     TableChoice,
     Words,
 )
-from heurbench.analysis.patterns import Labels, select_names, unknown
+from heurbench.analysis.patterns import Labels, select_names
 from heurbench.analysis.printed.claims import Names
 from heurbench.analysis.printed.read import read_printed
 from heurbench.analysis.quoted import read_quoted
 from heurbench.problems.errors import InputError
+from heurbench.study.mistakes import unknown
 
 C = TypeVar("C", bound=Choice)
 

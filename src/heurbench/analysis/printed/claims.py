@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from heurbench.analysis.formula import evaluate
-from heurbench.analysis.patterns import MAX_NAMES, Labels, expand, unknown
+from heurbench.analysis.patterns import MAX_NAMES, Labels, expand
 from heurbench.analysis.printed.model import Claim, Point, Printed, Side
 from heurbench.analysis.printed.values import is_number, parse_printed, parse_sign, parse_tolerance
 from heurbench.analysis.vocabulary import checked_measure, is_pooled
+from heurbench.study.mistakes import unknown
 
 SIDE_KEYS = ("algorithm", "measure", "instances", "over", "budget", "processes", "pool")
 COLUMN_KEYS = (*SIDE_KEYS, "against", "tolerance", "better", "label")

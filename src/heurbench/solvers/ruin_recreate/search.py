@@ -21,6 +21,8 @@ from heurbench.solvers.ruin_recreate.tours import NOBODY, Tours
 
 LOWEST_PRICE, FIRST_PRICE = 0.05, 20.0
 """Of overloading by a mean demand, in `Terrain.unit`. From a low start, routes would merge."""
+RISE, MOST_RISE = 0.25, 8.0
+"""Of the prices' logarithm in `settle`: at each step, and in all."""
 TRUST = 0.8
 SPLIT_DEPTH = 4.0
 CELLS = 2**16
@@ -49,21 +51,18 @@ class Search:
         longest = max(2 * int(start.sizes.max()) + 16, CELLS // slots)
         routes = new_routes(exact.nodes, slots, min(longest, terrain.most_stops + 3), fleet)
         routes.tally[FEWEST] = fewest_routes(exact)
-        logs = np.zeros(routes.slots + 1)
-        logs[-1] = math.log(FIRST_PRICE / LOWEST_PRICE)
-        unit = LOWEST_PRICE * terrain.unit / (float(exact.demand[1:].mean()) or 1.0)
         self.engine = Engine(
-            exact,
-            terrain.places,
-            routes,
-            new_best(routes),
-            _removal(terrain, settings),
-            _insertion(terrain, settings, routes, guessing),
-            Pricing(unit, logs, np.zeros(2)),
-            random,
-            np.zeros(3),
-            vehicles_first,
-            1e-5 * terrain.unit,
+            exact=exact,
+            places=terrain.places,
+            routes=routes,
+            best=new_best(routes),
+            removal=_removal(terrain, settings),
+            insertion=_insertion(terrain, settings, routes, guessing),
+            pricing=_pricing(terrain, routes),
+            random=random,
+            turn=np.zeros(3),
+            vehicles_first=vehicles_first,
+            noise=1e-5 * terrain.unit,
         )
         self._slots, self._seeds = slots, start.customers
         self.restart(start, fleet)
@@ -92,9 +91,10 @@ class Search:
     def settle(self, pace: Pace, temperature: float) -> None:
         """Raise the prices for a while, until the current solution is feasible."""
         tally, before = self.engine.routes.tally, self.log_price
-        while tally[OVERLOADED] and not pace.run.spent() and self.log_price < before + 8:
-            self.log_price += 0.25
-            self.anneal(pace, Climate(temperature, 1.0, 0.0, 0.8), 0.03)
+        climate = Climate(temperature, overloaded=1.0, gain=0.0, focus=0.8)
+        while tally[OVERLOADED] and not pace.run.spent() and self.log_price < before + MOST_RISE:
+            self.log_price += RISE
+            self.anneal(pace, climate, scale=0.03)
         self.log_price = before
 
     @property
@@ -127,6 +127,13 @@ class Search:
         """The solution under way, which may be overloaded or leave customers out."""
         routes = self.engine.routes
         return Tours(*read_rows(routes.stops.node, routes.size[: routes.slots], routes.width))
+
+
+def _pricing(terrain: Terrain, routes: Routes) -> Pricing:
+    logs = np.zeros(routes.slots + 1)
+    logs[-1] = math.log(FIRST_PRICE / LOWEST_PRICE)
+    mean_demand = float(terrain.exact.demand[1:].mean()) or 1.0
+    return Pricing(LOWEST_PRICE * terrain.unit / mean_demand, logs, np.zeros(2))
 
 
 def _removal(terrain: Terrain, settings: Settings) -> Removal:

@@ -17,6 +17,8 @@ LEAST_WORK, LEAST_WORK_BY_SIZE = 1000, 6
 USUAL_WORK, USUAL_MEMBERS, USUAL_EFFORT = 13_000, 12, 10.0
 """Iterations a customer, and the pool and `Rules.effort` that suit them."""
 MOST_MEMBERS = 64
+AWAY = 0.25
+"""The progress by which an annealing has left its start, and its prices suit the next one."""
 FRESH = 0.5
 """The most of a member's share for a start of its own."""
 
@@ -63,7 +65,7 @@ def _anneal(task: Task, pace: Pace, search: Search, start: Tours, warmth: float)
         progress = pace.progress
         search.anneal(pace, cooling.at(progress, pace.expected if pace.done else math.inf))
         task.offer_best(search)
-        if not left and progress > 0.25:
+        if not left and progress > AWAY:
             early_price, left = search.log_price, True
             search.forget_best()
     if not search.found:
