@@ -72,14 +72,12 @@ class Routes(NamedTuple):
     """A place is named by `(row << shift) + index`."""
 
 
-def new_routes(nodes: int, slots: int, longest: int, fleet: int) -> Routes:
-    """Room for `slots` empty routes of up to `longest` customers, of which `fleet` may be used."""
+def new_routes(nodes: int, slots: int, longest: int) -> Routes:
+    """Room for `slots` empty routes of up to `longest` customers."""
     padded, width = -(-slots // WIDTH) * WIDTH, -(-(longest + PADDING) // WIDTH) * WIDTH
     rows, shift = padded + DRAFTS, width.bit_length()
     if rows << shift > 2**24:
         raise ValueError(f"{slots} routes of {longest} customers cannot be numbered in a float32")
-    tally = np.zeros(EVALUATIONS + 1, np.int64)
-    tally[FLEET] = min(fleet, slots)
     return Routes(
         Stops(*np.zeros((len(Stops._fields), rows * width), np.float32)),
         np.zeros(rows, np.int32),
@@ -92,7 +90,7 @@ def new_routes(nodes: int, slots: int, longest: int, fleet: int) -> Routes:
         np.zeros(rows, np.int8),
         np.full(nodes, -1, np.int32),
         np.zeros(nodes, np.int32),
-        tally,
+        np.zeros(EVALUATIONS + 1, np.int64),
         padded,
         width,
         shift,

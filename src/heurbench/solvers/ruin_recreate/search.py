@@ -49,7 +49,7 @@ class Search:
         exact, used = terrain.exact, len(start.sizes)
         slots = min(max(fleet, used), used + max(8, used // 8), terrain.n)
         longest = max(2 * int(start.sizes.max()) + 16, CELLS // slots)
-        routes = new_routes(exact.nodes, slots, min(longest, terrain.most_stops + 3), fleet)
+        routes = new_routes(exact.nodes, slots, min(longest, terrain.most_stops + 3))
         routes.tally[FEWEST] = fewest_routes(exact)
         self.engine = Engine(
             exact=exact,
