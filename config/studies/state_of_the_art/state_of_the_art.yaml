@@ -22,6 +22,14 @@ tables:
   - {table: summary, show: [rpd_mean]}
   - ranks
   - anytime
+figures:  # on a linear axis, the papers' solvers would flatten the other three
+  - {figure: boxplot, algorithms: [ruin_recreate, pyvrp, hgs]}
+  - {figure: size, algorithms: [ruin_recreate, pyvrp, hgs]}
+  - convergence
+  - time_to_target
+  - profile
+  - critical_difference
+  - solutions
 quick:
   instances: [x/X-n110-k13, x/X-n129-k18]
   seeds: 1
