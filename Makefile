@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 unexport PYTHONDONTWRITEBYTECODE # every job is a new Python, which would parse all its imports again
 
-.PHONY: run test test-cluster test-install lint benchmarks
+.PHONY: run test test-cluster test-install lint bless benchmarks
 
 run: .venv/.mpi
 	$(BIN)/snakemake --cores all --quiet rules host progress
@@ -20,6 +20,9 @@ lint: .venv/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+bless: .venv/.dev
+	$(BIN)/python -m tests.ledger.bless
 
 benchmarks: .venv/.dev
 	$(BIN)/python -m benchmarks.rates

@@ -2,14 +2,15 @@
 
 import pytest
 
-from heurbench.runs.sources import PACKAGE, with_imports
-from heurbench.runs.syntax import read_syntax
+from heurbench.fingerprints.sources import PACKAGE, scan
+from heurbench.fingerprints.syntax import imports_in
 from heurbench.study.solvers import built_in_names
 
 
 def reached(*files):
-    sources = [source for file in files for source in with_imports(file, "heurbench")[1:]]
-    return {source.role for source in sources if not source.path.endswith("__init__.py")}
+    found = [pair for file in files for pair in scan(file).files.items()]
+    plumbing = ("heurbench.common.", "heurbench.fingerprints.")
+    return {n for path, n in found if path.name != "__init__.py" and not n.startswith(plumbing)}
 
 
 @pytest.mark.parametrize("package", ["problems", "kernels"])
@@ -33,4 +34,4 @@ def test_analysis_imports_no_solver_and_no_kernel():
 
 
 def test_no_init_file_imports():
-    assert not [f for f in PACKAGE.rglob("__init__.py") if read_syntax(f.read_bytes()).imports]
+    assert not [f for f in PACKAGE.rglob("__init__.py") if imports_in(f.read_bytes())]

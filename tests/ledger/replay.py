@@ -57,7 +57,9 @@ def _name(study, algorithm, instance, budget, seed):
 
 def _result(row):
     """The status and the cost, for a reader, and a digest of all that is pinned."""
-    trace = [(p["cost"], p["vehicles"], p["evaluations"], p["iterations"]) for p in row["trace"] or ()]
+    trace = [
+        (p["cost"], p["vehicles"], p["evaluations"], p["iterations"]) for p in row["trace"] or ()
+    ]
     whole = json.dumps([*(row[column] for column in RESULTS), trace])
     return f"{row['status']} {row['cost']} {digest_of(whole)[:12]}"
 

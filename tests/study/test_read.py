@@ -171,7 +171,7 @@ def test_two_solvers_keep_their_own_helpers_of_one_name(tmp_path):
     cells = read(tmp_path, text, quick=True).cells
     assert [cell.params["depth"] for cell in cells] == [0, 1]
     for cell in cells:
-        assert f"{cell.algorithm}/helper.py" in cell.program.files
+        assert f"{cell.algorithm}/helper.py" in cell.program.code
         assert cell.program.roots[0] == str(tmp_path / cell.algorithm)
 
 

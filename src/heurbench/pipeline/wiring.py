@@ -12,12 +12,12 @@ from heurbench.pipeline.layout import Layout
 from heurbench.problems.errors import InputError
 from heurbench.problems.resources import ROOT
 from heurbench.runs.files import explain
+from heurbench.runs.seeding import JOB_VARIABLES
 
 if TYPE_CHECKING:
     from heurbench.pipeline.invocation import Invocation
 
 PACKAGE = Path(__file__).parents[1]
-ONE_THREAD = ("OMP", "OPENBLAS", "MKL", "NUMEXPR", "NUMBA", "GOTO")
 
 
 class Wiring:
@@ -33,10 +33,9 @@ class Wiring:
         self.study, self.invocation = layout.study("{study}"), layout.work / "{invocation}"
         self.store = str(layout.store)
         self.environment = str(ROOT / "envs" / "heurbench.yaml")
-        limits = " ".join(f"{library}_NUM_THREADS=1" for library in ONE_THREAD)
-        variables = f"HEURBENCH_OWNER=$PPID PYTHONHASHSEED=0 {limits}"
+        variables = " ".join(f"{name}={value}" for name, value in JOB_VARIABLES.items())
         python = shlex.quote(sys.executable)
-        self.step = f"{variables} {python} -P -m heurbench.pipeline.steps"
+        self.step = f"HEURBENCH_OWNER=$PPID {variables} {python} -P -m heurbench.pipeline.steps"
         if workflow.is_main_process:
             try:
                 self._plan(workflow, config)

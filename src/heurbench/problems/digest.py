@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from heurbench.fingerprints.ledger import FIRST_RELEASE, LEDGER
 from heurbench.problems.flowshop import FlowShop
 from heurbench.problems.routing import RoutingProblem
 
@@ -39,14 +40,34 @@ def _canonical(value: Any) -> bytes:
     if isinstance(value, Mapping):  # in order, as a solver that iterates over it sees that
         return _joined(b"dict", [_canonical(item) for item in value.items()])
     if isinstance(value, RoutingProblem | FlowShop):
-        names = [field.name for field in dataclasses.fields(value) if field.name != "name"]
-        return _canonical({name: getattr(value, name) for name in sorted(names)})
+        return _canonical(_telling_fields(value))
     if isinstance(value, SimpleNamespace):
         return _canonical(vars(value))
     if dataclasses.is_dataclass(value) and not isinstance(value, type):
         fields = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
         return _canonical(fields | getattr(value, "__dict__", {}))
     raise Unhashable(type(value).__name__)
+
+
+def added_fields(kind: type[RoutingProblem | FlowShop]) -> dict[str, Any]:
+    """The fields that the first release lacked, each with the value that means what it did then.
+
+    That is the ledger's value, or the field's default until the ledger has one.
+    """
+    name = "FlowShop" if issubclass(kind, FlowShop) else "RoutingProblem"
+    fields = {field.name: field.default for field in dataclasses.fields(kind)}
+    for first in FIRST_RELEASE.fields[name].split():
+        del fields[first]
+    values = {key: LEDGER.fields.get(name, {}).get(key, default) for key, default in fields.items()}
+    return {key: value for key, value in values.items() if value is not dataclasses.MISSING}
+
+
+def _telling_fields(problem: RoutingProblem | FlowShop) -> dict[str, Any]:
+    """All but its name, and but the added fields that say nothing new."""
+    values = {field.name: getattr(problem, field.name) for field in dataclasses.fields(problem)}
+    added = added_fields(type(problem))
+    silent = [name for name in added if _canonical(values[name]) == _canonical(added[name])]
+    return {name: values[name] for name in sorted(values.keys() - {"name", *silent})}
 
 
 def _joined(tag: bytes, parts: list[bytes]) -> bytes:

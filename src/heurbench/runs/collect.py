@@ -8,12 +8,12 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from heurbench.fingerprints.syntax import digest_of
 from heurbench.problems.errors import InputError
 from heurbench.runs.files import replacing
 from heurbench.runs.schema import LABELS, RESULTS, RUNS
 from heurbench.runs.spec import fingerprint
 from heurbench.runs.store import REDO, Store
-from heurbench.runs.syntax import digest_of
 from heurbench.study.outline import METADATA_KEY
 
 _STATE_KEY = b"heurbench.state"

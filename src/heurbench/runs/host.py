@@ -6,7 +6,6 @@ fork for each run, so that nothing that one run leaves behind reaches the next.
 
 import importlib
 import os
-import random
 import sys
 import traceback
 from collections.abc import Callable
@@ -16,8 +15,7 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
+from heurbench.fingerprints.sources import Changed
 from heurbench.problems.errors import Infeasible, InputError
 from heurbench.problems.instance import Instance
 from heurbench.runs import ranks, users_numba
@@ -37,7 +35,7 @@ from heurbench.runs.processes import (
 )
 from heurbench.runs.reading import read_instance
 from heurbench.runs.run import Run
-from heurbench.runs.sources import Changed
+from heurbench.runs.seeding import seed_global_generators
 from heurbench.runs.spec import InstanceFile, Program
 
 EAGER_MATRIX_NODES = 7000
@@ -113,9 +111,9 @@ class Host:
         if cell.uses_mpi:
             getattr(self._module, "warm_up", lambda: None)()
             run: Run = ranks.start(instance, task.seed, limits, self._dial, cell.processes)
-            _seed_globals(task.seed + 7919 * run.comm.rank)
+            seed_global_generators(task.seed, run.comm.rank)
         else:
-            _seed_globals(task.seed)
+            seed_global_generators(task.seed)
             run = Run(instance, task.seed, limits, Clock(self._dial))
         solve = getattr(self._module, self._program.function)
         try:
@@ -133,7 +131,7 @@ class Host:
 def serve(program: Program, tasks: list[Task], dial: Any, connection: Connection) -> None:
     """Answer each (place in `tasks`, time scale) that arrives with an outcome, or with Changed."""
     adopt_orphans()
-    with Importer(program.sources).active() as importer:
+    with Importer(program.watched).active() as importer:
         host = lru_cache(partial(Host, program, dial, importer))
 
         def perform(place: int, scale: float) -> Outcome:
@@ -156,10 +154,3 @@ def _guarded(work: Callable[[], Outcome]) -> Outcome:
         return fault("failed", f"{type(error).__name__}: {error}".removesuffix(": "))
     finally:
         flush_output()
-
-
-def _seed_globals(seed: int) -> None:
-    """Users' code often draws from the global generators, in place of `run.rng`."""
-    random.seed(seed)
-    np.random.seed(seed % 2**32)
-    users_numba.seed(seed % 2**32)

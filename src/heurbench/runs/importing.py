@@ -10,7 +10,7 @@ from pathlib import Path
 from types import CodeType, ModuleType
 from typing import Any
 
-from heurbench.runs.sources import PACKAGE, Changed, Source, is_library, matches
+from heurbench.fingerprints.sources import PACKAGE, Changed, Source, is_library, matches
 
 
 class _Loader(SourceFileLoader):

@@ -5,8 +5,10 @@ from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import Any, Self
 
-from heurbench.runs.sources import Source, combined, shown
-from heurbench.runs.syntax import digest_of
+from heurbench.fingerprints.ledger import LEDGER
+from heurbench.fingerprints.sources import Source, shown
+from heurbench.fingerprints.syntax import digest_of
+from heurbench.fingerprints.units import Unit, unlisted
 
 
 def canonical(value: Any) -> str:
@@ -23,8 +25,11 @@ class Program:
     folder: str
     """The study's folder, in which it runs."""
     sources: tuple[Source, ...]
+    """The user's files, which count by their content."""
     identity: str
     """What decides results beside the sources: the function's name, a peer's version."""
+    units: tuple[Unit, ...] = ()
+    """Our own code, which counts by the identities that the ledger gives it."""
     module: str | None = None
     """A built-in solver's module."""
     file: str | None = None
@@ -39,18 +44,44 @@ class Program:
 
     @cached_property
     def digest(self) -> str:
-        return digest_of(self.identity + combined(self.sources))
+        """It does not depend on the order of the files, or on where they are."""
+        pairs = {(source.role, source.digest) for source in self.sources}
+        pairs.update(pair for unit in self.units for pair in unit.fingerprinted)
+        return digest_of(self.identity + digest_of(repr(sorted(pairs))))
 
     @cached_property
-    def files(self) -> dict[str, str]:
-        """Each file's digest, by its short name."""
-        return {shown(source.path, self.folder): source.digest for source in self.sources}
+    def watched(self) -> tuple[Source, ...]:
+        """All its files, ours among them. None may change while its runs are under way."""
+        ours = {source.path: source for unit in self.units for source in unit.sources}
+        return (*self.sources, *ours.values())
+
+    @cached_property
+    def code(self) -> str:
+        """JSON from which a later plan can tell how the code has changed since a run."""
+        return canonical(
+            {
+                "identity": self.identity,
+                "files": {shown(s.path, self.folder): s.digest for s in self.sources},
+                "units": {unit.name: unit.identity for unit in self.units if unit.identity},
+                "unlisted": unlisted(source for unit in self.units for source in unit.sources),
+                "mended": len(LEDGER.mended),
+            }
+        )
+
+    def without_added(self, params: dict[str, Any]) -> dict[str, Any]:
+        """Leaves out a parameter that a built-in gained later, while it behaves as before."""
+        neutral = LEDGER.parameters.get(self.solver, {}) if self.module else {}
+        return {name: value for name, value in params.items() if neutral.get(name, ...) != value}
 
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> Self:
-        sources = tuple(Source(*source) for source in data["sources"])
         tuples = {key: tuple(data[key]) for key in ("command", "roots")}
-        return cls(**{**data, **tuples, "sources": sources})
+        units = tuple(Unit(a, b, c, _sources(sources)) for a, b, c, sources in data["units"])
+        return cls(**{**data, **tuples, "sources": _sources(data["sources"]), "units": units})
+
+
+def _sources(rows: list[list[str]]) -> tuple[Source, ...]:
+    return tuple(Source(*row) for row in rows)
 
 
 @dataclass(frozen=True)
@@ -93,7 +124,7 @@ class Cell:
     def setting(self) -> dict[str, Any]:
         """All that decides the results, but for the seed and the code."""
         return {
-            "params": self.params,
+            "params": self.program.without_added(self.params),
             "data": self.instance.digest,
             "limits": self.limits,
             "processes": self.processes,
@@ -117,10 +148,7 @@ class Cell:
         """The columns from which a later plan can tell why a stored run is stale."""
         names = {"study": self.study, "algorithm": self.algorithm, "budget": self.budget}
         names |= {"solver": self.program.solver, "instance": self.instance.name}
-        return {
-            "recipe": canonical({**names, **self.setting}),
-            "code": canonical({"identity": self.program.identity, "files": self.program.files}),
-        }
+        return {"recipe": canonical({**names, **self.setting}), "code": self.program.code}
 
     def to_json(self, program: int) -> dict[str, Any]:
         """With the program's place in a list, since many cells share one."""

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from heurbench.fingerprints.ledger import FIRST_RELEASE
 from heurbench.runs.spec import Cell, canonical
 from heurbench.runs.store import REDO, Attempt
 
@@ -92,22 +93,37 @@ def _same_solver(
 def _code_changes(
     old: dict[str, Any], new: dict[str, Any], old_recipe: dict[str, Any], recipe: dict[str, Any]
 ) -> Iterable[str]:
-    before, now = old["files"], new["files"]
-    if old_recipe["solver"] != recipe["solver"] and old != new:
+    before, now = (_users_files(code) for code in (old, new))
+    changed = [name for name, one in new["files"].items() if old["files"].get(name, one) != one]
+    units = _differing(old.get("units", {}), new["units"])
+    changed += _differing(old.get("unlisted", {}), new["unlisted"]) if units else []
+    if old_recipe["solver"] != recipe["solver"] and (
+        units or (before, old["identity"]) != (now, new["identity"])
+    ):
         yield f"the solver of {recipe['algorithm']} changed"
-    elif changed := [name for name in now if before.get(name, now[name]) != now[name]]:
+    elif changed:
         more = f" and {len(changed) - 3} more" if len(changed) > 3 else ""
         yield f"{', '.join(changed[:3])}{more} changed"
+    elif units:
+        yield f"an upgrade changed heurbench's {', '.join(units)} (see CHANGELOG.md)"
     elif before != now:
-        yield f"{', '.join(sorted(before.keys() ^ now.keys())[:3])} added or removed"
+        yield f"{', '.join(_differing(before, now)[:3])} added or removed"
     elif old["identity"] != new["identity"]:
         yield f"the version of {recipe['solver']} changed"
 
 
+def _users_files(code: dict[str, Any]) -> dict[str, str]:
+    """The first release listed its own files among them."""
+    ours = set(FIRST_RELEASE.digests.values())
+    return {name: digest for name, digest in code["files"].items() if digest not in ours}
+
+
+def _differing(old: dict[str, Any], new: dict[str, Any]) -> list[str]:
+    return sorted(key for key in old.keys() | new.keys() if old.get(key, ...) != new.get(key, ...))
+
+
 def _setting_changes(old: dict[str, Any], new: dict[str, Any]) -> Iterable[str]:
-    if old["params"] != new["params"]:
-        names = old["params"].keys() | new["params"].keys()
-        changed = sorted(n for n in names if old["params"].get(n, ...) != new["params"].get(n, ...))
+    if changed := _differing(old["params"], new["params"]):
         yield f"parameter {', '.join(changed)} of {new['algorithm'].partition('[')[0]} changed"
     if old["data"] != new["data"]:
         yield f"the data or convention of {new['instance']} changed"

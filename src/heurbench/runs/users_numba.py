@@ -29,13 +29,6 @@ def key_cache(digest: str) -> None:
         sys.modules["numba"].config.CACHE_DIR = str(cache_root() / digest)
 
 
-def seed(value: int) -> None:
-    """Seed `np.random` and `random` as compiled code sees them."""
-    if library := sys.modules.get("numba._helperlib"):
-        for state in (library.rnd_get_np_state_ptr(), library.rnd_get_py_state_ptr()):
-            library.rnd_seed(state, value)
-
-
 def snapshot() -> Snapshot:
     """The globals of the modules whose functions a run may compile."""
     if "numba" not in sys.modules:

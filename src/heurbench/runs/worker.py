@@ -8,6 +8,7 @@ from types import FrameType
 
 import psutil
 
+from heurbench.fingerprints.sources import Changed, Sentry
 from heurbench.problems.errors import InputError
 from heurbench.runs.batch import Batch, Task
 from heurbench.runs.journal import Journal, Row
@@ -15,7 +16,6 @@ from heurbench.runs.launch import launch
 from heurbench.runs.outcome import Outcome, rescaled
 from heurbench.runs.processes import adopt_orphans, end_descendants, is_alive
 from heurbench.runs.provenance import machine
-from heurbench.runs.sources import Changed, Sentry
 from heurbench.runs.spec import canonical
 from heurbench.runs.supervisor import Supervisor
 from heurbench.runs.watchdog import time_limit
@@ -43,7 +43,7 @@ class Worker:
         if cell.reference_rating and site.cpu_rating:
             scale = cell.reference_rating / site.cpu_rating
         self._leave_if_orphaned()
-        self._sentry.confirm(cell.program.sources)
+        self._sentry.confirm(cell.program.watched)
         started = time.time_ns() // 1000
         if cell.uses_mpi:
             log = self._supervisor.log
@@ -52,7 +52,7 @@ class Worker:
             outcome = self._supervisor.perform(place, scale)
         if "changed" in outcome:
             raise Changed(outcome["changed"])
-        self._sentry.confirm(cell.program.sources)
+        self._sentry.confirm(cell.program.watched)
         return self._row(task, rescaled(outcome, 1 / scale), started)
 
     def close(self) -> None:

@@ -10,10 +10,11 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
+from heurbench.fingerprints.sources import Source
+from heurbench.fingerprints.syntax import imports_in
+from heurbench.fingerprints.units import Unit, unit
 from heurbench.runs.command import placeholders
-from heurbench.runs.sources import Source, ours
 from heurbench.runs.spec import Cell, Program
-from heurbench.runs.syntax import read_syntax
 from heurbench.runs.traits import BUDGET_KEYS
 from heurbench.study.budgets import resolve_budget, seconds
 from heurbench.study.commands import command_solver
@@ -33,6 +34,7 @@ _ALWAYS_TOLD = ("instance", "seed", "distance", "solution", "processes")
 class UsersProblem:
     file: Path
     sources: list[Source]
+    units: list[Unit]
     roots: list[Path]
 
 
@@ -175,38 +177,37 @@ class Contender:
     def _program(self, kind: str, parallel: bool, problem: UsersProblem | None) -> Program:
         if (kind, parallel) not in self._programs:
             program = self.solver.program
-            sources = [*program.sources, *_harness(kind, bool(program.command), parallel)]
             if problem:
-                sources += problem.sources
-                roots = tuple(dict.fromkeys([*program.roots, *map(str, problem.roots)]))
-                program = replace(program, problem=str(problem.file), roots=roots)
-            sources = list(dict.fromkeys(sources))
-            uses_numba = any(map(_imports_numba, sources)) and not program.command
+                program = replace(
+                    program,
+                    sources=tuple(dict.fromkeys([*program.sources, *problem.sources])),
+                    units=(*program.units, *problem.units),
+                    problem=str(problem.file),
+                    roots=tuple(dict.fromkeys([*program.roots, *map(str, problem.roots)])),
+                )
+            harness = _harness(kind, bool(program.command), parallel)
             self._programs[kind, parallel] = replace(
-                program, sources=tuple(sources), uses_numba=uses_numba
+                program,
+                units=tuple(dict.fromkeys([*program.units, *map(unit, harness)])),
+                uses_numba=not program.command and any(map(_imports_numba, program.watched)),
             )
         return self._programs[kind, parallel]
 
 
-@cache
-def _harness(kind: str, command: bool, parallel: bool) -> list[Source]:
-    """The code that computes distances and costs, and that enforces budgets."""
-    if kind == "custom":
-        problem = ["problems.custom"]
-    elif kind.startswith("pfsp"):
-        problem = ["problems.flowshop", "problems.flowshop_check"]
-    else:
-        problem = ["problems.routing", "problems.distances", "problems.routing_check"]
-    if command:  # without its imports, which only start and measure processes
-        return [*ours("runs.run", *problem), ours("runs.command")[0]]
-    return ours("runs.run", *problem, *(["runs.ranks"] if parallel else []))
+def _harness(kind: str, command: bool, parallel: bool) -> list[str]:
+    """The units that compute distances and costs, and that seed a run and enforce its budget."""
+    problem = "flowshop" if kind.startswith("pfsp") else "routing"
+    units = ["harness", "own_problem" if kind == "custom" else problem]
+    if command:
+        return [*units, "programs"]
+    return [*units, "functions", *(["ranks"] if parallel else [])]
 
 
 @cache
 def _imports_numba(source: Source) -> bool:
     if not source.path.endswith(".py"):
         return False
-    imports = read_syntax(Path(source.path).read_bytes()).imports
+    imports = imports_in(Path(source.path).read_bytes())
     return any(wanted.name.partition(".")[0] == "numba" for wanted in imports)
 
 

@@ -5,16 +5,16 @@ import re
 import shlex
 import shutil
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 from heurbench.runs.command import placeholders
-from heurbench.runs.sources import Source
 from heurbench.runs.spec import Program, canonical
 from heurbench.runs.traits import Traits
 from heurbench.study.mistakes import Mistake
 from heurbench.study.parameters import Signature
 from heurbench.study.paths import is_file, missing_file
-from heurbench.study.solvers import Solver, file_sources
+from heurbench.study.solvers import Solver, with_file
 
 _INTERPRETER = re.compile(
     r"(python|pypy|node|perl|ruby|julia|java|Rscript|dotnet|lua)[\d.]*"
@@ -33,10 +33,10 @@ def command_solver(text: str, folder: Path) -> Solver:
     if operator := next((w for w in words if w in ("|", ">", ">>", "<", "&&", "||", "2>&1")), None):
         raise Mistake(f"a command runs without a shell, so {operator} means nothing: use a script")
     executable = _executable(words[0], folder)
-    sources: list[Source] = []
+    program = Program(text, str(folder), sources=(), identity="")
     spelled = [executable.name.rstrip("0123456789."), *words[1:]]
     if not _INTERPRETER.fullmatch(executable.name) or executable.parent.resolve() == folder:
-        sources, spelled[0] = file_sources(executable, "word 0", folder), "<file>"
+        program, spelled[0] = with_file(program, executable, "word 0"), "<file>"
     for place, word in enumerate(words[1:], 1):
         flag = word[: word.find("=") + 1] if word.startswith("-") else ""
         name = word.removeprefix(flag)
@@ -44,10 +44,10 @@ def command_solver(text: str, folder: Path) -> Solver:
             stem = name.replace(".", "/")
             name = f"{stem}.py" if is_file(folder / f"{stem}.py") else f"{stem}/__main__.py"
         if is_file(folder / name):
-            sources += file_sources(folder / name, f"word {place}", folder)
+            program = with_file(program, folder / name, f"word {place}")
             spelled[place] = f"{flag}<file>"
     command = (str(executable).replace("{", "{{").replace("}", "}}"), *words[1:])
-    program = Program(text, str(folder), tuple(sources), canonical(spelled), command=command)
+    program = replace(program, identity=canonical(spelled), command=command)
     told = placeholders(command)
     counts = tuple(key for key in ("iterations", "evaluations", "stall") if key in told)
     traits = Traits(budgets=("cpu_seconds", "wall_seconds", "target", *counts))

@@ -7,11 +7,11 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
+from heurbench.fingerprints.units import users_code
 from heurbench.problems.best_known import read_quoted
 from heurbench.problems.catalog import Entry
 from heurbench.problems.errors import InputError
 from heurbench.runs.importing import Importer, users_roots
-from heurbench.runs.sources import with_imports
 from heurbench.runs.spec import Cell
 from heurbench.study.algorithms import Contender, FindSolver, UsersProblem
 from heurbench.study.budgets import names_instance
@@ -217,7 +217,7 @@ def _users_problem(
     path = (folder / file.problem).resolve()
     with under("problem"):
         module, roots = users_module(path, folder, importer), users_roots()
-    return module, UsersProblem(path, with_imports(path, "problem", roots), roots)
+    return module, UsersProblem(path, *users_code(path, "problem", roots), roots)
 
 
 def _as_written(budget: Any) -> dict[str, Any]:

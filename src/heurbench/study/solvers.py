@@ -12,10 +12,11 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
+from heurbench.fingerprints.sources import PACKAGE, is_library
+from heurbench.fingerprints.units import built_in_modules, unit, users_code
 from heurbench.problems.errors import InputError
 from heurbench.runs.importing import Importer, users_roots
 from heurbench.runs.provenance import version_of
-from heurbench.runs.sources import PACKAGE, Source, is_library, read_source, with_imports
 from heurbench.runs.spec import Program
 from heurbench.runs.traits import Traits
 from heurbench.study.mistakes import Mistake, unknown
@@ -37,23 +38,21 @@ class Solver:
         """False only for a user's function whose code plainly cannot."""
         if not self.program.file:
             return True
-        paths = [Path(source.path) for source in self.program.sources]
+        paths = [Path(source.path) for source in self.program.watched]
         own = [p for p in paths if not p.is_relative_to(PACKAGE) or "solvers" in p.parts]
         return any(p.suffix != ".py" or _COUNTING.search(p.read_bytes()) for p in own)
 
 
 def built_in_names() -> list[str]:
-    files = [*PACKAGE.glob("solvers/*.py"), *(p.parent for p in PACKAGE.glob("solvers/*/solve.py"))]
-    return sorted(file.stem for file in files if not file.name.startswith("_"))
+    return list(built_in_modules())
 
 
 def built_in(name: str) -> ModuleType:
     if name not in built_in_names():
         hint = unknown("solver", name, built_in_names())
         raise Mistake(hint if "did you mean" in hint else f"{hint}, or file.py:function")
-    is_package = (PACKAGE / "solvers" / name).is_dir()
     try:
-        return importlib.import_module(f"heurbench.solvers.{name}" + ".solve" * is_package)
+        return importlib.import_module(built_in_modules()[name])
     except ModuleNotFoundError as error:
         cause = f"{name} needs the package {error.name}: install heurbench with its `peers` extra"
         raise Mistake(cause) from None
@@ -65,12 +64,12 @@ def function_solver(text: str, folder: Path) -> Solver:
         file, name = (folder / match[1]).resolve(), match[2] or "solve"
         with Importer().active() as importer:  # alone: two solvers' helpers may share a name
             module, roots = users_module(file, folder, importer), users_roots()
-            sources = with_imports(file, "solver", roots)
+            sources, units = users_code(file, "solver", roots)
         place: dict[str, Any] = {"file": str(file), "roots": tuple(map(str, roots))}
     else:
         text, name = text.lower(), "solve"
         module = built_in(text)
-        sources = with_imports(Path(str(module.__file__)).resolve(), "solver")
+        sources, units = [], [unit(text)]
         place = {"module": module.__name__}
     function: Callable[..., Any] | None = getattr(module, name, None)
     if not callable(function):
@@ -83,7 +82,9 @@ def function_solver(text: str, folder: Path) -> Solver:
         raise Mistake(f"{name} must take (problem, run), and then its parameters") from None
     traits: Traits = getattr(function, "traits", Traits())
     identity = f"{name} {traits.peer} {version_of(traits.peer)}" if traits.peer else name
-    program = Program(text, str(folder), tuple(sources), identity, function=name, **place)
+    program = Program(
+        text, str(folder), tuple(sources), identity, tuple(units), function=name, **place
+    )
     return Solver(program, signature, traits)
 
 
@@ -104,7 +105,7 @@ def users_module(file: Path, folder: Path, importer: Importer) -> ModuleType:
 
 def depending_on(solver: Solver, patterns: list[str], folder: Path) -> Solver:
     """The solver with further files: by name, by glob, or a whole folder."""
-    sources = list(solver.program.sources)
+    program = solver.program
     for pattern in patterns:
         matches = expand(pattern, folder)
         if not matches:
@@ -114,15 +115,14 @@ def depending_on(solver: Solver, patterns: list[str], folder: Path) -> Solver:
                 inner = file.relative_to(match.parent).parts
                 litter = any(p.startswith(".") or p == "__pycache__" for p in inner[1:])
                 if file.is_file() and not litter:
-                    sources += file_sources(file, f"depends {'/'.join(inner)}", folder)
-    return replace(solver, program=replace(solver.program, sources=tuple(sources)))
+                    program = with_file(program, file, f"depends {'/'.join(inner)}")
+    return replace(solver, program=program)
 
 
-def file_sources(file: Path, role: str, folder: Path) -> list[Source]:
-    """A file; and if it is Python, what it imports. A link is followed anew at each check."""
-    if file.suffix == ".py":
-        return with_imports(file, role, [file.resolve().parent, folder])
-    return [read_source(file, role)]
+def with_file(program: Program, file: Path, role: str) -> Program:
+    """Adds a file; and if it is Python, what it imports. A link is followed anew at each check."""
+    sources, units = users_code(file, role, [file.resolve().parent, Path(program.folder)])
+    return replace(program, sources=(*program.sources, *sources), units=(*program.units, *units))
 
 
 def _is_theirs(name: str) -> bool:

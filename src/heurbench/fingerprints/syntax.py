@@ -14,21 +14,21 @@ class Import(NamedTuple):
     level: int = 0
 
 
-class Syntax(NamedTuple):
-    digest: str
-    imports: tuple[Import, ...]
-
-
 def digest_of(data: bytes | str) -> str:
     """128 bits of SHA-256, in hex."""
     return hashlib.sha256(data.encode() if isinstance(data, str) else data).hexdigest()[:32]
 
 
 @lru_cache(maxsize=1024)
-def read_syntax(source: bytes) -> Syntax:
+def syntax_digest(source: bytes) -> str:
     """Raises SyntaxError if `source` is not Python."""
-    tree = ast.parse(source)
-    return Syntax(digest_of(_spell(tree)), tuple(_imports(tree)))
+    return digest_of(_spell(ast.parse(source)))
+
+
+@lru_cache(maxsize=1024)
+def imports_in(source: bytes) -> tuple[Import, ...]:
+    """Raises SyntaxError if `source` is not Python."""
+    return tuple(_imports(ast.parse(source)))
 
 
 def _spell(node: Any) -> str:

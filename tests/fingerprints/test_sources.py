@@ -1,8 +1,10 @@
 import pytest
 
+from heurbench.fingerprints.sources import Changed, Sentry, shown
+from heurbench.fingerprints.syntax import syntax_digest
+from heurbench.fingerprints.units import users_code
 from heurbench.runs.importing import Importer
-from heurbench.runs.sources import Changed, Sentry, combined, shown, with_imports
-from heurbench.runs.syntax import read_syntax
+from heurbench.runs.spec import Program
 
 SOURCE = b"""
 def f(x, *, y=2):
@@ -15,7 +17,7 @@ class A:
 
 def test_a_digest_is_the_same_in_every_python():
     """Python 3.11, 3.12 and 3.13 all give this one."""
-    assert read_syntax(SOURCE).digest == "e0f71fc1f134bc1186fc7bf0a0a987e5"
+    assert syntax_digest(SOURCE) == "e0f71fc1f134bc1186fc7bf0a0a987e5"
 
 
 @pytest.mark.parametrize(
@@ -33,7 +35,7 @@ def test_a_digest_is_the_same_in_every_python():
     ],
 )
 def test_only_what_code_says_counts(old, new, same):
-    assert (read_syntax(SOURCE.replace(old, new)).digest == read_syntax(SOURCE).digest) == same
+    assert (syntax_digest(SOURCE.replace(old, new)) == syntax_digest(SOURCE)) == same
 
 
 def test_imports_are_followed_however_indirect(tmp_path):
@@ -49,9 +51,16 @@ def test_imports_are_followed_however_indirect(tmp_path):
     for name, text in files.items():
         (tmp_path / name).parent.mkdir(exist_ok=True)
         (tmp_path / name).write_text(text)
-    found = {shown(s.path, tmp_path) for s in with_imports(tmp_path / "mine.py", "a", [tmp_path])}
-    ours = {"__init__.py", "kernels/__init__.py", "kernels/random.py", "kernels/jit.py"}
-    assert found == files.keys() - {"unused.py"} | ours
+    sources, units = users_code(tmp_path / "mine.py", "solver", [tmp_path])
+    assert {shown(source.path, tmp_path) for source in sources} == files.keys() - {"unused.py"}
+    assert [unit.name for unit in units] == ["heurbench.kernels.random"]
+
+
+def test_a_private_module_of_ours_counts_by_its_source(tmp_path):
+    (tmp_path / "mine.py").write_text("import heurbench.kernels.crossovers")
+    sources, units = users_code(tmp_path / "mine.py", "solver", [tmp_path])
+    assert "heurbench.kernels.crossovers" in {source.role for source in sources}
+    assert "heurbench.kernels.jit" in {unit.name for unit in units}
 
 
 def test_swapping_two_helpers_is_a_change(tmp_path):
@@ -60,14 +69,15 @@ def test_swapping_two_helpers_is_a_change(tmp_path):
     for one, two in ((1, 2), (2, 1)):
         (tmp_path / "one.py").write_text(f"x = {one}")
         (tmp_path / "two.py").write_text(f"x = {two}")
-        digests.add(combined(with_imports(tmp_path / "mine.py", "solver", [tmp_path])))
+        sources, _ = users_code(tmp_path / "mine.py", "solver", [tmp_path])
+        digests.add(Program("mine.py", str(tmp_path), tuple(sources), "solve").digest)
     assert len(digests) == 2
 
 
 def test_changed_code_is_noticed_and_never_imported(tmp_path):
     (tmp_path / "mine.py").write_text("from helper import x")
     (helper := tmp_path / "helper.py").write_text("x = 1")
-    sources, sentry = with_imports(tmp_path / "mine.py", "solver", [tmp_path]), Sentry()
+    sources, sentry = users_code(tmp_path / "mine.py", "solver", [tmp_path])[0], Sentry()
     helper.write_text("x = 1  # harmless")
     sentry.confirm(sources)
     with Importer(sources).active() as importer:

@@ -2,19 +2,23 @@
 
 import hashlib
 import importlib.util
+import os
 import site
 import sys
 import sysconfig
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
+from contextlib import suppress
 from functools import cache
 from importlib.machinery import EXTENSION_SUFFIXES
 from pathlib import Path
 from typing import NamedTuple
 
+from heurbench.fingerprints.syntax import Import, digest_of, imports_in, syntax_digest
 from heurbench.problems.errors import InputError
-from heurbench.runs.syntax import Import, digest_of, read_syntax
 
 PACKAGE = Path(__file__).resolve().parents[1]
+
+Stamp = tuple[int, ...]
 
 
 class Source(NamedTuple):
@@ -41,7 +45,7 @@ def read_source(path: Path, role: str) -> Source:
     try:
         if path.suffix == ".py":
             data = path.read_bytes()
-            return Source(role, str(path), read_syntax(data).digest, digest_of(data))
+            return Source(role, str(path), syntax_digest(data), digest_of(data))
         with path.open("rb") as file:
             raw = hashlib.file_digest(file, "sha256").hexdigest()[:32]
         return Source(role, str(path), raw, raw)
@@ -56,31 +60,31 @@ def is_library(path: Path) -> bool:
     return not path.is_relative_to(PACKAGE) and any(map(path.is_relative_to, _library_folders()))
 
 
-def with_imports(entry: Path, role: str, roots: Sequence[Path] = ()) -> list[Source]:
-    """`entry`, then all our or the user's modules that it imports, however indirectly."""
-    found = {entry: read_source(entry, role)}
-    pending = [entry]
+class Imported(NamedTuple):
+    files: dict[Path, str]
+    """The name of the module in each file."""
+    stopped_at: list[str]
+
+
+def scan(entry: Path, roots: Sequence[Path] = (), stop_at: Container[str] = ()) -> Imported:
+    """Our and the user's modules that `entry` imports, however indirectly, apart from itself.
+
+    Modules in `stop_at` are only named, and not looked into.
+    """
+    found, stopped_at, pending = {entry: ""}, set(), [entry]
     while pending:
         importer = pending.pop()
-        if importer.suffix != ".py":
-            continue
-        for wanted in read_syntax(importer.read_bytes()).imports:
-            for name, path in _locate(wanted, importer, roots):
+        for wanted in _imports_of(importer):
+            files = list(_locate(wanted, importer, roots))
+            if files and files[-1][0] in stop_at:
+                stopped_at.add(files[-1][0])
+                continue
+            for name, path in files:
                 if path not in found:
-                    found[path] = read_source(path, name)
+                    found[path] = name
                     pending.append(path)
-    return list(found.values())
-
-
-def ours(*modules: str) -> list[Source]:
-    """The sources of some of our own modules, named as in `runs.clock`, with their imports."""
-    paths = {name: PACKAGE / f"{name.replace('.', '/')}.py" for name in modules}
-    return [s for name, path in paths.items() for s in with_imports(path, f"heurbench.{name}")]
-
-
-def combined(sources: Iterable[Source]) -> str:
-    """One digest for many files, whatever their order and place."""
-    return digest_of(repr(sorted({(source.role, source.digest) for source in sources})))
+    del found[entry]
+    return Imported(found, sorted(stopped_at))
 
 
 def shown(path: Path | str, folder: Path | str) -> str:
@@ -96,28 +100,33 @@ def matches(source: Source, data: bytes) -> bool:
     if digest_of(data) == source.raw:
         return True
     try:
-        return source.path.endswith(".py") and read_syntax(data).digest == source.digest
+        return source.path.endswith(".py") and syntax_digest(data) == source.digest
     except (SyntaxError, ValueError):
         return False
+
+
+def stamp_of(status: os.stat_result) -> Stamp:
+    """Numbers of which at least one changes whenever the file does."""
+    return status.st_size, status.st_mtime_ns, status.st_ino, status.st_ctime_ns
 
 
 class Sentry:
     """Tells cheaply, and as often as asked, whether sources are still as planned."""
 
     def __init__(self) -> None:
-        self._confirmed: dict[Source, tuple[int, ...]] = {}
+        self._confirmed: dict[Source, Stamp] = {}
 
     def confirm(self, sources: Iterable[Source]) -> None:
         """Raises Changed for the first that is not."""
         for source in sources:
-            path = Path(source.path)
             try:
-                stat = path.stat()
-                stamp = (stat.st_ino, stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns)
-                if self._confirmed.get(source) != stamp and not matches(source, path.read_bytes()):
-                    raise Changed(path)
+                stamp = stamp_of(os.stat(source.path))  # noqa: PTH116  (this runs around every run)
+                if self._confirmed.get(source) == stamp:
+                    continue
+                if not matches(source, Path(source.path).read_bytes()):
+                    raise Changed(source.path)
             except FileNotFoundError:
-                raise Changed(path) from None
+                raise Changed(source.path) from None
             self._confirmed[source] = stamp
 
 
@@ -127,6 +136,13 @@ def _library_folders() -> tuple[Path, ...]:
     folders += [*site.getsitepackages(), site.getusersitepackages()]
     folders += [entry for entry in sys.path if entry.endswith(("site-packages", "dist-packages"))]
     return tuple({Path(folder).resolve() for folder in folders})
+
+
+def _imports_of(file: Path) -> tuple[Import, ...]:
+    """A file that cannot be read imports nothing. `read_source` says what is wrong with it."""
+    with suppress(OSError, SyntaxError, ValueError):
+        return imports_in(file.read_bytes()) if file.suffix == ".py" else ()
+    return ()
 
 
 def _locate(wanted: Import, importer: Path, roots: Sequence[Path]) -> Iterator[tuple[str, Path]]:

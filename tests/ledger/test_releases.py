@@ -1,0 +1,49 @@
+"""What a release stored is still done, and gives the runs that it gave then.
+
+Each fixture holds studies, the store that the release made of them, and a digest of each row of
+the `runs.parquet` files that it wrote.
+"""
+
+import hashlib
+import json
+import shutil
+
+import pytest
+
+from heurbench.fingerprints.ledger import LEDGER
+from heurbench.study.read import read_studies
+from heurbench.study.request import Request
+from tests.workflow.project import ROOT, Project
+
+
+@pytest.mark.parametrize("release", ["12b261a"])
+def test_a_releases_runs_stay_done_unless_the_ledger_says_changed(release, tmp_path):
+    fixture = ROOT / "tests/fixtures" / f"release-{release}"
+    project = Project(shutil.copytree(fixture, tmp_path / "paper", symlinks=True))
+    expected = json.loads((fixture / "expected.json").read_text())
+    changed = {
+        (study.name, cell.algorithm)
+        for study in read_studies(Request(study=str(project.folder / "studies")))
+        for cell in study.cells
+        if any(unit.name in LEDGER.identities for unit in cell.program.units)
+    }
+    wanted = [
+        r for r in expected["runs"] if (f"studies/{r['study']}", r["algorithm"]) not in changed
+    ]
+
+    before = len(project.stored())
+    printed = project.snakemake(study="studies")
+    assert len(project.stored()) - before == len(expected["runs"]) - len(wanted), printed
+    found = [
+        {"study": study, "row": _digest(row, expected["columns"])}
+        | {key: row[key] for key in ("algorithm", "instance", "budget", "seed", "status", "cost")}
+        for study in dict.fromkeys(run["study"] for run in wanted)
+        for row in project.runs(f"studies/{study}")
+        if (f"studies/{study}", row["algorithm"]) not in changed
+    ]
+    assert wanted and found == wanted
+
+
+def _digest(row, columns):
+    text = json.dumps({name: row[name] for name in columns}, sort_keys=True, default=str)
+    return hashlib.sha256(text.encode()).hexdigest()[:16]
