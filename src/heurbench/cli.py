@@ -14,8 +14,8 @@ from heurbench.commands.prune import prune
 from heurbench.commands.redo import redo
 from heurbench.commands.solve import solve
 from heurbench.commands.solvers import solvers
+from heurbench.common.files import explain
 from heurbench.problems.errors import InputError
-from heurbench.runs.files import explain
 
 HELP = """Benchmark routing and scheduling metaheuristics, from a study file to a paper's tables.
 

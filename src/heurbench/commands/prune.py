@@ -17,10 +17,10 @@ def prune(
     A run is in use if STUDY needs it, or any study that has a folder under the results, in its
     full or its quick form. To drop a whole study, delete its folder there, and then prune.
     """
+    from heurbench.common.files import lock
     from heurbench.pipeline.layout import Layout
     from heurbench.pipeline.pruning import Pruning, runs_in_use
     from heurbench.problems.errors import InputError
-    from heurbench.runs.files import lock
     from heurbench.runs.plan import runs
     from heurbench.study.request import CONFIG, configured
 

@@ -57,7 +57,13 @@ def read_source(path: Path, role: str) -> Source:
 
 def is_library(path: Path) -> bool:
     """Whether a file belongs to Python or to an installed package other than heurbench."""
-    return not path.is_relative_to(PACKAGE) and any(map(path.is_relative_to, _library_folders()))
+    return not path.is_relative_to(PACKAGE) and any(map(path.is_relative_to, library_folders()))
+
+
+def users_roots() -> list[Path]:
+    """The folders on the import path that hold no libraries."""
+    folders = [Path(entry).resolve() for entry in sys.path if entry]
+    return [f for f in dict.fromkeys(folders) if f.is_dir() and not is_library(f)]
 
 
 class Imported(NamedTuple):
@@ -74,8 +80,9 @@ def scan(entry: Path, roots: Sequence[Path] = (), stop_at: Container[str] = ()) 
     found, stopped_at, pending = {entry: ""}, set(), [entry]
     while pending:
         importer = pending.pop()
+        is_ours = importer.is_relative_to(PACKAGE)
         for wanted in _imports_of(importer):
-            files = list(_locate(wanted, importer, roots))
+            files = _locate_ours(wanted) if is_ours else list(_locate(wanted, importer, roots))
             if files and files[-1][0] in stop_at:
                 stopped_at.add(files[-1][0])
                 continue
@@ -131,7 +138,7 @@ class Sentry:
 
 
 @cache
-def _library_folders() -> tuple[Path, ...]:
+def library_folders() -> tuple[Path, ...]:
     folders = [sysconfig.get_path(key) for key in ("stdlib", "purelib", "platlib")]
     folders += [*site.getsitepackages(), site.getusersitepackages()]
     folders += [entry for entry in sys.path if entry.endswith(("site-packages", "dist-packages"))]
@@ -145,6 +152,12 @@ def _imports_of(file: Path) -> tuple[Import, ...]:
     return ()
 
 
+@cache
+def _locate_ours(wanted: Import) -> list[tuple[str, Path]]:
+    """Our modules import none of a user's, and keep their places while a process runs."""
+    return list(_locate(wanted, PACKAGE, ())) if wanted.name.startswith("heurbench") else []
+
+
 def _locate(wanted: Import, importer: Path, roots: Sequence[Path]) -> Iterator[tuple[str, Path]]:
     """The files that an import runs: each package on the way, and the module."""
     parts = wanted.name.split(".")
@@ -152,8 +165,6 @@ def _locate(wanted: Import, importer: Path, roots: Sequence[Path]) -> Iterator[t
         bases = list(importer.parents)[wanted.level - 1 : wanted.level]
     elif parts[0] == "heurbench":
         bases = [PACKAGE.parent]
-    elif importer.is_relative_to(PACKAGE):
-        bases = []
     else:
         bases = [*roots, *_installed_in_place(parts[0])]
     for base in bases:

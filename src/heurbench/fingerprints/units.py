@@ -82,7 +82,7 @@ def unit(name: str) -> Unit:
     for module in HARNESS.get(name) or [built_in_modules().get(name, name)]:
         path = PACKAGE / f"{module.removeprefix('heurbench.').replace('.', '/')}.py"
         files |= {path: module} | ({} if module in WITHOUT_IMPORTS else scan(path).files)
-    decisive = [path for path in files if not path.is_relative_to(PACKAGE / "fingerprints")]
+    decisive = [path for path in files if path.parent.name not in ("common", "fingerprints")]
     sources = tuple(read_source(path, files[path]) for path in sorted(decisive))
     identity = LEDGER.identities.get(name, "")
     if edits := unlisted(sources):

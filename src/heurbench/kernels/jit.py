@@ -2,13 +2,11 @@
 
 Numba drops a cached function when its own file changes, but not when a function that it calls
 from another file does. So each module gets a cache folder named by a hash of its source and of
-the source of all our modules that it imports.
+the source of all that it imports, be that ours or the user's.
 """
 
 import fcntl
-import hashlib
 import os
-import re
 import sys
 from collections.abc import Callable
 from contextlib import suppress
@@ -17,11 +15,16 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-import platformdirs
+
+from heurbench.common.files import cache_root
+from heurbench.fingerprints.sources import PACKAGE, scan, users_roots
+from heurbench.fingerprints.syntax import digest_of
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-_IMPORT = re.compile(r"^from (heurbench[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
+_WITHOUT_KERNELS = [
+    f"heurbench.{name}" for name in ("common.files", "fingerprints.sources", "fingerprints.syntax")
+]
 
 
 def kernel(function: F) -> F:
@@ -45,12 +48,6 @@ def bare(function: F) -> F:
 def bare_inlined(function: F) -> F:
     """Both `bare` and `inlined`."""
     return _compiled(function, _nrt=False, forceinline=True)
-
-
-def cache_root() -> Path:
-    """Where compiled code is kept. Deleting it costs only compile time."""
-    chosen = os.environ.get("HEURBENCH_CACHE")
-    return (Path(chosen) if chosen else platformdirs.user_cache_path("heurbench")) / "numba"
 
 
 def _compiled(function: F, **options: Any) -> F:
@@ -77,21 +74,22 @@ def _save_alone(folder: str, save: Callable[..., None], *arguments: Any) -> None
         save(*arguments)
 
 
+def _as_imported(module: str, file: Path) -> bytes:
+    """A study's loader still has the source that it ran, even if the file has been edited since."""
+    loader: Any = getattr(sys.modules.get(module), "__loader__", None)
+    return bytes(loader.get_data(str(file))) if hasattr(loader, "get_data") else file.read_bytes()
+
+
 @cache
 def _cache_folder(module: str) -> str:
-    """The module's cache folder, or "" if it cannot be written."""
-    sources: dict[str, str] = {}
-    pending = [module]
-    while pending:
-        name = pending.pop()
-        if name in sources or name not in sys.modules:
-            continue
-        loader: Any = sys.modules[name].__loader__
-        sources[name] = loader.get_data(sys.modules[name].__file__).decode()
-        for package, members in _IMPORT.findall(sources[name]):
-            pending += [package, *(f"{package}.{word}" for word in re.findall(r"\w+", members))]
-    key = repr((numba.__version__, sorted(sources.items())))
-    folder = cache_root() / hashlib.sha256(key.encode()).hexdigest()[:20]
+    """The module's cache folder, or "" if it has no file or the folder cannot be written."""
+    if not (file := getattr(sys.modules.get(module), "__file__", None)):
+        return ""
+    path = Path(file).resolve()
+    roots = [] if path.is_relative_to(PACKAGE) else [path.parent, *users_roots()]
+    files = scan(path, roots, stop_at=_WITHOUT_KERNELS).files | {path: module}
+    sources = sorted((name, _as_imported(name, file)) for file, name in files.items())
+    folder = cache_root() / "numba" / digest_of(repr((numba.__version__, sources)))[:20]
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError:

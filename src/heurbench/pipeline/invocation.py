@@ -7,11 +7,11 @@ import sys
 import uuid
 from pathlib import Path
 
+from heurbench.common.files import lock
 from heurbench.pipeline.layout import Layout
 from heurbench.problems.errors import InputError
 from heurbench.runs.batch import Batch, Site
 from heurbench.runs.collect import is_current
-from heurbench.runs.files import lock
 from heurbench.runs.packing import pack
 from heurbench.runs.plan import Plan, describe, make_plans, notices
 from heurbench.runs.provenance import commit

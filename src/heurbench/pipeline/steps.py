@@ -9,8 +9,8 @@ from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
+from heurbench.common.files import explain
 from heurbench.problems.errors import InputError
-from heurbench.runs.files import explain
 
 
 def batch(done: Path) -> None:

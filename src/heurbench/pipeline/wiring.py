@@ -8,10 +8,10 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from heurbench.common.files import explain
 from heurbench.pipeline.layout import Layout
 from heurbench.problems.errors import InputError
 from heurbench.problems.resources import ROOT
-from heurbench.runs.files import explain
 from heurbench.runs.seeding import JOB_VARIABLES
 
 if TYPE_CHECKING:

@@ -9,8 +9,7 @@ from pathlib import Path
 from urllib.error import HTTPError
 from urllib.request import urlopen
 
-import platformdirs
-
+from heurbench.common.files import cache_root
 from heurbench.problems.catalog import FOLDER, Entry
 from heurbench.problems.errors import InputError
 from heurbench.problems.formats.writing import vrplib_text
@@ -39,8 +38,7 @@ def downloads_folder() -> Path:
     """instances/downloads in a checkout; the user's cache for an installed package."""
     if not INSTALLED:
         return FOLDER / "downloads"
-    cache = os.environ.get("HEURBENCH_CACHE") or platformdirs.user_cache_path("heurbench")
-    return Path(cache).absolute() / "instances"
+    return cache_root().absolute() / "instances"
 
 
 def _mirrored(entry: Entry, mirror: Path) -> Path:

@@ -8,9 +8,9 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from heurbench.common.files import replacing
 from heurbench.fingerprints.syntax import digest_of
 from heurbench.problems.errors import InputError
-from heurbench.runs.files import replacing
 from heurbench.runs.schema import LABELS, RESULTS, RUNS
 from heurbench.runs.spec import fingerprint
 from heurbench.runs.store import REDO, Store

@@ -10,7 +10,14 @@ from pathlib import Path
 from types import CodeType, ModuleType
 from typing import Any
 
-from heurbench.fingerprints.sources import PACKAGE, Changed, Source, is_library, matches
+from heurbench.fingerprints.sources import (
+    PACKAGE,
+    Changed,
+    Source,
+    is_library,
+    library_folders,
+    matches,
+)
 
 
 class _Loader(SourceFileLoader):
@@ -50,6 +57,7 @@ class Importer:
     def active(self) -> Iterator["Importer"]:
         """Afterwards the user's modules are forgotten, as another study may reuse their names."""
         path, modules = sys.path[:], set(sys.modules)
+        library_folders()  # now: asking `sysconfig` imports a module, and so would call this finder
         finder: Any = self
         sys.meta_path.insert(sys.meta_path.index(PathFinder), finder)
         importlib.invalidate_caches()
@@ -82,12 +90,6 @@ class Importer:
         sys.modules[name] = module = importlib.util.module_from_spec(spec)
         loader.exec_module(module)
         return module
-
-
-def users_roots() -> list[Path]:
-    """The folders on the import path that hold no libraries."""
-    folders = [Path(entry).resolve() for entry in sys.path if entry]
-    return [f for f in dict.fromkeys(folders) if f.is_dir() and not is_library(f)]
 
 
 def is_users(module: ModuleType) -> bool:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from heurbench.runs.files import replacing
+from heurbench.common.files import replacing
 from heurbench.runs.journal import FORMAT, Row, read_journal, require_known
 from heurbench.runs.schema import RESULTS
 

@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from heurbench.common.files import cache_root
 from heurbench.runs.importing import is_users
 
 Compiled = tuple[str, str, list[Any]]
@@ -24,9 +25,7 @@ _modules: dict[str, bool] = {}
 def key_cache(digest: str) -> None:
     """Give `@njit(cache=True)` a folder that changes with any of the solver's files."""
     if "numba" in sys.modules:
-        from heurbench.kernels.jit import cache_root
-
-        sys.modules["numba"].config.CACHE_DIR = str(cache_root() / digest)
+        sys.modules["numba"].config.CACHE_DIR = str(cache_root() / "numba" / digest)
 
 
 def snapshot() -> Snapshot:

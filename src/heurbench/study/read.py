@@ -7,11 +7,12 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
+from heurbench.fingerprints.sources import users_roots
 from heurbench.fingerprints.units import users_code
 from heurbench.problems.best_known import read_quoted
 from heurbench.problems.catalog import Entry
 from heurbench.problems.errors import InputError
-from heurbench.runs.importing import Importer, users_roots
+from heurbench.runs.importing import Importer
 from heurbench.runs.spec import Cell
 from heurbench.study.algorithms import Contender, FindSolver, UsersProblem
 from heurbench.study.budgets import names_instance

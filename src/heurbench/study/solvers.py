@@ -12,10 +12,10 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from heurbench.fingerprints.sources import PACKAGE, is_library
+from heurbench.fingerprints.sources import PACKAGE, is_library, users_roots
 from heurbench.fingerprints.units import built_in_modules, unit, users_code
 from heurbench.problems.errors import InputError
-from heurbench.runs.importing import Importer, users_roots
+from heurbench.runs.importing import Importer
 from heurbench.runs.provenance import version_of
 from heurbench.runs.spec import Program
 from heurbench.runs.traits import Traits

@@ -9,6 +9,14 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import IO
 
+import platformdirs
+
+
+def cache_root() -> Path:
+    """Where compiled code and downloads are kept. Deleting it costs only time."""
+    chosen = os.environ.get("HEURBENCH_CACHE")
+    return Path(chosen) if chosen else platformdirs.user_cache_path("heurbench")
+
 
 @contextmanager
 def replacing(path: Path) -> Iterator[IO[bytes]]:

@@ -1,0 +1,1 @@
+"""Plumbing that all other packages share."""
