@@ -26,7 +26,8 @@ def solve(problem, run):
 def ranks(problem, run):
     run.counters["ranks"] = 1
     run.counters["under_srun"] = "SLURM_PROCID" in os.environ
-    run.counters["sum"] = run.comm.allreduce(run.comm.rank + 1)
+    term = int(open("term.txt").read()) if run.comm.rank else 1
+    run.counters["sum"] = run.comm.allreduce(term)
     run.report([[c] for c in problem.customers])
 """
 STUDY = """
@@ -60,6 +61,7 @@ def prepared(folder):
     project.heurbench("init", ".")
     project.write("study.yaml", STUDY)
     project.write("mine.py", SOLVER)
+    project.write("term.txt", "2")
     return project
 
 
@@ -125,6 +127,12 @@ def test_a_laptop_gets_the_same_solutions_and_takes_the_clusters_as_done(cluster
     laptop.run(["cp", "-r", cluster.folder / "results/_store", "results/"])
     assert "9 done" in laptop.snakemake(cores=1)
     assert len(laptop.runs()) == 9
+
+
+def test_what_a_rank_read_under_srun_makes_its_run_stale(cluster):
+    cluster.write("term.txt", "5")
+    assert "term.txt changed: 3 runs" in cluster.run(SUBMIT)
+    assert [dict(r["counters"])["sum"] for r in cluster.runs() if r["processes"] == 2] == [12] * 3
 
 
 def test_the_script_refuses_a_slurm_that_is_not_its_own(project):

@@ -1,6 +1,9 @@
 """The commands that need no finished study. The others are in tests/workflow."""
 
+import re
+
 from heurbench.study.solvers import built_in_names
+from tests.workflow.project import ROOT
 
 
 def test_init_gives_a_solver_whose_solution_checks(project):
@@ -34,3 +37,8 @@ def test_solvers_explains_every_parameter(project):
 
 def test_fetch_takes_studies_and_catalog_names(project, mirror):
     assert "15 instance(s) are ready" in project.heurbench("fetch", "reimann2002", "x/X-n101-*")
+
+
+def test_version_is_the_changelogs_first(project):
+    version = re.search(r"^## (.*)", (ROOT / "CHANGELOG.md").read_text(), re.MULTILINE)[1]
+    assert project.heurbench("--version") == f"heurbench {version}\n"

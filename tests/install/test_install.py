@@ -2,15 +2,21 @@
 
 import os
 import re
+import shutil
 import sys
+
+import pytest
 
 from tests.workflow.project import BIN, ROOT, Project
 
+NEWEST_PYTHON = "3.15"
+"""The newest for which all our dependencies have wheels."""
 
-def newcomer(folder):
+
+def newcomer(folder, python=sys.executable):
     """A user whose shell has a new, empty environment activated."""
     user = Project(folder / "home")
-    user.run([sys.executable, "-m", "venv", folder / "env"])
+    user.run([python, "-m", "venv", folder / "env"])
     user.env |= {"PATH": f"{folder / 'env/bin'}{os.pathsep}{os.defpath}", "HEURBENCH_MIRROR": ""}
     user.env |= {
         "VIRTUAL_ENV": str(folder / "env"),
@@ -51,3 +57,18 @@ def test_the_tutorial_from_git(tmp_path):
     assert "solver.py changed: 20 runs" in printed
     table = (user.folder / "my paper/results/study/tables/summary.tex").read_text()
     assert r"\toprule" in table and "depot-north" in table and "sweep" in table
+
+
+@pytest.mark.skipif(not shutil.which("micromamba"), reason="needs micromamba, to fetch a Python")
+def test_the_starter_on_the_newest_python(tmp_path):
+    create = ["micromamba", "create", "--yes", "--channel", "conda-forge", "--prefix"]
+    Project(tmp_path).run([*create, tmp_path / "python", f"python={NEWEST_PYTHON}"])
+    user = newcomer(tmp_path, tmp_path / "python/bin/python")
+    user.run([BIN / "uv", "pip", "install", "--quiet", ROOT])
+    user.run(["sh", "-ec", "heurbench init .; snakemake --cores all"])
+    rows = user.runs()
+    assert len(rows) == 30 and {row["status"] for row in rows} == {"ok"}
+    assert f'"python": "{NEWEST_PYTHON}.' in rows[0]["provenance"]
+    shutil.copytree(ROOT / "tests/fixtures/release-12b261a", user.folder / "old", symlinks=True)
+    plan = "cd old; heurbench plan studies/functions.yaml"
+    assert "14 done" in user.run(["sh", "-ec", plan])  # fingerprints do not depend on the Python

@@ -6,7 +6,7 @@ import pytest
 
 from heurbench.problems.errors import InputError
 from heurbench.runs.journal import FORMAT, Journal
-from heurbench.runs.store import FORMAT_KEY, Store, as_table
+from heurbench.runs.store import FORMAT_KEY, Store, as_table, key_of
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 
@@ -15,9 +15,13 @@ def row(name, stored, cost=1.0):
     return {"fingerprint": name, "stored": stored, "status": "ok", "cost": cost}
 
 
+def latest(store, names):
+    found = store.attempts()
+    return store.fetch([key_of(n, found[n][0]) if n in found else (n, 0, None) for n in names])
+
+
 def costs(store, names):
-    attempts, places = store.fetch(names)
-    return [None if place is None else attempts["cost"][place].as_py() for place in places]
+    return latest(store, names)["cost"].to_pylist()
 
 
 def test_the_latest_attempt_counts_wherever_it_is(tmp_path):
@@ -30,7 +34,7 @@ def test_the_latest_attempt_counts_wherever_it_is(tmp_path):
     store.seal(journal.path)
     assert not journal.path.exists()
     assert costs(store, ["b", "a"]) == [30, 50]
-    assert {name: a.stored for name, a in store.latest().items()} == {"a": 5, "b": 3, "other": 1}
+    assert [one.stored for one in store.attempts()["a"]] == [5, 2]
 
 
 def test_a_journal_cut_anywhere_gives_its_whole_rows(tmp_path):
@@ -41,7 +45,7 @@ def test_a_journal_cut_anywhere_gives_its_whole_rows(tmp_path):
     whole = journal.path.read_bytes()
     for length in range(len(whole) + 1):
         journal.path.write_bytes(whole[:length])
-        assert len(Store(tmp_path).latest()) == max(0, whole[:length].count(b"}") - 1)
+        assert len(Store(tmp_path).attempts()) == max(0, whole[:length].count(b"}") - 1)
 
 
 def test_a_changed_byte_never_gives_another_number(tmp_path):
@@ -63,7 +67,7 @@ def test_a_newer_format_is_refused_and_left_alone(tmp_path):
     pq.write_table(newer, tmp_path / "parts/new.parquet")
     store = Store(tmp_path)
     with pytest.raises(InputError, match="upgrade"):
-        store.latest()
+        store.attempts()
     assert not store.damaged
 
 
@@ -72,8 +76,8 @@ def test_a_store_of_each_format_opens_whole(version):
     folder = FIXTURES / f"store-format-{version}"
     expected = json.loads((folder / "expected.json").read_text())
     store = Store(folder)
-    attempts, places = store.fetch([run["fingerprint"] for run in expected])
-    found = json.loads(json.dumps(attempts.take(places).to_pylist(), default=str))
+    rows = latest(store, [run["fingerprint"] for run in expected])
+    found = json.loads(json.dumps(rows.to_pylist(), default=str))
     assert [{key: run[key] for key in expected[0]} for run in found] == expected
-    assert store.latest().keys() == {run["fingerprint"] for run in expected}
+    assert store.attempts().keys() == {run["fingerprint"] for run in expected}
     assert not store.damaged

@@ -86,10 +86,13 @@ class Project:
 
     def redone(self, *flags, **options):
         """Run snakemake, and return the rows of runs.parquet that it had to make."""
-        before = {(row["fingerprint"], row["started"]) for row in self.stored()}
-        self.snakemake(*flags, **options)
+        stored = self.stored()
+        before = {(row["fingerprint"], row["started"]) for row in stored}
+        self.printed = self.snakemake(*flags, **options)
         rows = [row for row in self.runs() if (row["fingerprint"], row["started"]) not in before]
-        assert len(self.stored()) - len(before) == len({row["fingerprint"] for row in rows})
+        assert len(self.stored()) - len(stored) == len(
+            {(r["fingerprint"], r["started"]) for r in rows}
+        )
         return rows
 
     def processes(self):

@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import sys
 from collections import Counter
 
 import pytest
@@ -150,3 +151,28 @@ def test_a_seed_gives_its_solution_in_any_batch_and_order(project):
 
 def test_lint_is_clean(project):
     assert "Congratulations" in project.snakemake("--lint", report=True)
+
+
+def test_an_edit_of_ours_is_stale_until_the_ledger_lists_it(project):
+    def bless(changed="", mended=""):
+        """Without the replay, which test_ledger.py covers."""
+        script = (
+            "import json, dataclasses, tests.ledger.bless as b\n"
+            f"ledger = b.blessed({changed.split()}, {mended.split()}, 'It was wrong.', {{}})\n"
+            "b._write(b.LEDGER_FILE, dataclasses.asdict(ledger))"
+        )
+        project.run([sys.executable, "-c", f"import sys; sys.path.append('{ROOT}')\n{script}"])
+        return project.heurbench("plan", "study.yaml")
+
+    edit = ("src/heurbench/solvers/ant_system.py", "\n@solver(", "\nEDITED = 1\n@solver(")
+    project.edit(*edit)
+    assert "8 done" in bless()
+    project.edit("src/heurbench/runs/seeding.py", "import sys", "import sys\nEDITED = 1")
+    assert "runs/seeding.py changed: 8 runs" in project.heurbench("plan", "study.yaml")
+    printed = bless(mended="harness")
+    assert "8 done" in printed and "8 runs predate" in printed and "It was wrong." in printed
+    project.snakemake(report=True)
+    assert "redo --predating" in (project.folder / "results/study/report.html").read_text()
+    project.edit(*edit)
+    printed = bless(changed="ant_system")
+    assert "an upgrade changed heurbench's ant_system (see CHANGELOG.md): 4 runs" in printed

@@ -98,9 +98,12 @@ def test_keep_redo_and_prune(project):
 
     final = {row["fingerprint"]: row["started"] for row in project.runs()}
     project.snakemake(quick=True)  # so runs.parquet no longer shows the full form's runs
-    assert "would delete 8 runs, and keep 6" in project.heurbench("prune", typed="n\n")
+    printed = project.heurbench("prune", typed="n\n")
+    assert "Spared as stale: 6 runs" in printed and "would delete 2 runs, and keep 12" in printed
     assert len(project.stored()) == 14
     project.heurbench("prune", typed="y\n")
+    assert len(project.stored()) == 12
+    assert "study, mine, stale: 3 runs" in project.heurbench("prune", "--stale", "--yes")
     assert len(project.stored()) == 6
     assert {row["fingerprint"]: row["started"] for row in project.stored()} == final
 

@@ -28,9 +28,21 @@ def facts(view: View) -> dict[str, list[str]]:
     found: dict[str, dict[str, None]] = {}
     for record in (records[code] for code in pd.unique(codes[view.runs.index]) if code >= 0):
         for key, value in (record | record.get("libraries", {})).items():
-            if value is not None and key not in ("libraries", "kept"):
+            if value is not None and key not in ("libraries", "environment", "kept"):
                 found.setdefault(key, {})[str(value)] = None
     return {key: list(values) for key, values in found.items()}
+
+
+def mixed_versions(view: View) -> dict[str, list[str]]:
+    """The runtimes and system libraries of which one algorithm's runs loaded several versions."""
+    codes, records = _records(view.results)
+    found: dict[tuple[str, str], dict[str, None]] = {}
+    if any("environment" in record for record in records):
+        pairs = zip(view.runs["algorithm"], codes[view.runs.index], strict=True)
+        for algorithm, code in dict.fromkeys(pairs):
+            for name, version in records[code].get("environment", {}).items() if code >= 0 else ():
+                found.setdefault((algorithm, name), {})[version] = None
+    return {name: list(versions) for (_, name), versions in found.items() if len(versions) > 1}
 
 
 def kept_runs(view: View) -> int:

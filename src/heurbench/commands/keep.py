@@ -2,7 +2,8 @@
 
 import json
 import time
-from collections import Counter
+from collections import Counter, defaultdict
+from typing import Any
 
 from heurbench.commands.options import Algorithms, Instances, Quick, Results, Study, planned
 
@@ -14,11 +15,11 @@ def keep(
     algorithms: Algorithms = None,
     instances: Instances = None,
 ) -> None:
-    """Accept the runs that a harmless edit of code made stale.
+    """Accept the runs that a harmless edit, or a library's upgrade, made stale.
 
-    Use it when you know that the edit changes no result, as with a renamed variable. The report
-    then says that runs were kept. Runs whose parameters, budget or data differ are never kept,
-    and neither are faulty ones.
+    Use it when you know that the change affects no result, as with a renamed variable. The report
+    then says that runs were kept. Runs whose parameters, budget or instance differ are never
+    kept, and neither are faulty ones.
 
     \b
     heurbench plan      # see what is stale, and why
@@ -27,14 +28,15 @@ def keep(
     import pyarrow as pa
 
     from heurbench.problems.errors import InputError
-    from heurbench.runs.plan import runs
+    from heurbench.runs.selection import runs
     from heurbench.runs.spec import canonical
+    from heurbench.runs.store import key_of
     from heurbench.study.request import configured
 
     narrowing = {"algorithms": algorithms, "instances": instances}
-    plans, store, _ = planned(configured(study=study, results=results, quick=quick, **narrowing))
+    plans, selection = planned(configured(study=study, results=results, quick=quick, **narrowing))
     kept = {
-        task.fingerprint: (task, old)
+        (task.fingerprint, task.cell.program.entry): (task, old)
         for plan in plans
         for task, old in plan.stale.items()
         if old.only_code and old.attempt.status == "ok"
@@ -42,18 +44,19 @@ def keep(
     if not kept:
         print("No run is stale through an edit of code alone, so there is nothing to keep.")
         return
-    attempts, places = store.fetch([old.fingerprint for _, old in kept.values()])
-    if None in places:
-        raise InputError("some of these runs can no longer be read", store.folder)
-    rows = attempts.take(pa.array(places, pa.int64()))
-    marked = [json.loads(text) | {"kept": True} for text in rows["provenance"].to_pylist()]
-    changed = {
-        "fingerprint": list(kept),
-        "stored": [time.time_ns()] * len(kept),
-        "provenance": [canonical(provenance) for provenance in marked],
-        "recipe": [task.cell.recipe["recipe"] for task, _ in kept.values()],
-        "code": [task.cell.recipe["code"] for task, _ in kept.values()],
-    }
-    store.add(pa.table({name: changed.get(name, rows[name]) for name in rows.column_names}))
+    rows = selection.store.fetch([key_of(old.fingerprint, old.attempt) for _, old in kept.values()])
+    if rows["status"].null_count:
+        raise InputError("some of these runs can no longer be read", selection.store.folder)
+    changed: dict[str, list[Any]] = defaultdict(list)
+    for (task, old), provenance in zip(kept.values(), rows["provenance"].to_pylist(), strict=True):
+        entry, inputs = task.cell.program.entry, old.attempt.inputs
+        mended = {"mended": json.loads(old.attempt.code).get("mended", 0)}
+        changed["fingerprint"].append(task.fingerprint)
+        changed["stored"].append(max(time.time_ns(), task.after + 1))
+        changed["provenance"].append(canonical(json.loads(provenance) | {"kept": True}))
+        changed["recipe"].append(task.cell.recipe["recipe"])
+        changed["code"].append(canonical(json.loads(task.cell.recipe["code"]) | mended))
+        changed["inputs"].append(entry and selection.present.refreshed(inputs, entry))
+    selection.store.add(pa.table({n: changed.get(n, rows[n]) for n in rows.column_names}))
     for reason, count in Counter(old.reason for _, old in kept.values()).most_common():
         print(f"Kept {runs(count)}, although {reason}.")

@@ -6,7 +6,7 @@ import typer
 
 if TYPE_CHECKING:
     from heurbench.runs.plan import Plan
-    from heurbench.runs.store import Attempt, Store
+    from heurbench.runs.selection import Selection
     from heurbench.study.request import Request
 
 Study = Annotated[
@@ -27,16 +27,17 @@ Instances = Annotated[
 ]
 
 
-def planned(request: "Request") -> "tuple[list[Plan], Store, dict[str, Attempt]]":
-    """The plans, as if there were cores for every run; and the store with its latest attempts."""
+def planned(request: "Request") -> "tuple[list[Plan], Selection]":
+    """The plans, as if there were cores for every run; and the store's attempts."""
     from heurbench.pipeline.layout import Layout
     from heurbench.runs.plan import make_plans
-    from heurbench.runs.store import Store
+    from heurbench.runs.staleness import History
     from heurbench.study.read import read_studies
 
-    studies = read_studies(request)
-    store = Store(Layout(request.folder).store)
-    latest = store.latest()
-    for part in store.damaged:
+    studies, layout = read_studies(request), Layout(request.folder)
+    for study in studies:
+        layout.require_own_folder(study.name, study.file)
+    history = History(layout)
+    for part in history.selection.store.damaged:
         print(f"{part} is damaged or cut short. Its runs count as missing.")
-    return make_plans(studies, latest, None), store, latest
+    return make_plans(studies, history, None), history.selection

@@ -23,13 +23,16 @@ def plan(
     heurbench plan
     heurbench plan reimann2002 --quick
     """
-    from heurbench.runs.plan import describe, runs
+    from heurbench.runs.plan import blind_spots, describe
     from heurbench.runs.provenance import usable_cores
+    from heurbench.runs.selection import runs
     from heurbench.study.request import configured
 
     narrowing = {"algorithms": algorithms, "instances": instances, "seeds": seeds}
-    plans, _, _ = planned(configured(study=study, results=results, quick=quick, **narrowing))
+    plans, _ = planned(configured(study=study, results=results, quick=quick, **narrowing))
     for one in plans:
         print("\n".join(describe(one)))
         if wide := sum(task.cell.processes > usable_cores() for task in one.tasks):
             print(f"  left out on this machine's {usable_cores()} cores: {runs(wide)}")
+    for warning in blind_spots(plans):
+        print(warning)

@@ -10,18 +10,22 @@ from heurbench.commands.options import Results, Study
 def prune(
     study: Study = None,
     results: Results = None,
+    stale: Annotated[
+        bool, typer.Option("--stale", help="Delete the stale runs of existing studies too.")
+    ] = False,
     yes: Annotated[bool, typer.Option("--yes", "-y", help="Do not ask.")] = False,
 ) -> None:
     """Delete the stored runs that no study uses. It shows them first, and asks.
 
     A run is in use if STUDY needs it, or any study that has a folder under the results, in its
-    full or its quick form. To drop a whole study, delete its folder there, and then prune.
+    full or its quick form. Their stale runs are spared, as undoing an edit brings them back. To
+    drop a whole study, delete its folder there, and then prune.
     """
     from heurbench.common.files import lock
     from heurbench.pipeline.layout import Layout
-    from heurbench.pipeline.pruning import Pruning, runs_in_use
+    from heurbench.pipeline.pruning import Pruning
     from heurbench.problems.errors import InputError
-    from heurbench.runs.plan import runs
+    from heurbench.runs.selection import runs
     from heurbench.study.request import CONFIG, configured
 
     def refuse() -> None:
@@ -32,11 +36,11 @@ def prune(
     if not layout.store.is_dir():
         raise InputError("there are no stored runs in this folder", layout.results)
     with lock(layout.lock, refuse):
-        pruning = Pruning(
-            layout, runs_in_use(layout, request if study or CONFIG.exists() else None)
-        )
+        pruning = Pruning(layout, request if study or CONFIG.exists() else None, stale)
+        if pruning.spared:
+            print(f"Spared as stale: {runs(pruning.spared)}, which --stale would delete.")
         if not pruning.unused and not pruning.litter:
-            print("Nothing to delete: all stored runs are in use.")
+            print("Nothing to delete.")
             return
         print(f"This would delete {runs(pruning.unused.total())}, and keep {len(pruning.kept)}:")
         for what, count in sorted(pruning.unused.items()):

@@ -24,6 +24,12 @@ def redo(
     statuses: Annotated[
         list[str] | None, typer.Option("--status", help=f"Only these: {', '.join(STATUSES)}.")
     ] = None,
+    predating: Annotated[
+        bool, typer.Option("--predating", help="Only runs from before a fault of ours was mended.")
+    ] = False,
+    unobserved: Annotated[
+        bool, typer.Option("--unobserved", help="Only runs without a list of the files read.")
+    ] = False,
     everything: Annotated[bool, typer.Option("--all", help="Every run of the study.")] = False,
 ) -> None:
     """Mark runs to be done again by the next `snakemake`.
@@ -36,13 +42,15 @@ def redo(
     heurbench redo --status timeout
     """
     from heurbench.problems.errors import InputError
-    from heurbench.runs.plan import runs
+    from heurbench.runs.selection import is_unobserved, mends_since, runs
     from heurbench.runs.spec import fingerprint
     from heurbench.runs.store import REDO, as_table
     from heurbench.study.mistakes import unknown
     from heurbench.study.request import configured, selected
 
-    if not any((algorithms, instances, budgets, seeds, statuses, everything)):
+    if not any(
+        (algorithms, instances, budgets, seeds, statuses, predating, unobserved, everything)
+    ):
         raise InputError(
             "choose runs with --algorithm, --instance, --budget, --seed or --status; or --all"
         )
@@ -50,17 +58,24 @@ def redo(
         raise InputError(unknown("status", status, STATUSES))
     narrowing = {"algorithms": algorithms, "instances": instances}
     request = configured(study=study, results=results, quick=quick, **narrowing)
-    plans, store, latest = planned(request)
+    plans, selection = planned(request)
     cells = [(cell, plan.study.seeds) for plan in plans for cell in plan.study.cells]
     chosen = selected(budgets or [], sorted({cell.budget for cell, _ in cells}), "budget")
     marks = {}
     for cell, its_seeds in cells:
         for seed in (seeds or its_seeds) if cell.budget in chosen else ():
-            attempt = latest.get(name := fingerprint(cell.key, seed))
-            if attempt and attempt.status in (statuses or STATUSES):
-                mark = {"fingerprint": name, "seed": seed, "stored": attempt.stored + 1}
-                marks[name] = {**mark, "status": REDO, **cell.recipe}
+            name, entry = fingerprint(cell.key, seed), cell.program.entry
+            attempt = selection.choose(name, entry).attempt
+            if not attempt or attempt.status not in (statuses or STATUSES):
+                continue
+            if predating and not mends_since(attempt.code, cell.program.unit_names):
+                continue
+            if unobserved and not is_unobserved(attempt, entry):
+                continue
+            mark = {"fingerprint": name, "seed": seed, "status": REDO, **cell.recipe}
+            mark |= {"stored": selection.attempts[name][0].stored + 1}
+            marks[name, entry] = mark | {"inputs": entry and entry.without_inputs()}
     if not marks:
         raise InputError("no stored run matches")
-    store.add(as_table(list(marks.values())))
+    selection.store.add(as_table(list(marks.values())))
     print(f"Marked {runs(len(marks))}. Give your `snakemake` command to do them again.")

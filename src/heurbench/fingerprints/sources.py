@@ -18,7 +18,14 @@ from heurbench.problems.errors import InputError
 
 PACKAGE = Path(__file__).resolve().parents[1]
 
-Stamp = tuple[int, ...]
+
+class Stamp(NamedTuple):
+    """Numbers of which at least one changes whenever a file does. Times are in nanoseconds."""
+
+    size: int
+    modified: int
+    inode: int
+    changed: int
 
 
 class Source(NamedTuple):
@@ -30,6 +37,12 @@ class Source(NamedTuple):
     digest: str
     raw: str
     """A hash of its bytes, which spares parsing a file that nobody has touched."""
+
+
+AFTER_A_CHANGE = (
+    "Give the same command again to run the new version. A file that cannot change a result, such"
+    " as a log, belongs under the algorithm's `ignore`"
+)
 
 
 class Changed(Exception):
@@ -46,13 +59,21 @@ def read_source(path: Path, role: str) -> Source:
         if path.suffix == ".py":
             data = path.read_bytes()
             return Source(role, str(path), syntax_digest(data), digest_of(data))
-        with path.open("rb") as file:
-            raw = hashlib.file_digest(file, "sha256").hexdigest()[:32]
+        raw = file_digest(path)
         return Source(role, str(path), raw, raw)
     except SyntaxError as error:
         raise InputError(error.msg, path, error.lineno) from None
     except (OSError, ValueError) as error:
         raise InputError(getattr(error, "strerror", None) or str(error), path) from None
+
+
+def file_digest(path: Path) -> str:
+    """As in `read_source`, but a Python file that cannot be parsed counts by its bytes."""
+    if path.suffix == ".py":
+        with suppress(SyntaxError, ValueError):
+            return syntax_digest(path.read_bytes())
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()[:32]
 
 
 def is_library(path: Path) -> bool:
@@ -113,8 +134,7 @@ def matches(source: Source, data: bytes) -> bool:
 
 
 def stamp_of(status: os.stat_result) -> Stamp:
-    """Numbers of which at least one changes whenever the file does."""
-    return status.st_size, status.st_mtime_ns, status.st_ino, status.st_ctime_ns
+    return Stamp(status.st_size, status.st_mtime_ns, status.st_ino, status.st_ctime_ns)
 
 
 class Sentry:

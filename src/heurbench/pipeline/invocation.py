@@ -5,6 +5,7 @@ import json
 import shutil
 import sys
 import uuid
+from dataclasses import asdict
 from pathlib import Path
 
 from heurbench.common.files import lock
@@ -13,10 +14,10 @@ from heurbench.problems.errors import InputError
 from heurbench.runs.batch import Batch, Site
 from heurbench.runs.collect import is_current
 from heurbench.runs.packing import pack
-from heurbench.runs.plan import Plan, describe, make_plans, notices
+from heurbench.runs.plan import Plan, blind_spots, describe, make_plans, notices
 from heurbench.runs.provenance import commit
 from heurbench.runs.spec import canonical
-from heurbench.runs.store import Store
+from heurbench.runs.staleness import History
 from heurbench.study.read import read_studies
 from heurbench.study.request import Request
 
@@ -35,11 +36,13 @@ class Invocation:
         self.work = layout.work / uuid.uuid4().hex[:12]
         if not dry:
             self._wait_for_turn()
-        store = Store(layout.store)
-        latest = store.latest()
+        for study in studies:
+            layout.require_own_folder(study.name, study.file)
+        history = History(layout)
+        store = history.selection.store
         for part in store.damaged:
             say(f"{part} is damaged or cut short. Its runs count as missing.")
-        self.plans = make_plans(studies, latest, None if cluster else cores)
+        self.plans = make_plans(studies, history, None if cluster else cores)
         site = Site(str(layout.store.absolute()), cluster, request.cpu_rating, commit())
         self.batches: dict[str, Batch] = {}
         self.inputs: dict[str, list[Path]] = {}
@@ -55,14 +58,16 @@ class Invocation:
                 needed.append(f"{kind}-{len(self.batches) + 1}")
                 self.batches[needed[-1]] = batch
             name, manifest = plan.study.name, _manifest(plan)
-            stored = (latest[run].stored for run in plan.fingerprints if run not in plan.absent)
-            if not needed and is_current(layout.study(name) / "runs.parquet", manifest, stored):
+            shown = plan.done.values()
+            if not needed and is_current(layout.study(name) / "runs.parquet", manifest, shown):
                 self.inputs[name] = []
             else:
                 self.inputs[name] = [self.work / f"{n}.done" for n in (*needed, f"study-{number}")]
                 if not dry:  # a newer input, which a single file as the target needs
                     self.inputs[name].append(self.manifest(name))
             manifests[f"study-{number}"] = manifest
+        for warning in blind_spots(self.plans):
+            say(warning)
         if not dry:
             store.set_damaged_aside()
             self._write(manifests)
@@ -93,8 +98,10 @@ class Invocation:
 
 def _manifest(plan: Plan) -> str:
     outline = plan.study.outline.model_copy(update={"notices": notices(plan)})
+    programs = {p: i for i, p in enumerate(dict.fromkeys(c.program for c in plan.study.cells))}
     cells = [
         {
+            "program": programs[cell.program],
             "key": cell.key,
             "algorithm": cell.algorithm,
             "solver": cell.program.solver,
@@ -106,7 +113,15 @@ def _manifest(plan: Plan) -> str:
         }
         for cell in plan.study.cells
     ]
-    absent = sorted(plan.absent)
+    places = {cell: place for place, cell in enumerate(plan.study.cells)}
     return json.dumps(
-        {"outline": outline.model_dump(mode="json"), "cells": cells, "absent": absent}
+        {
+            "outline": outline.model_dump(mode="json"),
+            "programs": [
+                {"entry": one.entry and asdict(one.entry), "units": one.unit_names}
+                for one in programs
+            ],
+            "cells": cells,
+            "absent": sorted((places[task.cell], task.seed) for task in plan.left_out),
+        }
     )

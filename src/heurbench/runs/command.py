@@ -22,6 +22,7 @@ from heurbench.problems.errors import Infeasible, InputError
 from heurbench.problems.instance import Instance
 from heurbench.problems.solutions import parse_solution, read_solution
 from heurbench.runs.clock import Clock
+from heurbench.runs.observing.probe import Probe
 from heurbench.runs.outcome import Outcome, fault, outcome_of
 from heurbench.runs.processes import (
     descendants,
@@ -46,7 +47,7 @@ def placeholders(command: tuple[str, ...]) -> set[str]:
 
 
 def run_command(
-    cell: Cell, instance: Instance, seed: int, limits: dict[str, Any], dial: Any
+    cell: Cell, instance: Instance, seed: int, limits: dict[str, Any], dial: Any, probe: Probe
 ) -> Outcome:
     """Call this in a process that adopts orphans and has no other children."""
     told = placeholders(cell.program.command)
@@ -56,7 +57,7 @@ def run_command(
         values |= {"instance": cell.instance.path, "solution": file, "distance": instance.distance}
         words = [_filled(word, values) for word in cell.program.command]
         run = Run(instance, seed, limits, _ProgramClock(dial))
-        program = _Program(words, run, instance)
+        program = _Program(words, dict(cell.program.env), probe, run, instance)
         with suppress(Infeasible):
             try:
                 code = program.follow(told)
@@ -100,12 +101,18 @@ class _ProgramClock(Clock):
 class _Program:
     """A running program. It writes to a terminal, so that C's `printf` holds no line back."""
 
-    def __init__(self, words: list[str], run: Run, instance: Instance) -> None:
+    def __init__(
+        self, words: list[str], env: dict[str, str], probe: Probe, run: Run, instance: Instance
+    ) -> None:
+        def prepare() -> None:
+            die_with_parent()
+            probe.observe_descendants()
+
         self._run, self._instance = run, instance
         self._output, theirs = os.openpty()
         tty.setraw(theirs)
         self._process = subprocess.Popen(
-            words, stdin=subprocess.DEVNULL, stdout=theirs, preexec_fn=die_with_parent
+            words, stdin=subprocess.DEVNULL, stdout=theirs, env=os.environ | env, preexec_fn=prepare
         )
         os.close(theirs)
         self._unfinished = bytearray()

@@ -24,6 +24,7 @@ from heurbench.runs.clock import Clock
 from heurbench.runs.command import run_command
 from heurbench.runs.compiling import compiling_off
 from heurbench.runs.importing import Importer
+from heurbench.runs.observing.probe import PYTHON, Probe
 from heurbench.runs.outcome import Outcome, fault, outcome_of
 from heurbench.runs.processes import (
     Child,
@@ -42,11 +43,11 @@ EAGER_MATRIX_NODES = 7000
 
 
 class Host:
-    def __init__(self, program: Program, dial: Any, importer: Importer) -> None:
-        self._program, self._dial = program, dial
+    def __init__(self, program: Program, dial: Any, probe: Probe, importer: Importer) -> None:
+        self._program, self._dial, self._probe = program, dial, probe
         os.chdir(folder := Path(program.folder))
         sys.path[:0] = program.roots
-        users_numba.key_cache(program.digest)
+        users_numba.key_cache(program.digest, probe.digest_so_far)
         self._problem = importer.load(Path(program.problem), folder) if program.problem else None
         self._module = None
         if program.module:
@@ -107,7 +108,7 @@ class Host:
         limits = {k: v * scale if k.endswith("_seconds") else v for k, v in cell.limits.items()}
         self._dial[3] = os.getpid()
         if self._program.command:
-            return run_command(cell, instance, task.seed, limits, self._dial)
+            return run_command(cell, instance, task.seed, limits, self._dial, self._probe)
         if cell.uses_mpi:
             getattr(self._module, "warm_up", lambda: None)()
             run: Run = ranks.start(instance, task.seed, limits, self._dial, cell.processes)
@@ -128,11 +129,16 @@ class Host:
         return ranks.finish(run, self._dial) if isinstance(run, ranks.RankRun) else outcome_of(run)
 
 
-def serve(program: Program, tasks: list[Task], dial: Any, connection: Connection) -> None:
+def serve(
+    program: Program, tasks: list[Task], dial: Any, probe: Probe, connection: Connection
+) -> None:
     """Answer each (place in `tasks`, time scale) that arrives with an outcome, or with Changed."""
     adopt_orphans()
+    checks_a_program = program.command and program.problem  # a user's code, outside the filter
+    if probe.observer == PYTHON or (probe.observer and checks_a_program):
+        probe.observe_python(dial)
     with Importer(program.watched).active() as importer:
-        host = lru_cache(partial(Host, program, dial, importer))
+        host = lru_cache(partial(Host, program, dial, probe, importer))
 
         def perform(place: int, scale: float) -> Outcome:
             return host().perform(tasks[place], scale)

@@ -9,7 +9,7 @@ from typing import Any
 
 from heurbench.problems.errors import InputError
 
-FORMAT = 1
+FORMAT = 2
 """The version of the store's format, in each journal's first line and each part's metadata."""
 
 Row = dict[str, Any]

@@ -1,6 +1,7 @@
 """Starts a run's MPI ranks, each under a supervisor of its own, and collects their outcome."""
 
 import json
+import operator
 import os
 import shlex
 import shutil
@@ -9,9 +10,12 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from dataclasses import replace
+from functools import reduce
 from multiprocessing.connection import wait
 from pathlib import Path
 
+from heurbench.fingerprints.inputs import ABSENT, Inputs, parse_inputs, stamp_now
 from heurbench.runs.batch import Batch, Site, Task
 from heurbench.runs.outcome import Outcome, fault
 from heurbench.runs.processes import die_with_parent, end_descendants, how_it_ended
@@ -44,6 +48,7 @@ def launch(
                 stdin=subprocess.DEVNULL,
                 stdout=log.writing,
                 stderr=log.writing,
+                env=os.environ | dict(task.cell.program.env),
                 preexec_fn=die_with_parent,
             )
         except OSError as error:
@@ -57,15 +62,28 @@ def launch(
             end_descendants()
         outcomes = [json.loads(path.read_text()) for path in sorted(folder.glob("*.json"))]
     printed = log.take()
-    if outcomes and (outcomes[0].get("status") != "ok" or not process.returncode):
-        return dict(outcomes[0])
-    return fault("failed", f"{words[0]} {how_it_ended(process.returncode)}") | {"log": printed}
+    if changed := next((one for one in outcomes if "changed" in one), None):
+        return dict(changed)
+    first: Outcome | None = next((one for one in outcomes if "status" in one), None)
+    if not first or (first["status"] == "ok" and process.returncode):
+        first = fault("failed", f"{words[0]} {how_it_ended(process.returncode)}") | {"log": printed}
+    if lists := [parse_inputs(one["inputs"]) for one in outcomes if "inputs" in one]:
+        first["inputs"] = _without_the_launchers_files(reduce(operator.or_, lists)).to_text()
+    return first
+
+
+def _without_the_launchers_files(inputs: Inputs) -> Inputs:
+    """A launcher hands its ranks temporary files, and deletes them when it ends."""
+    temporary = ("/tmp/", f"{tempfile.gettempdir()}/", "/var/spool/")
+    gone = {name for name in inputs.files if name.startswith(temporary) and not stamp_now(name)}
+    files = {name: one for name, one in inputs.files.items() if name not in gone or one == ABSENT}
+    return replace(inputs, files=files)
 
 
 def be_a_rank(folder: Path, scale: float) -> int:
     """Leave any outcome in `folder`. An exit code of 1 makes the launcher end all other ranks."""
     die_with_parent()
-    supervisor = Supervisor(Batch.read(folder / "task").tasks)
+    supervisor = Supervisor(Batch.read(folder / "task"))
     try:
         outcome = supervisor.perform(0, scale)
     finally:

@@ -1,12 +1,16 @@
 """Sets a study's runs against the store: which are done, which are to do, and why."""
 
-from collections import Counter
+from collections import Counter, defaultdict
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field
 
 from heurbench.runs.batch import Task
+from heurbench.runs.observing.fallback import BLIND_SPOTS
+from heurbench.runs.observing.probe import PYTHON, best_observer
+from heurbench.runs.selection import Choice, doubts, is_unobserved, runs
 from heurbench.runs.spec import Cell, fingerprint
 from heurbench.runs.staleness import History, Predecessor
-from heurbench.runs.store import REDO, Attempt
+from heurbench.runs.store import REDO, Attempt, key_of
 from heurbench.runs.watchdog import time_limit
 from heurbench.study.read import Study
 
@@ -16,94 +20,110 @@ NEW = "not run yet"
 @dataclass
 class Plan:
     study: Study
-    fingerprints: list[str]
-    """Of all its runs: each cell with each seed."""
+    done: dict[Task, Choice] = field(default_factory=dict)
+    """In the study's order. Some may be faulty, if they would end the same way again."""
+    to_do: list[Task] = field(default_factory=list)
     tasks: list[Task] = field(default_factory=list)
-    """The runs to do, but for those that another of its labels or an earlier plan does too."""
+    """`to_do`, with a run that two labels or studies share listed only once."""
     reasons: Counter[str] = field(default_factory=Counter)
     stale: dict[Task, Predecessor] = field(default_factory=dict)
     estimates: dict[Cell, float | None] = field(default_factory=dict)
     """The wall seconds of one run, where there is anything to go by."""
-    left_out: Counter[int] = field(default_factory=Counter)
-    """How many runs need more cores than there are, by their process count."""
-    absent: set[str] = field(default_factory=set)
-    """The fingerprints of those."""
+    left_out: set[Task] = field(default_factory=set)
+    """The runs that need more cores than there are."""
     borrows: bool = False
     """Whether it needs a run that is an earlier plan's task."""
-    done: int = 0
-    faulty: int = 0
-    """Those of the done runs that are not ok, and would end the same way again."""
 
 
-def make_plans(studies: list[Study], latest: dict[str, Attempt], cores: int | None) -> list[Plan]:
+def make_plans(studies: list[Study], history: History, cores: int | None) -> list[Plan]:
     """`cores` is the most that a run can have, or None on a cluster."""
-    plans = [
-        Plan(study, [fingerprint(cell.key, seed) for cell in study.cells for seed in study.seeds])
-        for study in studies
-    ]
-    history, current = History(latest), {name for plan in plans for name in plan.fingerprints}
-    owners: dict[str, Plan] = {}
+    plans, selection = [Plan(study) for study in studies], history.selection
+    names = {c: [fingerprint(c.key, seed) for seed in s.seeds] for s in studies for c in s.cells}
+    current = {name for its_names in names.values() for name in its_names}
+    owners: dict[Hashable, Plan] = {}
     for plan in plans:
-        seeds = plan.study.seeds
-        for place, cell in enumerate(plan.study.cells):
-            names = plan.fingerprints[place * len(seeds) : (place + 1) * len(seeds)]
+        for cell in plan.study.cells:
+            entry, too_wide = cell.program.entry, cores is not None and cell.processes > cores
             earlier: dict[int, Predecessor] | None = None
-            for seed, name in zip(seeds, names, strict=True):
-                attempt = latest.get(name)
+            for seed, name in zip(plan.study.seeds, names[cell], strict=True):
+                choice = selection.choose(name, entry)
+                attempt = choice.attempt
                 reason = _retry_reason(attempt, cell) if attempt else NEW
-                too_wide = cores is not None and cell.processes > cores
                 if attempt and (not reason or (too_wide and attempt.status != REDO)):
-                    plan.done += 1
-                    plan.faulty += attempt.status != "ok"
+                    plan.done[Task(cell, seed)] = choice
                     continue
                 if earlier is None:
-                    earlier = history.predecessors(cell, current)
-                    plan.estimates[cell] = _estimate(cell, history, names, earlier)
-                task = Task(cell, seed, attempt.stored if attempt else 0)
+                    earlier = history.predecessors(cell, plan.study.seeds, current)
+                    plan.estimates[cell] = _estimate(cell, history, names[cell], earlier)
+                stored = selection.attempts.get(name)
+                task = Task(cell, seed, stored[0].stored if stored else 0)
                 if not attempt and seed in earlier:
                     plan.stale[task], reason = earlier[seed], earlier[seed].reason
                 if too_wide:
-                    plan.left_out[cell.processes] += 1
-                    plan.absent.add(name)
+                    plan.left_out.add(task)
                     continue
+                plan.to_do.append(task)
                 plan.reasons[reason or NEW] += 1
-                if name not in owners:
-                    owners[name] = plan
+                if (name, entry) not in owners:
+                    owners[name, entry] = plan
                     plan.tasks.append(task)
-                plan.borrows |= owners[name] is not plan
+                plan.borrows |= owners[name, entry] is not plan
     return plans
 
 
 def describe(plan: Plan) -> list[str]:
     """What `heurbench plan` prints, and Snakemake before it starts."""
-    to_do, missing = plan.reasons.total(), plan.reasons[NEW]
-    stale = sum(fingerprint(t.cell.key, t.seed) not in plan.absent for t in plan.stale)
-    counts = [f"{plan.done} done" + (f" ({plan.faulty} of them faulty)" if plan.faulty else "")]
+    missing, stale = plan.reasons[NEW], len(plan.stale.keys() - plan.left_out)
+    attempts = [(one.attempt, task.cell) for task, one in plan.done.items() if one.attempt]
+    faulty = sum(attempt.status != "ok" for attempt, _ in attempts)
+    counts = [f"{len(plan.done)} done" + (f" ({faulty} of them faulty)" if faulty else "")]
     counts += [f"{missing} missing", f"{stale} stale"]
-    if again := to_do - missing - stale:
+    if again := len(plan.to_do) - missing - stale:
         counts.append(f"{again} to try again")
-    lines = [f"{plan.study.name}: {runs(len(plan.fingerprints))}: {', '.join(counts)}"]
-    lines += [f"  {reason}: {runs(count)}" for reason, count in plan.reasons.most_common()]
-    lines += [f"  {notice}" for notice in notices(plan)]
+    lines = [f"{reason}: {runs(count)}" for reason, count in plan.reasons.most_common()]
+    lines += [*_shared(plan), *notices(plan)]
+    lines += doubts((choice, task.cell.program.unit_names) for task, choice in plan.done.items())
+    if count := sum(is_unobserved(attempt, cell.program.entry) for attempt, cell in attempts):
+        lines.append(
+            f"Done without a list of the files read: {runs(count)}. Only the files that the study"
+            " names can make them stale; `heurbench redo --unobserved` repeats them."
+        )
     if plan.tasks:
-        lines.append(f"  to go: {_cost(plan)}")
-    return lines
+        lines.append(f"to go: {_cost(plan)}")
+    total = runs(len(plan.study.cells) * len(plan.study.seeds))
+    return [f"{plan.study.name}: {total}: {', '.join(counts)}", *(f"  {line}" for line in lines)]
+
+
+def blind_spots(plans: list[Plan]) -> list[str]:
+    """A warning, if this machine cannot see all that the studies' solvers read."""
+    entries = (cell.program.entry for plan in plans for cell in plan.study.cells)
+    is_observed = any(entry and entry.observe for entry in entries)
+    return [BLIND_SPOTS] if is_observed and best_observer() == PYTHON else []
 
 
 def notices(plan: Plan) -> list[str]:
     """What the study's reader should be told."""
     if not plan.left_out:
         return plan.study.outline.notices
-    counts = ", ".join(map(str, sorted(plan.left_out)))
+    counts = ", ".join(map(str, sorted({task.cell.processes for task in plan.left_out})))
     notice = (
-        f"Left out: {runs(plan.left_out.total())} with {counts} processes, which need more cores"
+        f"Left out: {runs(len(plan.left_out))} with {counts} processes, which need more cores"
         " than there are. Run the study on a cluster, or a larger machine, to add them."
     )
     return [*plan.study.outline.notices, notice]
 
 
-def runs(count: int) -> str:
-    return "1 run" if count == 1 else f"{count} runs"
+def _shared(plan: Plan) -> Iterator[str]:
+    """A line for each set of labels that show the same runs."""
+    twins = Counter(key for key, _ in {(cell.key, cell.algorithm) for cell in plan.study.cells})
+    labels: dict[Hashable, dict[str, None]] = defaultdict(dict)
+    for task in (task for task in (*plan.done, *plan.to_do) if twins[task.cell.key] > 1):
+        attempt = plan.done.get(task, Choice()).attempt
+        name, entry = task.fingerprint, task.cell.program.entry
+        labels[key_of(name, attempt) if attempt else (name, entry)][task.cell.algorithm] = None
+    for names, count in Counter(tuple(names) for names in labels.values()).items():
+        if len(names) > 1:
+            yield f"{' and '.join(names)} share {runs(count)}: their code and settings are the same"
 
 
 def _retry_reason(attempt: Attempt, cell: Cell) -> str | None:

@@ -5,10 +5,14 @@ from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import Any, Self
 
+from heurbench.fingerprints.inputs import Entry
 from heurbench.fingerprints.ledger import LEDGER
 from heurbench.fingerprints.sources import Source, shown
 from heurbench.fingerprints.syntax import digest_of
 from heurbench.fingerprints.units import Unit, unlisted
+
+Environment = tuple[tuple[str, str], ...]
+"""The variables that a study sets for a solver, sorted by name."""
 
 
 def canonical(value: Any) -> str:
@@ -41,6 +45,9 @@ class Program:
     roots: tuple[str, ...] = ()
     """Where the user's modules are imported from."""
     uses_numba: bool = False
+    env: Environment = ()
+    entry: Entry | None = None
+    """None for a built-in solver, which reads nothing but its instance and is not observed."""
 
     @cached_property
     def digest(self) -> str:
@@ -54,6 +61,10 @@ class Program:
         """All its files, ours among them. None may change while its runs are under way."""
         ours = {source.path: source for unit in self.units for source in unit.sources}
         return (*self.sources, *ours.values())
+
+    @cached_property
+    def unit_names(self) -> tuple[str, ...]:
+        return tuple(unit.name for unit in self.units)
 
     @cached_property
     def code(self) -> str:
@@ -76,6 +87,8 @@ class Program:
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> Self:
         tuples = {key: tuple(data[key]) for key in ("command", "roots")}
+        tuples["env"] = tuple(map(tuple, data["env"]))
+        data = data | {"entry": data["entry"] and Entry.from_json(data["entry"])}
         units = tuple(Unit(a, b, c, _sources(sources)) for a, b, c, sources in data["units"])
         return cls(**{**data, **tuples, "sources": _sources(data["sources"]), "units": units})
 
@@ -129,6 +142,7 @@ class Cell:
             "limits": self.limits,
             "processes": self.processes,
             "rating": self.reference_rating,
+            **({"env": dict(self.program.env)} if self.program.env else {}),
         }
 
     @property

@@ -2,13 +2,20 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Iterable
-from functools import cached_property
+from collections.abc import Iterable, Sequence
+from functools import cache, cached_property
 from typing import Any, NamedTuple
 
+import pyarrow as pa
+import pyarrow.parquet as pq
+
 from heurbench.fingerprints.ledger import FIRST_RELEASE
-from heurbench.runs.spec import Cell, canonical
-from heurbench.runs.store import REDO, Attempt
+from heurbench.pipeline.layout import Layout
+from heurbench.runs.selection import Selection, first_few
+from heurbench.runs.spec import Cell, canonical, fingerprint
+from heurbench.runs.store import REDO, Attempt, Store
+
+_PLACE = ("algorithm", "instance", "budget", "processes")
 
 
 class Predecessor(NamedTuple):
@@ -18,7 +25,7 @@ class Predecessor(NamedTuple):
     attempt: Attempt
     reason: str
     only_code: bool
-    """Whether nothing but code differs, so that `heurbench keep` may accept it."""
+    """Whether nothing but code and other inputs differ, so that `heurbench keep` may accept it."""
 
 
 Version = tuple[str, str]
@@ -28,51 +35,110 @@ Version = tuple[str, str]
 class History:
     """The stored runs, found by what they have in common with a cell."""
 
-    def __init__(self, latest: dict[str, Attempt]) -> None:
-        self._latest = latest
+    def __init__(self, layout: Layout) -> None:
+        self.selection = Selection(Store(layout.store))
+        self._layout, self._attempts = layout, self.selection.attempts
+        self._last_shown = cache(self._read_last_shown)
 
-    def predecessors(self, cell: Cell, current: set[str]) -> dict[int, Predecessor]:
+    def predecessors(
+        self, cell: Cell, seeds: Sequence[int], current: set[str]
+    ) -> dict[int, Predecessor]:
         """For each seed, the closest earlier run and of those the latest.
 
-        Runs in `current` are still wanted, and precede nothing.
+        A run in `current` is still wanted, and precedes only what has shown it under its label.
         """
+        found: dict[int, Predecessor] = {}
+        others = [(name, None) for name in self.in_place_of(cell) if name not in current]
+        shown = self._last_shown(cell.study).get(_place_of(cell), [])
+        for name, solver in (*others, *shown):
+            if one := self._predecessor(cell, name, solver):
+                best = found.setdefault(one.attempt.seed, one)
+                if (one.only_code, one.attempt.stored) > (best.only_code, best.attempt.stored):
+                    found[one.attempt.seed] = one
+        for seed in seeds if cell.program.entry else ():
+            choice = self.selection.choose(name := fingerprint(cell.key, seed), cell.program.entry)
+            if choice.outdated:
+                reason = f"{first_few(choice.changed)} changed"
+                found[seed] = Predecessor(name, choice.outdated, reason, only_code=True)
+        return found
+
+    def in_place_of(self, cell: Cell) -> set[str]:
+        """The fingerprints of all stored versions of a cell's runs, whatever their seeds."""
         runs, versions = self._index
-        recipe, code = (json.loads(cell.recipe[key]) for key in ("recipe", "code"))
-        ranked: dict[int, tuple[tuple[bool, int], Predecessor]] = {}
-        for version in {v for key in _keys(recipe, cell.program.module) for v in versions[key]}:
-            old_recipe, old_code = map(json.loads, version)
-            settings = list(_setting_changes(old_recipe, recipe))
-            reason = "; ".join([*_code_changes(old_code, code, old_recipe, recipe), *settings])
-            only_code = not settings and _same_solver(old_recipe, old_code, recipe, code)
-            for name in runs[version] if reason else ():
-                attempt = self._latest[name]
-                rank = (only_code, attempt.stored)
-                if name not in current and rank > ranked.get(attempt.seed, ((False, 0),))[0]:
-                    ranked[attempt.seed] = (rank, Predecessor(name, attempt, reason, only_code))
-        return {seed: found for seed, (_, found) in ranked.items()}
+        recipe = json.loads(cell.recipe["recipe"])
+        neighbours = [name for name, folder in self._folders if folder == cell.program.folder]
+        keys = _keys(recipe, cell.program.module)
+        keys += [_keys(recipe | {"study": name}, shared=False)[1] for name in neighbours]
+        return {name for key in keys for version in versions[key] for name in runs[version]}
 
     def seconds(self, fingerprints: Iterable[str]) -> float | None:
         """The mean wall time of those of these runs that are stored."""
-        attempts = (self._latest.get(name) for name in fingerprints)
-        times = [a.wall_seconds for a in attempts if a and a.wall_seconds is not None]
+        attempts = (one for name in fingerprints for one in self._attempts.get(name, [])[:1])
+        times = [one.wall_seconds for one in attempts if one.wall_seconds is not None]
         return sum(times) / len(times) if times else None
 
+    def _predecessor(self, cell: Cell, name: str, solver: str | None) -> Predecessor | None:
+        """`solver` is what the study called the solver when it last showed that run."""
+        choice = self.selection.choose(name, cell.program.entry)
+        own = choice.attempt or choice.outdated
+        attempt = own or next(iter(self._attempts.get(name, ())), None)
+        if not attempt or attempt.status == REDO:
+            return None
+        new = cell.recipe["recipe"], cell.recipe["code"]
+        reason, only_code = _difference((attempt.recipe, attempt.code), new, solver)
+        if solver and name == fingerprint(cell.key, attempt.seed):
+            reason = f"{cell.algorithm} may read other files than the stored runs did"
+        if choice.changed:
+            reason = f"{first_few(choice.changed)} changed; {reason}"
+        return Predecessor(name, attempt, reason, only_code and bool(own)) if reason else None
+
+    def _read_last_shown(self, study: str) -> dict[tuple[Any, ...], list[tuple[str, str]]]:
+        """The fingerprints and solvers in the study's `runs.parquet`, whoever made those runs."""
+        shown = defaultdict(list)
+        try:
+            columns = ["fingerprint", "solver", *_PLACE]
+            rows = pq.read_table(self._layout.study(study) / "runs.parquet", columns=columns)
+        except (OSError, pa.ArrowException):
+            return {}
+        for name, solver, *place in zip(*rows.to_pydict().values(), strict=True):
+            shown[tuple(place)].append((name, solver))
+        return shown
+
     @cached_property
-    def _index(self) -> tuple[dict[Version, list[str]], dict[str, list[Version]]]:
-        runs, versions = defaultdict(list), defaultdict(list)
-        for name, attempt in self._latest.items():
-            if attempt.status != REDO:
-                runs[attempt.recipe, attempt.code].append(name)
+    def _folders(self) -> list[tuple[str, str]]:
+        return [(name, str(file.parent)) for name, file in self._layout.study_files().items()]
+
+    @cached_property
+    def _index(self) -> tuple[dict[Version, set[str]], dict[str, list[Version]]]:
+        runs, versions = defaultdict(set), defaultdict(list)
+        for name, attempts in self._attempts.items():
+            for attempt in attempts:
+                runs[attempt.recipe, attempt.code].add(name)
         for version in runs:
             for key in _keys(json.loads(version[0]), shared=True):
                 versions[key].append(version)
         return runs, versions
 
 
+def _place_of(cell: Cell) -> tuple[Any, ...]:
+    return cell.algorithm, cell.instance.name, cell.budget, cell.processes
+
+
+@cache
+def _difference(old: Version, new: Version, old_solver: str | None) -> tuple[str, bool]:
+    """What has changed, in words, and whether it is only the code of one and the same solver."""
+    old_recipe, old_code, recipe, code = map(json.loads, (*old, *new))
+    settings = list(_setting_changes(old_recipe, recipe))
+    changes = list(_code_changes(old_code, code, old_recipe, recipe))
+    is_same_solver = (old_solver or old_recipe["solver"]) == recipe["solver"]
+    only_code = is_same_solver and old_code["identity"] == code["identity"] and not settings
+    return "; ".join([*changes, *settings]), only_code
+
+
 def _keys(recipe: dict[str, Any], shared: object) -> list[str]:
     """A run is in the same place if its labels are the same, or all but its code or data is.
 
-    Only a built-in solver's name means the same in another study.
+    Only a built-in solver's name means the same in a study of another folder.
     """
     groups = [
         ("study", "algorithm", "instance", "budget", "processes"),
@@ -82,12 +148,6 @@ def _keys(recipe: dict[str, Any], shared: object) -> list[str]:
     if shared:
         groups.append(("solver", "params", "data", "limits", "processes"))
     return [canonical({key: recipe[key] for key in group}) for group in groups]
-
-
-def _same_solver(
-    old: dict[str, Any], old_code: dict[str, Any], new: dict[str, Any], new_code: dict[str, Any]
-) -> bool:
-    return bool(old["solver"] == new["solver"] and old_code["identity"] == new_code["identity"])
 
 
 def _code_changes(
@@ -102,8 +162,7 @@ def _code_changes(
     ):
         yield f"the solver of {recipe['algorithm']} changed"
     elif changed:
-        more = f" and {len(changed) - 3} more" if len(changed) > 3 else ""
-        yield f"{', '.join(changed[:3])}{more} changed"
+        yield f"{first_few(changed)} changed"
     elif units:
         yield f"an upgrade changed heurbench's {', '.join(units)} (see CHANGELOG.md)"
     elif before != now:
@@ -125,6 +184,8 @@ def _differing(old: dict[str, Any], new: dict[str, Any]) -> list[str]:
 def _setting_changes(old: dict[str, Any], new: dict[str, Any]) -> Iterable[str]:
     if changed := _differing(old["params"], new["params"]):
         yield f"parameter {', '.join(changed)} of {new['algorithm'].partition('[')[0]} changed"
+    if changed := _differing(old.get("env", {}), new.get("env", {})):
+        yield f"variable {', '.join(changed)} of {new['algorithm'].partition('[')[0]} changed"
     if old["data"] != new["data"]:
         yield f"the data or convention of {new['instance']} changed"
     if (old["limits"], old["rating"]) != (new["limits"], new["rating"]):

@@ -21,6 +21,7 @@ SCHEMA = pa.schema(
         ("timeout", pa.float64()),  # the limit that the attempt ran under
         ("recipe", pa.string()),
         ("code", pa.string()),
+        ("inputs", pa.string()),  # JSON; null in format 1, and for a built-in solver
     ]
 )
 REDO = "redo"
@@ -37,6 +38,20 @@ class Attempt(NamedTuple):
     wall_seconds: float | None
     recipe: str
     code: str
+    inputs: str | None
+
+
+RowKey = tuple[str, int, str | None]
+"""A row's fingerprint, `stored` and `inputs`, which tell it from all others."""
+ROW_KEY = ("fingerprint", "stored", "inputs")
+
+
+def key_of(fingerprint: str, attempt: Attempt) -> RowKey:
+    return fingerprint, attempt.stored, attempt.inputs
+
+
+def keys_in(rows: pa.Table) -> Iterator[RowKey]:
+    return zip(*(_values(rows[name]) for name in ROW_KEY), strict=True)
 
 
 class Store:
@@ -67,43 +82,43 @@ class Store:
         for path in sorted(self.folder.glob("parts/*.parquet")):
             try:
                 with pq.ParquetFile(path, page_checksum_verification=True) as part:
-                    require_known(int(part.metadata.metadata[FORMAT_KEY]), path)
-                    rows = part.read(names, use_threads=False).select(names)
+                    require_known(version := int(part.metadata.metadata[FORMAT_KEY]), path)
+                    rows = part.read(names, use_threads=False)
+                if version == 1:
+                    rows = rows.append_column("inputs", pa.nulls(len(rows), pa.string()))
+                rows = rows.select(names)
             except FileNotFoundError:
                 continue
             except (pa.ArrowException, OSError, KeyError, TypeError, ValueError) as error:
                 if getattr(error, "errno", None):  # the system's trouble, not the file's
                     raise
-                self.damaged.append(path)
+                self.damaged += [path] * (path not in self.damaged)
                 continue
             yield path, rows
 
-    def latest(self) -> dict[str, Attempt]:
-        """The attempt that counts, by fingerprint."""
-        found: dict[str, Attempt] = {}
+    def attempts(self) -> dict[str, list[Attempt]]:
+        """The attempts at each run, by its fingerprint, with the latest first."""
+        found: dict[str, list[Attempt]] = {}
         for _, rows in self.read(["fingerprint", *Attempt._fields]):
             names, *columns = map(_values, rows.columns)
             for name, attempt in zip(names, map(Attempt, *columns), strict=True):
-                if name not in found or found[name].stored < attempt.stored:
-                    found[name] = attempt
+                found.setdefault(name, []).append(attempt)
+        for attempts in found.values():
+            attempts.sort(key=lambda attempt: -attempt.stored)
         return found
 
-    def fetch(self, fingerprints: Sequence[str]) -> tuple[pa.Table, list[int | None]]:
-        """The attempts at these runs, and for each run the place of its latest one, if any."""
-        wanted = set(fingerprints)
-        tables, count = [SCHEMA.empty_table()], 0
-        best: dict[str, tuple[int, int]] = {}
+    def fetch(self, keys: Sequence[RowKey]) -> pa.Table:
+        """These rows, in this order. One that is not in the store has nulls in all columns."""
+        wanted, tables = set(keys), [SCHEMA.empty_table()]
+        found: list[RowKey] = []
         for _, rows in self.read():
-            names = rows["fingerprint"].to_pylist()
-            if not wanted.issuperset(names):
-                rows = rows.filter(pa.array([name in wanted for name in names], pa.bool_()))
-                names = [name for name in names if name in wanted]
-            for name, stored in zip(names, rows["stored"].to_pylist(), strict=True):
-                best[name] = max(best.get(name, (-1, 0)), (stored, count))
-                count += 1
+            present = list(keys_in(rows))
+            if not wanted.issuperset(present):
+                rows = rows.filter(pa.array([key in wanted for key in present], pa.bool_()))
+            found += [key for key in present if key in wanted]
             tables.append(rows.cast(SCHEMA))
-        places = [best[name][1] if name in best else None for name in fingerprints]
-        return pa.concat_tables(tables), places
+        places = {key: place for place, key in enumerate(found)}
+        return pa.concat_tables(tables).take(pa.array(map(places.get, keys), pa.int64()))
 
     def set_damaged_aside(self) -> None:
         """Rename the damaged parts, so that they are neither read again nor lost."""

@@ -1,21 +1,23 @@
 """Does runs in host processes, so that whatever a solver does costs only its own run."""
 
-import faulthandler
 import os
-import signal
-import sys
-from collections.abc import Callable
+import tempfile
+import time
+from collections.abc import Callable, Hashable
 from contextlib import suppress
-from multiprocessing.connection import Connection, wait
-from typing import Any
+from functools import partial
+from multiprocessing.connection import wait
+from pathlib import Path
+from typing import Any, NamedTuple
 
-from heurbench.runs.batch import Task
+from heurbench.runs.batch import Batch
 from heurbench.runs.compiling import start_numba
-from heurbench.runs.host import serve
+from heurbench.runs.host_start import become_host
+from heurbench.runs.observing.observer import Observer
 from heurbench.runs.outcome import Outcome, fault
 from heurbench.runs.processes import Child, how_it_ended
 from heurbench.runs.spec import Program
-from heurbench.runs.watchdog import Watchdog, new_dial
+from heurbench.runs.watchdog import Watchdog, map_dial
 
 MOST_HOSTS = 16
 
@@ -40,69 +42,93 @@ class Log:
         return text
 
 
+class _Host(NamedTuple):
+    process: Child
+    observer: Observer
+
+
 class Supervisor:
     """Keeps a host for each program, and replaces it after a fault. `pulse` is called often."""
 
-    def __init__(self, tasks: list[Task], pulse: Callable[[], None] = lambda: None) -> None:
-        self._tasks, self._pulse = tasks, pulse
-        self._hosts: dict[tuple[str | None, ...], Child] = {}
-        self._dial = new_dial()
+    def __init__(self, batch: Batch, pulse: Callable[[], None] = lambda: None) -> None:
+        self._tasks, self._store, self._pulse = batch.tasks, Path(batch.site.store), pulse
+        self._hosts: dict[Hashable, _Host] = {}
+        self._dial_file = tempfile.TemporaryFile()  # noqa: SIM115  (`close` closes it)
+        self._dial = map_dial(self._dial_file.fileno())
         self.log = Log()
 
     def perform(self, place: int, scale: float) -> Outcome:
         """Do one of the tasks, with its time limits multiplied by `scale`."""
         cell = self._tasks[place].cell
         watchdog = Watchdog(cell, scale, self._dial)
-        outcome = self._await(self._host(cell.program), watchdog, (place, scale))
-        if outcome.get("status") in ("failed", "timeout"):
-            self._hosts.pop(_key(cell.program)).end()
-        elif outcome.get("finalised"):  # a rank's host now ends by itself
-            self._hosts[_key(cell.program)].connection.poll(30)
+        host = self._host(cell.program)
+        host.observer.begin(cell.instance.path)
+        outcome = self._await(host, watchdog, (place, scale))
+        if is_broken := outcome.get("status") in ("failed", "timeout"):
+            host.process.end()
+        outcome |= host.observer.end()
+        if outcome.get("finalised"):  # a rank's host now ends by itself
+            end = time.monotonic() + 30
+            while time.monotonic() < end and not self._has_news(host, 1):
+                pass
+        if is_broken or "changed" in outcome:
+            self._dismiss(_key(cell.program))
         log = self.log.take()
         return outcome if outcome.get("status", "ok") == "ok" else outcome | {"log": log}
 
     def close(self) -> None:
-        while self._hosts:
-            self._hosts.popitem()[1].end()
+        for key in list(self._hosts):
+            self._dismiss(key)
+        self._dial_file.close()
 
-    def _await(self, host: Child, watchdog: Watchdog, request: Any) -> Outcome:
+    def _await(self, host: _Host, watchdog: Watchdog, request: Any) -> Outcome:
         try:
-            host.connection.send(request)
-            while True:
-                ready = wait([host.connection, self.log.reading], watchdog.interval)
-                if host.connection in ready:
-                    outcome: Outcome = host.connection.recv()
-                    return outcome
-                self.log.drain()
+            host.process.connection.send(request)
+            while not self._has_news(host, watchdog.interval):
                 self._pulse()
                 if verdict := watchdog.verdict():
                     return verdict
-                if host.exit_code() is not None:
+                if host.process.exit_code() is not None and not host.process.connection.poll():
                     raise EOFError
+            outcome: Outcome = host.process.connection.recv()
+            return outcome
         except (EOFError, ConnectionError):
-            return fault("failed", f"the solver {how_it_ended(host.exit_code(wait=True))}")
+            return fault("failed", f"the solver {how_it_ended(host.process.exit_code(wait=True))}")
 
-    def _host(self, program: Program) -> Child:
+    def _has_news(self, host: _Host, seconds: float) -> bool:
+        """Whether the host has answered or ended. Its output and its observer are seen to."""
+        connection, observer = host.process.connection, host.observer
+        sources: list[Any] = [connection, self.log.reading, *observer.descriptors]
+        if connection in wait(sources, min(seconds, observer.interval)):
+            return True
+        self.log.drain()
+        observer.attend()
+        return False
+
+    def _host(self, program: Program) -> _Host:
         if (key := _key(program)) not in self._hosts:
             if len(self._hosts) == MOST_HOSTS:
-                self._hosts.pop(next(iter(self._hosts))).end()
+                self._dismiss(next(iter(self._hosts)))
             if program.uses_numba:
                 start_numba()  # once for all hosts, and even if the solver would import it late
-            self._hosts[key] = Child(lambda connection: self._serve(program, connection))
+            observer = Observer(program, self._store, self._dial)
+            given = program, self._tasks, self._dial_file.fileno(), observer.probe, self.log.writing
+            self._hosts[key] = _Host(Child(partial(become_host, *given)), observer)
         return self._hosts[key]
 
-    def _serve(self, program: Program, connection: Connection) -> None:
-        for signal_number in (signal.SIGINT, signal.SIGTERM):
-            if signal.getsignal(signal_number) != signal.SIG_IGN:  # as in a script's background job
-                signal.signal(signal_number, signal.SIG_DFL)
-        os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-        os.dup2(self.log.writing, 1)
-        os.dup2(self.log.writing, 2)
-        sys.stdout = sys.stderr = os.fdopen(1, "w", 1, "utf-8", "replace", closefd=False)
-        faulthandler.enable(1)
-        serve(program, self._tasks, self._dial, connection)
+    def _dismiss(self, key: Hashable) -> None:
+        host = self._hosts.pop(key)
+        host.process.end()
+        host.observer.close()
 
 
-def _key(program: Program) -> tuple[str | None, ...]:
+def _key(program: Program) -> Hashable:
     """Algorithms that run the same code share a host, as loading it takes a second."""
-    return program.digest, program.folder, program.solver, program.problem
+    return (
+        program.digest,
+        program.folder,
+        program.solver,
+        program.problem,
+        program.entry,
+        program.env,
+    )

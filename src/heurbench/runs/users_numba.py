@@ -6,6 +6,7 @@ compiles them once for all later forks, without running any of the user's code.
 
 import pickle
 import sys
+from collections.abc import Callable
 from contextlib import suppress
 from types import CodeType
 from typing import Any
@@ -13,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from heurbench.common.files import cache_root
+from heurbench.fingerprints.syntax import digest_of
 from heurbench.runs.importing import is_users
 
 Compiled = tuple[str, str, list[Any]]
@@ -22,10 +24,40 @@ Snapshot = dict[str, dict[str, Any]]
 _modules: dict[str, bool] = {}
 
 
-def key_cache(digest: str) -> None:
-    """Give `@njit(cache=True)` a folder that changes with any of the solver's files."""
-    if "numba" in sys.modules:
-        sys.modules["numba"].config.CACHE_DIR = str(cache_root() / "numba" / digest)
+def key_cache(digest: str, digest_so_far: Callable[[], str]) -> None:
+    """File the code of `@njit(cache=True)` under the solver's digest, and that of all it has read.
+
+    Numba itself looks only at the function's own file, although it compiles the functions that it
+    calls, and the globals that it reads, into the same code.
+    """
+
+    def prepare(caching: Any) -> None:
+        load = caching.Cache.load_overload
+
+        def load_overload(cache: Any, *arguments: Any) -> Any:
+            if not str(cache._py_func.__module__).startswith("heurbench."):
+                name = f"{cache._impl.filename_base}-{digest_of(digest + digest_so_far())[:16]}"
+                stamp = cache._impl.locator.get_source_stamp()
+                cache._cache_file = caching.IndexDataCacheFile(cache.cache_path, name, stamp)
+            return load(cache, *arguments)
+
+        caching.config.CACHE_DIR = str(cache_root() / "numba" / digest)
+        caching.Cache.load_overload = load_overload
+
+    waiting = _NumbaWaiter(prepare)
+    sys.meta_path.insert(0, waiting)
+    waiting.find_spec()
+
+
+class _NumbaWaiter:
+    """A finder that finds nothing. It calls `prepare` once, as soon as Numba has been imported."""
+
+    def __init__(self, prepare: Callable[[Any], None]) -> None:
+        self._pending = [prepare]
+
+    def find_spec(self, *_: Any) -> None:
+        if self._pending and hasattr(caching := sys.modules.get("numba.core.caching"), "Cache"):
+            self._pending.pop()(caching)
 
 
 def snapshot() -> Snapshot:

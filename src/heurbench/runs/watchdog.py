@@ -1,6 +1,7 @@
 """Watches a run from outside its process, and says when it has hung or eats too much memory."""
 
 import mmap
+import os
 import time
 from typing import Any
 
@@ -16,9 +17,10 @@ LONGEST_PAUSE = 900.0
 """The most that one stretch off the clock may take: importing, reading, compiling, checking."""
 
 
-def new_dial() -> Any:
-    """A `Clock`'s dial, shared with all later forks. A fourth number is the solver's process."""
-    return memoryview(mmap.mmap(-1, 32)).cast("d")
+def map_dial(descriptor: int) -> Any:
+    """A `Clock`'s dial, shared through a file. A fourth number is the solver's process."""
+    os.ftruncate(descriptor, 32)
+    return memoryview(mmap.mmap(descriptor, 32)).cast("d")
 
 
 def time_limit(cell: Cell, scale: float = 1.0) -> float | None:

@@ -8,11 +8,12 @@ from types import FrameType
 
 import psutil
 
-from heurbench.fingerprints.sources import Changed, Sentry
+from heurbench.fingerprints.sources import AFTER_A_CHANGE, Changed, Sentry
 from heurbench.problems.errors import InputError
 from heurbench.runs.batch import Batch, Task
 from heurbench.runs.journal import Journal, Row
 from heurbench.runs.launch import launch
+from heurbench.runs.observing.probe import best_observer
 from heurbench.runs.outcome import Outcome, rescaled
 from heurbench.runs.processes import adopt_orphans, end_descendants, is_alive
 from heurbench.runs.provenance import machine
@@ -29,7 +30,7 @@ class Worker:
 
     def __init__(self, batch: Batch, work: Path, owner: int | None = None) -> None:
         self._batch, self._work = batch, work
-        self._supervisor = Supervisor(batch.tasks, self._leave_if_orphaned)
+        self._supervisor = Supervisor(batch, self._leave_if_orphaned)
         self._sentry = Sentry()
         self._owner = psutil.Process(owner) if owner else None
         self._looked = time.monotonic()
@@ -62,6 +63,10 @@ class Worker:
     def _row(self, task: Task, outcome: Outcome, started: int) -> Row:
         site = self._batch.site
         rating = {"cpu_rating": site.cpu_rating} if task.cell.reference_rating else {}
+        versions = outcome.pop("environment", None)
+        environment = {"environment": versions} if versions else {}
+        if (entry := task.cell.program.entry) and "inputs" not in outcome:  # no rank has started
+            outcome["inputs"] = entry.without_inputs(best_observer() if entry.observe else None)
         return {
             **outcome,
             **task.cell.recipe,
@@ -70,7 +75,7 @@ class Worker:
             "started": started,
             "stored": max(time.time_ns(), task.after + 1),
             "timeout": time_limit(task.cell),
-            "provenance": canonical({**machine(), "commit": site.commit, **rating}),
+            "provenance": canonical({**machine(), "commit": site.commit, **rating, **environment}),
         }
 
     def _leave_if_orphaned(self) -> None:
@@ -91,8 +96,8 @@ def run_batch(path: Path) -> None:
     worker = Worker(batch, path.parent, int(os.environ.get("HEURBENCH_OWNER", 0)))
     try:
         with progress.open("a", buffering=1) as tally:
-            for place, task in enumerate(batch.tasks):
-                if task.fingerprint in finished:
+            for place in range(len(batch.tasks)):
+                if str(place) in finished:
                     continue
                 try:
                     row = worker.perform(place)
@@ -102,7 +107,7 @@ def run_batch(path: Path) -> None:
                 if row["status"] == "failed":  # it may be the first to feel a signal meant for all
                     time.sleep(0.1)
                 journal.append(row)
-                tally.write(task.fingerprint + "\n")
+                tally.write(f"{place}\n")
     finally:
         worker.close()
         journal.close()
@@ -110,9 +115,7 @@ def run_batch(path: Path) -> None:
 
     Store(Path(batch.site.store)).seal(journal.path)
     if changes:
-        raise InputError(
-            f"{'; '.join(changes)}. Give the same command again to run the new version"
-        )
+        raise InputError(f"{'; '.join(changes)}. {AFTER_A_CHANGE}")
 
 
 def _interrupt(number: int, frame: FrameType | None) -> None:

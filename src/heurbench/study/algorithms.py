@@ -10,11 +10,12 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
+from heurbench.fingerprints.inputs import Entry
 from heurbench.fingerprints.sources import Source
 from heurbench.fingerprints.syntax import imports_in
 from heurbench.fingerprints.units import Unit, unit
 from heurbench.runs.command import placeholders
-from heurbench.runs.spec import Cell, Program
+from heurbench.runs.spec import Cell, Environment, Program
 from heurbench.runs.traits import BUDGET_KEYS
 from heurbench.study.budgets import resolve_budget, seconds
 from heurbench.study.commands import command_solver
@@ -23,9 +24,9 @@ from heurbench.study.instances import Loaded
 from heurbench.study.mistakes import Mistake, under, unknown
 from heurbench.study.model import Budget, StudyFile
 from heurbench.study.outline import AlgorithmOutline
-from heurbench.study.solvers import Solver, depending_on
+from heurbench.study.solvers import Solver, depending_on, entered
 
-FindSolver = Callable[[str], Solver]
+FindSolver = Callable[[str, Environment], Solver]
 
 _ALWAYS_TOLD = ("instance", "seed", "distance", "solution", "processes")
 
@@ -46,16 +47,18 @@ class Contender:
         self._written = written = study.algorithms[name]
         self._programs: dict[tuple[str, bool], Program] = {}
         with under("algorithms", name):
+            env = tuple(sorted(written.env.items()))
+            entry = Entry(str(folder), observe=written.observe, ignore=tuple(written.ignore))
             with under("solver" if written.command is None else "command"):
                 if written.command is None:
-                    solver = find(written.solver or "")
+                    solver = find(written.solver or "", env)
                 else:
-                    solver = command_solver(written.command, folder)
-            self.solver = depending_on(solver, written.depends, folder)
+                    solver = command_solver(written.command, entry, env)
+            self.solver = depending_on(entered(solver, entry), written.depends)
             self._check_values()
             self._check_processes()
         if not solver.program.module:
-            self.solver = depending_on(self.solver, study.depends, folder)
+            self.solver = depending_on(self.solver, study.depends)
 
     @property
     def budgets(self) -> dict[str, Budget]:
@@ -185,10 +188,13 @@ class Contender:
                     problem=str(problem.file),
                     roots=tuple(dict.fromkeys([*program.roots, *map(str, problem.roots)])),
                 )
+            assert program.entry
+            is_users = bool(problem or not program.module)
             harness = _harness(kind, bool(program.command), parallel)
             self._programs[kind, parallel] = replace(
                 program,
                 units=tuple(dict.fromkeys([*program.units, *map(unit, harness)])),
+                entry=program.entry if is_users or program.entry.linked else None,
                 uses_numba=not program.command and any(map(_imports_numba, program.watched)),
             )
         return self._programs[kind, parallel]

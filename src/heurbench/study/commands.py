@@ -8,8 +8,9 @@ import sys
 from dataclasses import replace
 from pathlib import Path
 
+from heurbench.fingerprints.inputs import Entry
 from heurbench.runs.command import placeholders
-from heurbench.runs.spec import Program, canonical
+from heurbench.runs.spec import Environment, Program, canonical
 from heurbench.runs.traits import Traits
 from heurbench.study.mistakes import Mistake
 from heurbench.study.parameters import Signature
@@ -22,7 +23,7 @@ _INTERPRETER = re.compile(
 )
 
 
-def command_solver(text: str, folder: Path) -> Solver:
+def command_solver(text: str, entry: Entry, env: Environment) -> Solver:
     """The files that a command names are fingerprinted, and their paths are not."""
     try:
         words = shlex.split(text)
@@ -32,34 +33,41 @@ def command_solver(text: str, folder: Path) -> Solver:
         raise Mistake("the command is empty")
     if operator := next((w for w in words if w in ("|", ">", ">>", "<", "&&", "||", "2>&1")), None):
         raise Mistake(f"a command runs without a shell, so {operator} means nothing: use a script")
-    executable = _executable(words[0], folder)
-    program = Program(text, str(folder), sources=(), identity="")
+    folder = Path(entry.folder)
+    executable = _executable(words[0], folder, dict(env).get("PATH"))
+    program = Program(text, str(folder), sources=(), identity="", env=env)
+    names = entry.names_of(words[0]) if "/" in words[0] else (words[0],)
+    interpreter, paths = "python" if names == ("python3",) else names[0], list[str]()
     spelled = [executable.name.rstrip("0123456789."), *words[1:]]
     if not _INTERPRETER.fullmatch(executable.name) or executable.parent.resolve() == folder:
         program, spelled[0] = with_file(program, executable, "word 0"), "<file>"
+        interpreter, paths = "", list(names)
     for place, word in enumerate(words[1:], 1):
         flag = word[: word.find("=") + 1] if word.startswith("-") else ""
         name = word.removeprefix(flag)
         if words[place - 1] == "-m":
             stem = name.replace(".", "/")
             name = f"{stem}.py" if is_file(folder / f"{stem}.py") else f"{stem}/__main__.py"
-        if is_file(folder / name):
+        if is_file(folder / name) and not entry.ignores(os.path.normpath(folder / name)):
+            paths += entry.names_of(name)
             program = with_file(program, folder / name, f"word {place}")
             spelled[place] = f"{flag}<file>"
     command = (str(executable).replace("{", "{{").replace("}", "}}"), *words[1:])
-    program = replace(program, identity=canonical(spelled), command=command)
+    entry = replace(entry, interpreter=interpreter, paths=tuple(paths))
+    program = replace(program, identity=canonical(spelled), command=command, entry=entry)
     told = placeholders(command)
     counts = tuple(key for key in ("iterations", "evaluations", "stall") if key in told)
     traits = Traits(budgets=("cpu_seconds", "wall_seconds", "target", *counts))
     return Solver(program, Signature({}, takes_any=True), traits)
 
 
-def _executable(word: str, folder: Path) -> Path:
-    """On the path, or beside this Python, or in the study's folder."""
+def _executable(word: str, folder: Path, own_path: str | None) -> Path:
+    """On the path, or beside this Python, or in the study's folder. `own_path` is from `env`."""
     if "/" not in word:
         beside = str(Path(sys.executable).parent)
         search = [os.environ.get("PATH", ""), beside]
         search = search[::-1] if word in ("python", "python3") else search
+        search[:0] = [str(folder / one) for one in (own_path or "").split(os.pathsep) if one]
         if found := shutil.which(word, path=os.pathsep.join(search)):
             return Path(found).absolute()
     path = folder / Path(word).expanduser()

@@ -75,6 +75,15 @@ def _fleet(value: Any) -> int | str:
     return "free" if str(value).lower() == "free" else _whole(value, 1, "`free`, or a number")
 
 
+def _variables(written: dict[str, Any]) -> dict[str, str]:
+    for name, value in written.items():
+        if not name or "=" in name or "\0" in f"{name}{value}":
+            raise _AtKey("a variable cannot have this name or value", name)
+        if not isinstance(value, str | int | float):
+            raise _AtKey(f"must be text or a number, not {value!r}", name)
+    return {n: str(v).lower() if isinstance(v, bool) else str(v) for n, v in written.items()}
+
+
 def _one_of(what: str, names: tuple[str, ...]) -> PlainValidator:
     def choose(value: Any) -> str:
         if str(value).lower() not in names:
@@ -154,6 +163,9 @@ class Algorithm(Guards):
     ] = [1]
     budgets: dict[str, Budget | None] = {}
     depends: Annotated[list[str], BeforeValidator(_listed)] = []
+    ignore: Annotated[list[Text], BeforeValidator(_listed)] = []
+    env: Annotated[dict[str, Any], AfterValidator(_variables)] = {}
+    observe: bool = True
     expected_seconds: Amount | None = None
 
     @model_validator(mode="before")

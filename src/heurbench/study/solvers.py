@@ -1,28 +1,32 @@
 """Finds the function that an algorithm runs, ours or a user's, and all its code."""
 
 import importlib
+import os
 import re
 import sys
 import traceback
-from collections.abc import Callable
-from contextlib import redirect_stdout
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, redirect_stdout
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from heurbench.fingerprints.sources import PACKAGE, is_library, users_roots
+from heurbench.fingerprints.inputs import Entry
+from heurbench.fingerprints.sources import PACKAGE, is_library, read_source, users_roots
 from heurbench.fingerprints.units import built_in_modules, unit, users_code
 from heurbench.problems.errors import InputError
 from heurbench.runs.importing import Importer
 from heurbench.runs.provenance import version_of
-from heurbench.runs.spec import Program
+from heurbench.runs.spec import Environment, Program
 from heurbench.runs.traits import Traits
 from heurbench.study.mistakes import Mistake, unknown
 from heurbench.study.parameters import Signature, signature_of
 from heurbench.study.paths import expand, missing_file
 
+_NAMED = ("solver", "word 0")
+"""The roles of the files that an algorithm runs, which no `ignore` leaves out."""
 _COUNTING = re.compile(rb"\b(count|evaluations)\b")
 
 
@@ -58,11 +62,11 @@ def built_in(name: str) -> ModuleType:
         raise Mistake(cause) from None
 
 
-def function_solver(text: str, folder: Path) -> Solver:
+def function_solver(text: str, env: Environment, folder: Path) -> Solver:
     """`text` is a built-in's name, `file.py:function`, or `file.py` for its `solve`."""
     if match := re.fullmatch(r"(.*\.py)(?:: ?(\w+))?", text):
         file, name = (folder / match[1]).resolve(), match[2] or "solve"
-        with Importer().active() as importer:  # alone: two solvers' helpers may share a name
+        with Importer().active() as importer, _setting(env, folder):  # helpers may share a name
             module, roots = users_module(file, folder, importer), users_roots()
             sources, units = users_code(file, "solver", roots)
         place: dict[str, Any] = {"file": str(file), "roots": tuple(map(str, roots))}
@@ -83,7 +87,7 @@ def function_solver(text: str, folder: Path) -> Solver:
     traits: Traits = getattr(function, "traits", Traits())
     identity = f"{name} {traits.peer} {version_of(traits.peer)}" if traits.peer else name
     program = Program(
-        text, str(folder), tuple(sources), identity, tuple(units), function=name, **place
+        text, str(folder), tuple(sources), identity, tuple(units), function=name, env=env, **place
     )
     return Solver(program, signature, traits)
 
@@ -103,26 +107,73 @@ def users_module(file: Path, folder: Path, importer: Importer) -> ModuleType:
         raise InputError(f"importing it raised {type(error).__name__}: {error}", *place) from None
 
 
-def depending_on(solver: Solver, patterns: list[str], folder: Path) -> Solver:
-    """The solver with further files: by name, by glob, or a whole folder."""
+def entered(solver: Solver, entry: Entry) -> Solver:
+    """The solver with the entry that leads to it, and without the helpers that are ignored."""
     program = solver.program
+    if program.file:
+        entry = replace(entry, paths=entry.names_of(program.solver.rpartition(".py")[0] + ".py"))
+    sources = [s for s in program.sources if s.role in _NAMED or not entry.ignores(s.path)]
+    program = replace(program, sources=tuple(sources), entry=program.entry or entry)
+    return replace(solver, program=program)
+
+
+def depending_on(solver: Solver, patterns: list[str]) -> Solver:
+    """The solver with further files: by name, by glob, or a whole folder.
+
+    The first release did not follow a link to a folder. So the files behind one stay out of the
+    fingerprint, which would change for its stored runs, and are compared as observed files are.
+    """
+    program, folder = solver.program, Path(solver.program.folder)
+    assert program.entry
+    entry = program.entry
+    linked = dict(entry.linked)
     for pattern in patterns:
-        matches = expand(pattern, folder)
-        if not matches:
+        if not (matches := expand(pattern, folder)):
             raise Mistake(missing_file(folder / pattern), "depends")
         for match in matches:
-            for file in sorted(match.rglob("*")) if match.is_dir() else [match]:
-                inner = file.relative_to(match.parent).parts
-                litter = any(p.startswith(".") or p == "__pycache__" for p in inner[1:])
-                if file.is_file() and not litter:
-                    program = with_file(program, file, f"depends {'/'.join(inner)}")
-    return replace(solver, program=program)
+            for file, is_linked in _files_in(match):
+                if entry.ignores(os.path.normpath(file)):
+                    continue
+                if is_linked:
+                    linked[entry.name(file)] = read_source(file, "linked").digest
+                else:
+                    role = f"depends {file.relative_to(match.parent).as_posix()}"
+                    program = with_file(program, file, role)
+    entry = replace(entry, linked=tuple(sorted(linked.items())))
+    return replace(solver, program=replace(program, entry=entry))
 
 
 def with_file(program: Program, file: Path, role: str) -> Program:
     """Adds a file; and if it is Python, what it imports. A link is followed anew at each check."""
     sources, units = users_code(file, role, [file.resolve().parent, Path(program.folder)])
     return replace(program, sources=(*program.sources, *sources), units=(*program.units, *units))
+
+
+def _files_in(
+    path: Path, is_linked: bool = False, outer: tuple[Path, ...] = ()
+) -> Iterator[tuple[Path, bool]]:
+    """Each file that is not hidden, and whether a link to a folder lies on the way to it."""
+    if path.is_file():
+        yield path, is_linked
+    elif path.is_dir() and path.resolve() not in outer:
+        is_linked |= bool(outer) and path.is_symlink()
+        for inner in sorted(path.iterdir()):
+            if not inner.name.startswith(".") and inner.name != "__pycache__":
+                yield from _files_in(inner, is_linked, (*outer, path.resolve()))
+
+
+@contextmanager
+def _setting(env: Environment, folder: Path) -> Iterator[None]:
+    """Lets a solver's module find its variables when it is imported for the plan."""
+    before = {name: os.environ.get(name) for name, _ in env}
+    os.environ.update(env)
+    searched = dict(env).get("PYTHONPATH", "").split(os.pathsep)
+    sys.path[:0] = [str(folder / entry) for entry in searched if entry]
+    try:
+        yield
+    finally:
+        for name, value in before.items():
+            os.environ.pop(name, None) if value is None else os.environ.update({name: value})
 
 
 def _is_theirs(name: str) -> bool:

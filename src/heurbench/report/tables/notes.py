@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from heurbench.analysis.formula import names_in
 from heurbench.analysis.fronts import reference_point_text
-from heurbench.analysis.provenance import facts, kept_runs
+from heurbench.analysis.provenance import facts, kept_runs, mixed_versions
 from heurbench.analysis.reference import references
 from heurbench.analysis.traces import silent
 from heurbench.analysis.view import View
@@ -66,7 +66,7 @@ def caveats(view: View) -> list[str]:
     """What must travel with a table when it is pasted into a manuscript."""
     notes = ["From the quick form of the study."] if view.results.outline.quick else []
     mixed = {key: values for key, values in facts(view).items() if len(values) > 1}
-    if mixed:
+    if mixed := mixed | mixed_versions(view):
         kinds = [f"{key} ({listed(values, 3)})" for key, values in mixed.items()]
         notes.append(f"Mixed provenance: the runs differ in {listed(kinds)}.")
     if kept := kept_runs(view):

@@ -1,0 +1,111 @@
+"""Whose a file is, which decides what it means for a run to have read it."""
+
+import os
+import re
+import sys
+from contextlib import suppress
+from enum import Enum, auto
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+from heurbench.fingerprints.distributions import SITES, Package, is_needed, owner, version
+from heurbench.fingerprints.sources import PACKAGE
+from heurbench.fingerprints.units import built_in_modules
+
+VIRTUAL = ("/proc/", "/sys/", "/dev/")
+_SYSTEM = re.compile(
+    r"(/private)?/(s?bin|lib(32|64|x32)?|etc|run(?!/media)|var/(cache|db|run|lib/sss)|System|Library"
+    r"|usr/(s?bin|lib(32|64|x32|exec)?|share|include))/"
+)
+_BYPRODUCT = re.compile(
+    r"/(__pycache__|hsperfdata_[^/]*|[^/]*\.(dist|egg)-info)/"
+    r"|-packages/([^/]*\.pth$|__editable__|_virtualenv|_distutils_hack)"
+)
+"""Caches, and what Python and Java read at every start, whatever they are asked to run."""
+_PYTHONS_OWN = re.compile(r"(.*)/(bin/python[\d.]*t?|lib/libpython[^/]*|lib/python\d+t?\.zip)")
+_PYTHONS_SETTINGS = re.compile(r".*/(pyvenv\.cfg|pybuilddir\.txt|[^/]*\._pth)")
+_STANDARD_LIBRARY = re.compile(r"(.*/python(\d\.\d+)t?)/.*")
+_NUMBERED_LIBRARY = re.compile(r".*/(lib[^/]*)\.so\.(\d+\.[\d.]+)")
+
+
+class Whose(Enum):
+    USERS = auto()
+    """It counts by its content."""
+    PACKAGE = auto()
+    """It is of a package that the user installed, and counts by that package's version."""
+    SOLVER = auto()
+    """It is a built-in solver's, which counts by its identity in the ledger."""
+    PLATFORM = auto()
+    """It is ours, the system's, Python's or Java's, or of a package that we need."""
+
+
+class Origin(NamedTuple):
+    whose: Whose
+    name: str = ""
+    """Of the package, the solver or the platform's part."""
+    version: str = ""
+    package: Package | None = None
+    is_chosen: bool = False
+    """Whether it is of a Python or Java that the user chose, beside ours and the system's."""
+
+
+def origin_of(path: str, folder: str) -> Origin:
+    """`path` is absolute and free of links. `folder` is the study's."""
+    if path.startswith(VIRTUAL) or _BYPRODUCT.search(path):
+        return Origin(Whose.PLATFORM)
+    if path.startswith(f"{PACKAGE}/"):
+        solver = _built_in_files().get(path)
+        return Origin(Whose.SOLVER, solver) if solver else Origin(Whose.PLATFORM)
+    is_systems = bool(_SYSTEM.match(path)) and not path.startswith(f"{folder}/")
+    if runtime := _python(path) or _java(path.rpartition("/")[0]):
+        return runtime._replace(is_chosen=runtime.is_chosen and not is_systems)
+    if package := owner(path):
+        whose = Whose.PLATFORM if is_needed(package) else Whose.PACKAGE
+        return Origin(whose, package.name, _version(package), package)
+    if is_systems:
+        library = _NUMBERED_LIBRARY.fullmatch(path)
+        return Origin(Whose.PLATFORM, *(library.groups() if library else ()))  # type: ignore[arg-type]
+    return Origin(Whose.USERS)
+
+
+def _python(path: str) -> Origin | None:
+    """For a file of an interpreter or its standard library."""
+    homes = tuple(f"{os.path.realpath(home)}/" for home in (sys.prefix, sys.base_prefix))
+    if _PYTHONS_SETTINGS.fullmatch(path):
+        is_ours = path == f"{homes[0]}pyvenv.cfg"
+        return Origin(Whose.PLATFORM, is_chosen=not is_ours and Path(path).exists())
+    if (match := _PYTHONS_OWN.fullmatch(path)) and any(Path(match[1]).glob("lib/python*/os.py")):
+        return Origin(Whose.PLATFORM)
+    match = _STANDARD_LIBRARY.fullmatch(path)
+    if (
+        not match
+        or any(f"/{site}/" in path for site in SITES)
+        or not Path(match[1], "os.py").exists()
+    ):
+        return None
+    if path.startswith(homes):
+        return Origin(Whose.PLATFORM)
+    return Origin(Whose.PLATFORM, "python of a program", match[2], is_chosen=True)
+
+
+@cache
+def _java(folder: str) -> Origin | None:
+    """For a folder inside a JDK or JRE, which names its version in the file `release`."""
+    with suppress(OSError):
+        text = Path(f"{folder}/release").read_text("utf-8", "replace")
+        match = re.search(r'^JAVA_VERSION="(.*)"', text, re.MULTILINE)
+        if match and Path(folder, "bin/java").exists():
+            return Origin(Whose.PLATFORM, "java", match[1], is_chosen=True)
+    return _java(folder.rpartition("/")[0]) if folder else None
+
+
+@cache
+def _version(package: Package) -> str:
+    return version(package) or ""
+
+
+@cache
+def _built_in_files() -> dict[str, str]:
+    modules = built_in_modules().items()
+    return {f"{PACKAGE.parent}/{module.replace('.', '/')}.py": name for name, module in modules}

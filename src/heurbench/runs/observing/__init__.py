@@ -1,0 +1,1 @@
+"""Finds out which files the processes of a user's solver open and execute."""

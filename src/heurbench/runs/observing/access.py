@@ -1,0 +1,49 @@
+"""One use of a file by a solver's process, whichever way it was seen."""
+
+import os
+from enum import IntEnum, auto
+from typing import NamedTuple
+
+from heurbench.fingerprints.inputs import stamp_now
+from heurbench.fingerprints.origins import VIRTUAL
+from heurbench.fingerprints.sources import Stamp
+
+_NOT_FOR_CONTENT = os.O_DIRECTORY | getattr(os, "O_PATH", 0)
+
+
+class Use(IntEnum):
+    READ = auto()
+    EXECUTE = auto()
+    CREATE = auto()
+    """It is new or emptied, so nothing that it held before can matter."""
+    APPEND = auto()
+    UPDATE = auto()
+    """It is opened to be read and perhaps written, as a database is."""
+    RENAME = auto()
+    GUESS = auto()
+    """A process names it or has it open, for whichever purpose."""
+
+
+class Access(NamedTuple):
+    use: Use
+    path: str
+    """Absolute, with its links as the process wrote them."""
+    stamp: Stamp | None = None
+    """Of the file just before this use. None if there was none."""
+    renamed_from: str = ""
+
+
+def used(use: Use, path: str) -> Access | None:
+    return None if path.startswith(VIRTUAL) else Access(use, path, stamp_now(path))
+
+
+def opened(path: str, flags: int) -> Access | None:
+    """What a call of `open` with these flags is about to do."""
+    access = None if flags & _NOT_FOR_CONTENT else used(Use.READ, path)
+    if not access:
+        return None
+    if flags & os.O_TRUNC or (flags & os.O_CREAT and not access.stamp):
+        return access._replace(use=Use.CREATE)
+    if flags & os.O_WRONLY:
+        return access._replace(use=Use.APPEND)
+    return access._replace(use=Use.UPDATE) if flags & os.O_RDWR else access
