@@ -56,13 +56,22 @@ def main() -> None:
         for file, text in FILES.items():
             (folder / file).write_text(text)
         subprocess.run(["cc", "-O2", "-o", "program", "program.c"], cwd=folder, check=True)
-        (folder / "study.yaml").write_text(json.dumps(study | {"budgets": {"b": {"cpu_seconds": 9}}}))
+        (folder / "study.yaml").write_text(
+            json.dumps(study | {"budgets": {"b": {"cpu_seconds": 9}}})
+        )
         snakemake(folder / "study.yaml", folder / "results", "--until", "collect")
         runs = load_runs("study", folder / "results")
         rounds = pd.read_csv(folder / "rounds.csv", names=["observed", "rounds"])
     rates = (runs["iterations"] / runs["cpu_seconds"]).groupby(runs["algorithm"])
-    _compare("a function's iterations", rates.get_group("function True"), rates.get_group("function False"))
-    _compare("a C program's iterations", *(rounds["rounds"][rounds["observed"] == on] for on in (True, False)))
+    _compare(
+        "a function's iterations",
+        rates.get_group("function True"),
+        rates.get_group("function False"),
+    )
+    _compare(
+        "a C program's iterations",
+        *(rounds["rounds"][rounds["observed"] == on] for on in (True, False)),
+    )
     times = runs.groupby("algorithm")[["cpu_seconds", "wall_seconds"]].median()
     cpu, wall = times.loc["start True"] - times.loc["start False"]
     print(f"starting Python with NumPy: {cpu:+.3f} CPU s and {wall:+.3f} wall s when observed")

@@ -100,7 +100,8 @@ def test_a_file_that_changes_under_a_run_is_named_and_the_run_is_not_stored(proj
 
 
 def test_the_first_releases_runs_are_counted_and_can_be_redone(tmp_path):
-    project = Project(shutil.copytree(ROOT / "tests/fixtures/release-12b261a", tmp_path / "old"))
+    fixture = ROOT / "tests/fixtures/release-12b261a"
+    project = Project(shutil.copytree(fixture, tmp_path / "old", symlinks=True))
     study = "studies/layouts.yaml"
     printed = project.heurbench("plan", study)
     listless = int(re.search(r"without a list of the files read: (\d+) runs", printed)[1])
