@@ -1,7 +1,6 @@
 """The keys and commands around observed runs."""
 
 import json
-import re
 import shutil
 
 from heurbench.fingerprints.distributions import installed_files
@@ -104,11 +103,10 @@ def test_the_first_releases_runs_are_counted_and_can_be_redone(tmp_path):
     project = Project(shutil.copytree(fixture, tmp_path / "old", symlinks=True))
     study = "studies/layouts.yaml"
     printed = project.heurbench("plan", study)
-    listless = int(re.search(r"without a list of the files read: (\d+) runs", printed)[1])
-    predating = int(re.search(r"(\d+) runs? predate", printed)[1])
-    assert 0 < predating < listless
-    assert f"Marked {predating} run" in project.heurbench("redo", study, "--predating")
-    assert f"Marked {listless - predating} " in project.heurbench("redo", study, "--unobserved")
+    assert "without a list of the files read: 8 runs" in printed and "2 runs predate" in printed
+    assert "direct and twin share 2 runs" in printed
+    assert "Marked 2 runs" in project.heurbench("redo", study, "--predating")
+    assert "Marked 4 runs" in project.heurbench("redo", study, "--unobserved")
 
 
 def test_a_package_with_two_records_counts_by_its_files(tmp_path):
