@@ -24,14 +24,15 @@ def solve(problem, run, *, observed):
 """,
     "program.c": r"""
 #include <stdio.h>
+#include <stdlib.h>
 #include <time.h>
 
 int main(int argc, char **argv) {
     volatile unsigned state = 1;
-    long rounds = 0;
-    for (; clock() < CLOCKS_PER_SEC / 2; rounds++)  /* a system call in each round */
-        for (int i = 0; i < 1000; i++) state = state * 1664525 + 1013904223;
-    fprintf(fopen("rounds.csv", "a"), "%s,%ld\n", argv[1], rounds);
+    long rounds = 0, steps = atol(argv[2]);
+    for (; clock() < CLOCKS_PER_SEC / 2; rounds++)  /* Reading the CPU clock is a system call. */
+        for (long i = 0; i < steps; i++) state = state * 1664525 + 1013904223;
+    fprintf(fopen("rounds.csv", "a"), "%s,%ld,%ld\n", argv[1], steps, rounds);
     for (int c = 1; c <= 30; c++) printf("Route #%d: %d\n", c, c);
 }
 """,
@@ -39,7 +40,8 @@ int main(int argc, char **argv) {
 }
 SOLVERS = {
     "function": {"solver": "function.py", "budgets": {"b": {"cpu_seconds": 0.5}}},
-    "program": {"command": "./program {observed}"},
+    "program": {"command": "./program {observed} 100000"},
+    "restless program": {"command": "./program {observed} 1000"},
     "start": {"command": "python start.py {observed}"},
 }
 
@@ -61,17 +63,17 @@ def main() -> None:
         )
         snakemake(folder / "study.yaml", folder / "results", "--until", "collect")
         runs = load_runs("study", folder / "results")
-        rounds = pd.read_csv(folder / "rounds.csv", names=["observed", "rounds"])
+        rounds = pd.read_csv(folder / "rounds.csv", names=["observed", "steps", "rounds"])
     rates = (runs["iterations"] / runs["cpu_seconds"]).groupby(runs["algorithm"])
     _compare(
         "a function's iterations",
         rates.get_group("function True"),
         rates.get_group("function False"),
     )
-    _compare(
-        "a C program's iterations",
-        *(rounds["rounds"][rounds["observed"] == on] for on in (True, False)),
-    )
+    for steps, runs_of_program in rounds.groupby("steps"):
+        counts = runs_of_program.groupby("observed")["rounds"]
+        what = f"the iterations of a C program with a system call every {steps:,} steps"
+        _compare(what, counts.get_group(True), counts.get_group(False))
     times = runs.groupby("algorithm")[["cpu_seconds", "wall_seconds"]].median()
     cpu, wall = times.loc["start True"] - times.loc["start False"]
     print(f"starting Python with NumPy: {cpu:+.3f} CPU s and {wall:+.3f} wall s when observed")

@@ -70,5 +70,5 @@ def test_the_starter_on_the_newest_python(tmp_path):
     assert len(rows) == 30 and {row["status"] for row in rows} == {"ok"}
     assert f'"python": "{NEWEST_PYTHON}.' in rows[0]["provenance"]
     shutil.copytree(ROOT / "tests/fixtures/release-12b261a", user.folder / "old", symlinks=True)
-    plan = "cd old; heurbench plan studies/functions.yaml"
-    assert "14 done" in user.run(["sh", "-ec", plan])  # fingerprints do not depend on the Python
+    plan = "cd old; heurbench plan studies/layouts.yaml"
+    assert "8 done" in user.run(["sh", "-ec", plan])  # fingerprints do not depend on the Python
