@@ -24,7 +24,7 @@ from pymoo.optimize import minimize
 from heurbench.problems.instance import Instance
 from heurbench.problems.load import load_instance
 from heurbench.runs.run import Run
-from heurbench.solvers import spea
+from heurbench.solvers.ishibuchi2002 import spea
 
 INSTANCE = Path(__file__).parents[1] / "instances" / "bundled" / "flow-40x20.txt"
 PROMISED = 200

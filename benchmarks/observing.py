@@ -70,10 +70,10 @@ def main() -> None:
         rates.get_group("function True"),
         rates.get_group("function False"),
     )
-    for steps, runs_of_program in rounds.groupby("steps"):
-        counts = runs_of_program.groupby("observed")["rounds"]
-        what = f"the iterations of a C program with a system call every {steps:,} steps"
-        _compare(what, counts.get_group(True), counts.get_group(False))
+    _compare(
+        "a C program's iterations",
+        *(rounds["rounds"][rounds["observed"] == on] for on in (True, False)),
+    )
     times = runs.groupby("algorithm")[["cpu_seconds", "wall_seconds"]].median()
     cpu, wall = times.loc["start True"] - times.loc["start False"]
     print(f"starting Python with NumPy: {cpu:+.3f} CPU s and {wall:+.3f} wall s when observed")

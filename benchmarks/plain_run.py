@@ -8,7 +8,7 @@ from heurbench.problems.resources import ROOT
 from heurbench.runs.compiling import compiling_off
 from heurbench.runs.outcome import outcome_of
 from heurbench.runs.run import Run
-from heurbench.solvers.mogls import solve
+from heurbench.solvers.ishibuchi2002.mogls import solve
 
 k, n_ls, seed = map(int, sys.argv[1:])
 instance = load_instance(ROOT / "instances/bundled/flow-40x20.txt")

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from heurbench.kernels.random import new_state
-from heurbench.kernels.ruin.places import exact_of
 from heurbench.problems import generate
+from heurbench.solvers.ruin_recreate.kernels.places import exact_of
 from heurbench.solvers.ruin_recreate.search import Search
 from heurbench.solvers.ruin_recreate.settings import Settings
 from heurbench.solvers.ruin_recreate.terrain import Terrain

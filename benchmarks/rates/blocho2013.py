@@ -8,8 +8,8 @@ import numpy as np
 from heurbench.kernels.windows.plan import new_plan
 from heurbench.problems import generate
 from heurbench.problems.load import as_instance
-from heurbench.solvers.parallel_memetic.neighbourhood import nearest
-from heurbench.solvers.parallel_memetic.solve import solve
+from heurbench.solvers.blocho2013.neighbourhood import nearest
+from heurbench.solvers.blocho2013.parallel_memetic import solve
 from tests.naive.edge_assembly import best_easing
 from tests.solving import run_solver
 from tests.windowed import random_routes

@@ -11,7 +11,7 @@ import numpy as np
 from heurbench.kernels.random import new_state
 from heurbench.problems import generate
 from heurbench.problems.load import as_instance
-from heurbench.solvers import iterated_greedy, neh
+from heurbench.solvers.flowshop import iterated_greedy, neh
 from tests.naive import flowshop as naive
 from tests.naive.splitmix import SplitMix
 from tests.solving import run_solver

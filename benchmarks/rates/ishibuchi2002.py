@@ -10,7 +10,7 @@ import numpy as np
 from heurbench.kernels.random import new_state
 from heurbench.problems import generate
 from heurbench.problems.load import as_instance
-from heurbench.solvers import mogls, spea
+from heurbench.solvers.ishibuchi2002 import mogls, spea
 from tests.naive.emo import Emo
 from tests.naive.splitmix import SplitMix
 from tests.solving import run_solver

@@ -7,7 +7,7 @@ import numpy as np
 
 from heurbench.problems import generate
 from heurbench.problems.load import as_instance
-from heurbench.solvers.natural_ga.solve import solve
+from heurbench.solvers.jung2002.natural_ga import solve
 from tests.naive.natural import optimised, repaired, surviving_arcs
 from tests.solving import run_solver
 

@@ -6,14 +6,14 @@ from functools import partial
 
 import numpy as np
 
-from heurbench.kernels.cached.cecpx2 import cecpx2, common_edges
-from heurbench.kernels.cached.local_search import routes_of
-from heurbench.kernels.cached.starts import random_walk
 from heurbench.kernels.network import network_of
 from heurbench.kernels.random import new_state
 from heurbench.problems import generate
 from heurbench.problems.load import as_instance
-from heurbench.solvers import memetic, multi_start
+from heurbench.solvers.kubiak2007 import memetic, multi_start
+from heurbench.solvers.kubiak2007.cecpx2 import cecpx2, common_edges
+from heurbench.solvers.kubiak2007.local_search import routes_of
+from heurbench.solvers.kubiak2007.starts import random_walk
 from tests.naive.cached_search import Descent, walk_of
 from tests.solving import run_solver
 

@@ -6,11 +6,11 @@ from collections.abc import Callable
 from functools import partial
 from types import SimpleNamespace
 
-from heurbench.kernels.generational.setting import HRX, HX, MOX, OBX, OX, Choices
 from heurbench.problems import generate
 from heurbench.problems.load import as_instance
 from heurbench.problems.routing import RoutingProblem
-from heurbench.solvers import amcpa, plain_ga
+from heurbench.solvers.osaba2013 import amcpa, plain_ga
+from heurbench.solvers.osaba2013.setting import HRX, HX, MOX, OBX, OX, Choices
 from tests.naive.generational import Twin
 from tests.solving import run_solver
 

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from heurbench.problems import generate
 from heurbench.problems.load import as_instance
-from heurbench.solvers.repeated_mutations import solve
+from heurbench.solvers.puljic2012.repeated_mutations import solve
 from tests.naive.permutations import MUTATIONS, Plain
 from tests.solving import run_solver
 

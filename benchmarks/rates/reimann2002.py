@@ -10,7 +10,7 @@ import numpy as np
 from heurbench.kernels.random import new_state, uniform
 from heurbench.problems.generate import cvrp
 from heurbench.problems.load import as_instance
-from heurbench.solvers import ant_system, savings_ants
+from heurbench.solvers.reimann2002 import ant_system, savings_ants
 from tests.naive import ants as naive
 from tests.solving import run_solver
 

@@ -5,6 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
+from heurbench.solvers.savings_ants import solve as savings_ants
 
 from heurbench.analysis.load import load_runs
 from heurbench.kernels.jit import kernel
@@ -21,7 +22,6 @@ from heurbench.problems.routing import RoutingProblem
 from heurbench.problems.routing_check import RoutingChecker, check_routes
 from heurbench.runs.run import Run
 from heurbench.runs.traits import solver
-from heurbench.solvers.savings_ants import solve as savings_ants
 
 
 @kernel

@@ -4,9 +4,9 @@ from functools import partial
 
 import numpy as np
 
-from heurbench.kernels.ruin.breeding import Rules, breed
-from heurbench.kernels.ruin.pool import admit, apart, member, new_pool
 from heurbench.solvers.ruin_recreate.cooling import WARM
+from heurbench.solvers.ruin_recreate.kernels.breeding import Rules, breed
+from heurbench.solvers.ruin_recreate.kernels.pool import admit, apart, member, new_pool
 from heurbench.solvers.ruin_recreate.pace import Pace
 from heurbench.solvers.ruin_recreate.search import Search
 from heurbench.solvers.ruin_recreate.task import Task

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from heurbench.kernels.ruin.annealing import Climate
-from heurbench.kernels.ruin.pricing import PERIOD
+from heurbench.solvers.ruin_recreate.kernels.annealing import Climate
+from heurbench.solvers.ruin_recreate.kernels.pricing import PERIOD
 
 WARM = 3.0
 """In end temperatures: where a member's annealing stops, and a child's starts."""

@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from heurbench.kernels.ruin.absences import squeeze
+from heurbench.solvers.ruin_recreate.kernels.absences import squeeze
 from heurbench.solvers.ruin_recreate.pace import Pace
 from heurbench.solvers.ruin_recreate.search import Search
 from heurbench.solvers.ruin_recreate.task import Task

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from heurbench.kernels.ruin.places import Indices
-from heurbench.kernels.ruin.savings import gaps_to
 from heurbench.solvers.ruin_recreate.cooling import Cooling
+from heurbench.solvers.ruin_recreate.kernels.places import Indices
+from heurbench.solvers.ruin_recreate.kernels.savings import gaps_to
 from heurbench.solvers.ruin_recreate.pace import Pace
 from heurbench.solvers.ruin_recreate.search import Search
 from heurbench.solvers.ruin_recreate.task import Task

@@ -5,15 +5,28 @@ from functools import partial
 
 import numpy as np
 
-from heurbench.kernels.lanes import WIDTH
 from heurbench.kernels.random import State
-from heurbench.kernels.ruin.annealing import Climate, anneal
-from heurbench.kernels.ruin.commit import LENGTH, VEHICLES, new_best
-from heurbench.kernels.ruin.engine import Engine, lay_out, read_rows, start_record, survey_all
-from heurbench.kernels.ruin.insertion import BLINKS, Insertion
-from heurbench.kernels.ruin.pricing import Pricing
-from heurbench.kernels.ruin.removal import CUT, MOST_STRINGS, Removal
-from heurbench.kernels.ruin.routes import FEWEST, FLEET, OVERLOADED, PADDING, Routes, new_routes
+from heurbench.solvers.ruin_recreate.kernels.annealing import Climate, anneal
+from heurbench.solvers.ruin_recreate.kernels.commit import LENGTH, VEHICLES, new_best
+from heurbench.solvers.ruin_recreate.kernels.engine import (
+    Engine,
+    lay_out,
+    read_rows,
+    start_record,
+    survey_all,
+)
+from heurbench.solvers.ruin_recreate.kernels.insertion import BLINKS, Insertion
+from heurbench.solvers.ruin_recreate.kernels.lanes import WIDTH
+from heurbench.solvers.ruin_recreate.kernels.pricing import Pricing
+from heurbench.solvers.ruin_recreate.kernels.removal import CUT, MOST_STRINGS, Removal
+from heurbench.solvers.ruin_recreate.kernels.routes import (
+    FEWEST,
+    FLEET,
+    OVERLOADED,
+    PADDING,
+    Routes,
+    new_routes,
+)
 from heurbench.solvers.ruin_recreate.pace import Pace
 from heurbench.solvers.ruin_recreate.settings import Settings
 from heurbench.solvers.ruin_recreate.terrain import Terrain, fewest_routes

@@ -7,12 +7,12 @@ from typing import Annotated, Any
 import numpy as np
 from annotated_types import Ge, Le
 
-from heurbench.kernels.ruin.places import exact_of
-from heurbench.kernels.ruin.savings import round_trips
 from heurbench.problems.routing import RoutingProblem
 from heurbench.runs.run import Run
 from heurbench.runs.traits import solver
 from heurbench.solvers.ruin_recreate.fleet import reduce_fleet
+from heurbench.solvers.ruin_recreate.kernels.places import exact_of
+from heurbench.solvers.ruin_recreate.kernels.savings import round_trips
 from heurbench.solvers.ruin_recreate.pace import LIMITS, Pace
 from heurbench.solvers.ruin_recreate.parts import Sweeps
 from heurbench.solvers.ruin_recreate.settings import Settings

@@ -3,9 +3,9 @@
 import math
 
 from heurbench.kernels.random import new_state
-from heurbench.kernels.ruin.places import exact_of
 from heurbench.problems.routing import RoutingProblem
 from heurbench.runs.run import Run
+from heurbench.solvers.ruin_recreate.kernels.places import exact_of
 from heurbench.solvers.ruin_recreate.search import Rank, Search
 from heurbench.solvers.ruin_recreate.settings import Settings
 from heurbench.solvers.ruin_recreate.terrain import Terrain

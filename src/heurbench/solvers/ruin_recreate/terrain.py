@@ -8,8 +8,8 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from heurbench.kernels.network import TOLERANCE
-from heurbench.kernels.ruin.places import HUGE, Exact, Indices, places_of
-from heurbench.kernels.ruin.savings import gaps_to, length_of, merge, round_trips
+from heurbench.solvers.ruin_recreate.kernels.places import HUGE, Exact, Indices, places_of
+from heurbench.solvers.ruin_recreate.kernels.savings import gaps_to, length_of, merge, round_trips
 from heurbench.solvers.ruin_recreate.tours import Tours
 
 REACH = 48

@@ -1,1 +1,0 @@
-"""Ruin and recreate, on routes that are scanned eight places at a time."""

@@ -1,0 +1,1 @@
+"""NEH and iterated greedy, the standard baselines for the makespan flow shop."""

@@ -1,0 +1,1 @@
+"""The two-objective flow shop algorithms of Ishibuchi et al. (2002)."""

@@ -1,0 +1,141 @@
+"""Multi-objective genetic local search (Ishibuchi, Yoshida and Murata, 2002)."""
+
+from typing import Annotated, Any, Literal, NamedTuple
+
+import numpy as np
+from annotated_types import Ge, Le
+
+from heurbench.kernels.jit import bare, bare_inlined
+from heurbench.kernels.random import below
+from heurbench.kernels.schedules import Schedules, copy, new_schedules, new_shop
+from heurbench.problems.flowshop import FlowShop
+from heurbench.runs.run import Run
+from heurbench.runs.traits import solver
+from heurbench.solvers.ishibuchi2002.archive import remember
+from heurbench.solvers.ishibuchi2002.driver import BUDGETS, drive
+from heurbench.solvers.ishibuchi2002.local_search import draw_pool, improve, take_offspring
+from heurbench.solvers.ishibuchi2002.search import (
+    MAX_JOBS,
+    Search,
+    Settings,
+    new_search,
+    next_generation,
+    random_direction,
+)
+from heurbench.solvers.ishibuchi2002.selection import Wheel, fill_wheel, spin
+from heurbench.solvers.ishibuchi2002.variation import bear_child, bear_copy, bear_founders
+
+
+class _Mating(NamedTuple):
+    parents: Schedules
+    """The population, and any elites that join it."""
+    wheel: Wheel
+    children: int
+
+
+def _refuse(problem: FlowShop, params: dict[str, Any], budget: dict[str, Any]) -> str | None:
+    if problem.n > MAX_JOBS:
+        return f"it takes at most {MAX_JOBS:,} jobs, not {problem.n:,}"
+    for name in ("n_ls", "elites"):
+        if params[name] > params["population"]:
+            return f"{name} ({params[name]}) exceeds population ({params['population']})"
+    return None
+
+
+@solver(problems=("pfsp-due-dates",), budgets=BUDGETS, refuse=_refuse)
+def solve(
+    problem: FlowShop,
+    run: Run,
+    *,
+    variant: Literal["modified", "original"] = "modified",
+    k: Annotated[int, Ge(0), Le(10**9)] = 2,
+    n_ls: Annotated[int, Ge(0)] = 20,
+    population: Annotated[int, Ge(1), Le(1000)] = 20,
+    crossover_rate: Annotated[float, Ge(0), Le(1)] = 0.9,
+    mutation_rate: Annotated[float, Ge(0), Le(1)] = 0.3,
+    elites: Annotated[int, Ge(0)] = 3,
+    elites_join: Literal["offspring", "parents"] = "offspring",
+    tournament: Annotated[int, Ge(1), Le(100)] = 4,
+    weights: Literal["uniform", "normalised"] = "uniform",
+    neighbours: Literal["distinct", "independent"] = "distinct",
+    archived: Literal["population", "offspring"] = "population",
+) -> None:
+    """Genetic local search with random weights, for makespan and maximum tardiness.
+
+    Args:
+        variant: `original` searches from each child with its parents' weights; `modified` from
+            the winners of tournaments, with the weights that they won by.
+        k: neighbours in a row that must fail before a local search ends; 0 for no local search.
+        n_ls: solutions that local search starts from in each generation.
+        population: solutions in a generation.
+        crossover_rate: the chance that a child is a two-point crossover, and not a copy.
+        mutation_rate: the chance that a child has one job shifted.
+        elites: copies of archived solutions that join each generation.
+        elites_join: the `offspring`, in place of as many children; or the `parents`, as extras.
+        tournament: the size of the tournaments of `modified`.
+        weights: `uniform` draws `w` and `1 - w`; `normalised` divides two draws by their sum.
+        neighbours: whether the `k` neighbours are `distinct`, or drawn with replacement.
+        archived: what the archive is offered: the `population` after local search, or also the
+            `offspring` before it.
+    """
+    assert problem.due_dates is not None
+    settings = Settings(
+        k,
+        n_ls,
+        tournament,
+        float(crossover_rate),
+        float(mutation_rate),
+        normalised_weights=weights == "normalised",
+        distinct_neighbours=neighbours == "distinct",
+        remember_offspring=archived == "offspring",
+        archive_limit=0,
+    )
+    search = new_search(new_shop(problem.times, problem.due_dates), settings, population, run.rng)
+    extras = elites if elites_join == "parents" else 0
+    parents = new_schedules(search.shop, population + extras) if extras else search.population
+    mating = _Mating(parents, np.empty(len(parents)), children=population - (elites - extras))
+    drive(run, search, lambda search: _evolve(search, variant == "modified", mating))
+
+
+@bare
+def _evolve(search: Search, modified: bool, mating: _Mating) -> None:
+    """Run generations until the search must pause."""
+    at = search.at
+    while next_generation(search):
+        first = at.generation == 1
+        if at.born < len(search.offspring):
+            if not (bear_founders(search) if first else _breed(search, mating)):
+                return
+            if search.settings.remember_offspring:
+                remember(search, search.offspring)
+            if modified and not first:
+                draw_pool(search)
+            else:
+                take_offspring(search)
+        if not (first or improve(search)):
+            return
+        remember(search, search.population)
+        at.under_way = 0
+
+
+@bare_inlined
+def _breed(search: Search, mating: _Mating) -> bool:
+    """Children of parents chosen with new weights for each pair. Elites fill the other places."""
+    at, random, size = search.at, search.random, len(search.population)
+    parents, wheel = mating.parents, mating.wheel
+    if at.born == 0 and len(parents) > size:
+        for i in range(size):
+            copy(search.population[i], parents[i])
+        for i in range(size, len(parents)):
+            copy(search.archive[below(random, at.archived)], parents[i])
+    while at.born < size:
+        if at.allowance == 0:
+            return False
+        direction = random_direction(random, search.settings)
+        search.directions[at.born] = direction
+        if at.born < mating.children:
+            fill_wheel(parents, direction, wheel)
+            bear_child(search, parents[spin(random, wheel)], parents[spin(random, wheel)])
+        else:
+            bear_copy(search, search.archive[below(random, at.archived)])
+    return True

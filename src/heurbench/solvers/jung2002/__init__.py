@@ -1,0 +1,1 @@
+"""The genetic algorithm with natural crossover of Jung and Moon (2002)."""

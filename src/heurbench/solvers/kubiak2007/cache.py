@@ -1,0 +1,100 @@
+"""The cache of cost differences, and its upkeep.
+
+A table holds one entry for each pair of keys, the lower first, and each way to move them: the
+difference, infinity if the move overloads a vehicle, or NaN if it is not known. A swap's keys are
+its customers. A 2-opt's keys are its edges, each named by the stop that it leaves.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from heurbench.kernels.jit import bare, bare_inlined
+from heurbench.kernels.network import Floats
+from heurbench.solvers.kubiak2007.moves import SWAP, Move
+from heurbench.solvers.kubiak2007.routes import Routes, signed
+
+
+class Cache(NamedTuple):
+    """An operator without a cache has a table without rows."""
+
+    two_opt: Floats
+    swap: Floats
+
+
+def new_cache(n: int, *, two_opt: bool, swap: bool) -> Cache:
+    """Tables for `n` customers, to be cleared before use."""
+    edges, customers = (2 * n + 1) * two_opt, (n + 1) * swap
+    return Cache(np.empty((edges, edges, 2)), np.empty((customers, customers, 1)))
+
+
+@bare_inlined
+def edge_key(routes: Routes, r: int, i: int) -> int:
+    """The customer that an edge leaves; the depot has a key beyond them for each route."""
+    return signed(routes.stops[r, i]) if i else len(routes.place) + r
+
+
+@bare
+def clear(table: Floats, routes: Routes) -> None:
+    """Empty as much of a table as this solution and its successors can use."""
+    keys = _keys_in_use(table, routes)
+    for low in range(keys):
+        for high in range(low + 1, keys):
+            for way in range(table.shape[2]):
+                table[low, high, way] = np.nan
+
+
+@bare
+def update_two_opt(table: Floats, routes: Routes, move: Move) -> int:
+    """Delete, before `move` is made, the 2-opt entries that it affects. Returns their number.
+
+    An entry depends on its edges' ends, and on the loads on both sides of each.
+    """
+    _, operator, a, i, b, j, _ = move
+    keys, deleted = _keys_in_use(table, routes), 0
+    if a == b:
+        for k in range(i - (operator == SWAP), j + 1):
+            deleted += _delete(table, keys, edge_key(routes, a, k))
+        return deleted
+    for r in (a, b):
+        for k in range(routes.size[r] + 1):
+            deleted += _delete(table, keys, edge_key(routes, r, k))
+    return deleted
+
+
+@bare
+def update_swap(table: Floats, routes: Routes, move: Move) -> int:
+    """Delete, before `move` is made, the swap entries that it affects. Returns their number.
+
+    An entry depends on its customers' neighbours, in either order, and on their routes' loads.
+    """
+    _, operator, a, i, b, j, _ = move
+    keys, deleted = len(table), 0
+    if a == b:
+        for cut in (i, j):
+            for k in range(max(1, cut - (operator == SWAP)), min(cut + 1, routes.size[a]) + 1):
+                deleted += _delete(table, keys, signed(routes.stops[a, k]))
+        return deleted
+    for r in (a, b):
+        for k in range(1, routes.size[r] + 1):
+            deleted += _delete(table, keys, signed(routes.stops[r, k]))
+    return deleted
+
+
+@bare_inlined
+def _keys_in_use(table: Floats, routes: Routes) -> int:
+    return int(min(len(table), len(routes.place) + routes.number[0]))
+
+
+@bare
+def _delete(table: Floats, keys: int, key: int) -> int:
+    """Delete every entry of one key. Returns how many were known."""
+    known = 0
+    for way in range(table.shape[2]):
+        for low in range(1, key):
+            known += not np.isnan(table[low, key, way])
+            table[low, key, way] = np.nan
+        for high in range(key + 1, keys):
+            known += not np.isnan(table[key, high, way])
+            table[key, high, way] = np.nan
+    return known

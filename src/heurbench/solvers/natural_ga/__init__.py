@@ -1,1 +1,0 @@
-"""The hybrid genetic algorithm of Jung and Moon (2002)."""

@@ -1,1 +1,0 @@
-"""The parallel memetic algorithm of Błocho and Czech (2013)."""

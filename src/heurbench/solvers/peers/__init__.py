@@ -1,0 +1,1 @@
+"""Adapters that run other people's solvers under our clock and checker."""

@@ -1,0 +1,1 @@
+"""The evolutionary algorithm with repeated mutations of Puljić (2012)."""

@@ -1,0 +1,103 @@
+"""A steady-state population of giant tours: tournaments, the best of many children, replacement."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from heurbench.kernels.crossovers import Marks, order_crossover, random_cuts
+from heurbench.kernels.greedy_split import Tour, greedy_split
+from heurbench.kernels.jit import bare
+from heurbench.kernels.mutations import copy_into
+from heurbench.kernels.network import Floats, Ints, Network
+from heurbench.kernels.random import State, below
+from heurbench.solvers.puljic2012.procedures import NOISE
+
+
+class Population(NamedTuple):
+    """One row and one cost a member. The other arrays are scratch."""
+
+    tours: Tour
+    costs: Floats
+    entrants: Ints
+    candidate: Tour
+    cuts: Ints
+    marks: Marks
+
+
+def random_population(rng: np.random.Generator, size: int, n: int) -> Population:
+    """Uniformly random tours, not yet evaluated."""
+    customers = np.arange(1, n + 1, dtype=np.uint32)
+    return Population(
+        rng.permuted(np.tile(customers, (size, 1)), axis=1),
+        np.full(size, math.inf),
+        np.zeros(size, np.int64),
+        np.zeros(n, np.uint32),
+        np.zeros(n + 1, np.int64),
+        np.zeros(n + 1, np.uint8),
+    )
+
+
+@bare
+def tournament(population: Population, state: State, size: int, sign: float, barred: Any) -> int:
+    """Of `size` different members other than `barred`, the one with the least `sign * cost`."""
+    entrants, costs, count = population.entrants, population.costs, 0
+    for member in range(len(costs)):
+        entrants[count] = member
+        count += member != barred
+    winner = -1
+    for _ in range(min(size, count)):
+        place = below(state, count)
+        member = entrants[place]
+        count -= 1
+        entrants[place] = entrants[count]
+        if winner < 0 or sign * costs[member] < sign * costs[winner]:
+            winner = member
+    return winner
+
+
+@bare
+def breed(
+    network: Network, population: Population, state: State, size: int, children: int, child: Tour
+) -> tuple[float, int]:
+    """Cross the winners of two tournaments many times, and keep the best in `child`.
+
+    Returns its cost and its number of routes.
+    """
+    first = tournament(population, state, size, 1.0, np.int64(-1))
+    second = tournament(population, state, size, 1.0, first)
+    tours, candidate = population.tours, population.candidate
+    best, best_routes = math.inf, 0
+    for _ in range(children):
+        start, stop = random_cuts(state, len(child))
+        order_crossover(tours[first], tours[second], start, stop, candidate, population.marks)
+        cost, routes = greedy_split(network, candidate, population.cuts)
+        if cost < best:
+            best, best_routes = cost, routes
+            copy_into(child, candidate)
+    return best, best_routes
+
+
+@bare
+def insert(
+    population: Population, state: State, child: Tour, cost: float, size: int, similarity: float
+) -> None:
+    """Replace the member of the nearest cost if it is similar, else a tournament's loser.
+
+    The best member gives way only to a similar child that is no worse.
+    """
+    costs = population.costs
+    best = nearest = int(np.int64(0))  # a literal would compile `tournament` twice
+    for member in range(len(costs)):
+        if costs[member] < costs[best]:
+            best = member
+        if abs(costs[member] - cost) < abs(costs[nearest] - cost):
+            nearest = member
+    if abs(costs[nearest] - cost) > (similarity + NOISE) * costs[nearest]:
+        replaced = tournament(population, state, size, -1.0, best)
+    elif nearest != best or cost <= costs[best] * (1 + NOISE):
+        replaced = nearest
+    else:
+        return
+    copy_into(population.tours[replaced], child)
+    costs[replaced] = cost

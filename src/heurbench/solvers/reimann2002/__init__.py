@@ -1,0 +1,1 @@
+"""The savings ants and the ant system of Reimann, Stummer and Doerner (2002)."""

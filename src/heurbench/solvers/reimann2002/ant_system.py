@@ -1,0 +1,71 @@
+"""Bullnheimer, Hartl and Strauss's ant system, the baseline of Reimann et al. (2002)."""
+
+from statistics import fmean
+from typing import Annotated
+
+from annotated_types import Ge, Gt, Le
+
+from heurbench.kernels.network import network_of
+from heurbench.kernels.random import new_state
+from heurbench.problems.routing import RoutingProblem
+from heurbench.runs.run import Run
+from heurbench.runs.traits import solver
+from heurbench.solvers.reimann2002.limits import unsuitable
+from heurbench.solvers.reimann2002.pheromone import FAINTEST_APPEAL, FAINTEST_TRAIL, Colony, powered
+from heurbench.solvers.reimann2002.tours import new_tour, routes_of
+from heurbench.solvers.reimann2002.two_opt import two_opt
+from heurbench.solvers.reimann2002.walk import new_walking, visibility, walk
+
+
+@solver(problems=("cvrp",), refuse=unsuitable)
+def solve(
+    problem: RoutingProblem,
+    run: Run,
+    *,
+    alpha: Annotated[float, Ge(0), Le(50)] = 5.0,
+    beta: Annotated[float, Ge(0), Le(50)] = 5.0,
+    rho: Annotated[float, Ge(0), Le(1)] = 0.75,
+    elitists: Annotated[int, Ge(1), Le(10**6)] = 6,
+    ants: Annotated[int, Ge(1)] | None = None,
+    candidates: Annotated[int, Ge(1)] | None = None,
+    initial_trail: Annotated[float, Gt(0), Le(1e100)] = 1000.0,
+    f: Annotated[float, Ge(0), Le(100)] = 2.0,
+    g: Annotated[float, Ge(0), Le(100)] = 2.0,
+    widen: bool = False,
+) -> None:
+    """The standard rank-based ant system, as Reimann, Stummer and Doerner (2002) outline it.
+
+    An ant fills one vehicle after another, going from i to j in proportion to
+    visibility(i, j) ** beta * trail(i, j) ** alpha. 2-opt then improves each route.
+
+    Args:
+        alpha: the weight of the trails
+        beta: the weight of the visibility, d(i,0) + d(0,j) - g d(i,j) + f |d(i,0) - d(0,j)|
+        rho: the share of a trail that outlasts an iteration
+        elitists: the weight of the best solution so far; one ant fewer than this is ranked
+        ants: solutions an iteration, which start at each customer in turn; by default n
+        candidates: how many of a customer's nearest may follow it; by default n/4
+        initial_trail: in units of 1 / L, where L is the first iteration's best cost
+        f: the visibility's reward for moving towards or away from the depot
+        g: the visibility's charge for the distance between two customers
+        widen: when no candidate fits, try the other customers before returning to the depot
+    """
+    n, network, state = problem.n, network_of(problem), new_state(run.rng)
+    appeal = powered(visibility(network.distances, f, g), beta, FAINTEST_APPEAL)
+    walking, room = new_walking(network, candidates or max(1, n // 4), widen), new_tour(n)
+    colony = Colony(problem, elitists, rho, initial_trail)
+
+    while not run.exhausted():
+        weights = appeal * powered(colony.trails, alpha, FAINTEST_TRAIL)
+        for _ in range(ants or n):
+            start = run.evaluations % n + 1
+            tour = room[: walk(network, weights, walking, state, start, room)]
+            cost = two_opt(network.distances, tour)
+            run.count(evaluations=1)
+            if colony.admit(tour, cost):
+                run.report(routes_of(tour))
+            if run.interrupted():
+                break
+        run.record("iteration_best", min(colony.costs))
+        run.record("iteration_mean", fmean(colony.costs))
+        colony.lay_trails()

@@ -1,0 +1,106 @@
+"""A child of two solutions: a few neighbouring routes of one, in place of the other's there.
+
+This is the selective route exchange of Nagata and Kobayashi (2010).
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from heurbench.kernels.jit import kernel
+from heurbench.kernels.random import State, below
+from heurbench.solvers.ruin_recreate.kernels.places import Indices
+
+Solution = tuple[Indices, Indices]
+"""The customers, one route after another, and the routes' sizes."""
+Choice = NDArray[np.bool_]
+
+
+@kernel
+def exchange(
+    host: Solution, donor: Solution, most: int, random: State
+) -> tuple[Indices, Indices, Indices, Indices]:
+    """Replace up to `most` of the host's routes by as many of the donor's.
+
+    Returns the child's customers and sizes, the customers that it lacks, and all that the two
+    sets of routes do not share. Customers that it would have twice leave the host's routes.
+    """
+    in_host, in_donor = _route_numbers(host), _route_numbers(donor)
+    given, taken = _choose(host[1], donor[1], in_host, in_donor, most, random)
+    n = len(host[0])
+    customers, sizes = np.empty(n, np.int32), np.zeros(len(given) + len(taken), np.int32)
+    missing, unshared = np.empty(n, np.int32), np.empty(n, np.int32)
+    done = lacking = differing = 0
+    for customer in host[0]:
+        gone, brought = given[in_host[customer]], taken[in_donor[customer]]
+        if gone != brought:
+            unshared[differing], differing = customer, differing + 1
+        if gone and not brought:
+            missing[lacking], lacking = customer, lacking + 1
+        elif not brought:
+            customers[done], done = customer, done + 1
+            sizes[in_host[customer]] += 1
+    for customer in donor[0]:
+        if taken[in_donor[customer]]:
+            customers[done], done = customer, done + 1
+            sizes[len(given) + in_donor[customer]] += 1
+    return customers[:done], sizes[sizes > 0], missing[:lacking], unshared[:differing]
+
+
+@kernel
+def _route_numbers(solution: Solution) -> Indices:
+    customers, sizes = solution
+    numbers, done = np.zeros(len(customers) + 1, np.int32), 0
+    for route in range(len(sizes)):
+        for at in range(done, done + sizes[route]):
+            numbers[customers[at]] = route
+        done += sizes[route]
+    return numbers
+
+
+@kernel
+def _choose(
+    host: Indices, donor: Indices, in_host: Indices, in_donor: Indices, most: int, random: State
+) -> tuple[Choice, Choice]:
+    """Grow both sets by turns, each by the route that lies most within the other set.
+
+    The sets returned are those, from half of `most` on, that differ in the fewest customers.
+    """
+    shared = np.zeros((len(host), len(donor)), np.int32)
+    for customer in range(1, len(in_host)):
+        shared[in_host[customer], in_donor[customer]] += 1
+    first = 1 + below(random, len(in_host) - 1)
+    for _ in range(100):  # a route that both have makes no child
+        a, b = in_host[first], in_donor[first]
+        if shared[a, b] < max(host[a], donor[b]):
+            break
+        first = 1 + below(random, len(in_host) - 1)
+    a_step, b_step = np.full(len(host), most), np.full(len(donor), most)
+    a_within, b_within = np.zeros(len(host), np.int32), np.zeros(len(donor), np.int32)
+    a, b, differing, fewest, chosen = in_host[first], in_donor[first], 0, len(in_host), 0
+    for step in range(min(most, len(host), len(donor))):
+        if step:
+            a = _most_within(a_within, host, a_step, most)
+        a_step[a], differing = step, differing + host[a] - 2 * a_within[a]
+        for route in range(len(donor)):
+            b_within[route] += shared[a, route]
+        if step:
+            b = _most_within(b_within, donor, b_step, most)
+        b_step[b], differing = step, differing + donor[b] - 2 * b_within[b]
+        for route in range(len(host)):
+            a_within[route] += shared[route, b]
+        if 2 * step < most or differing < fewest:
+            chosen = step
+            fewest = differing if 2 * step + 2 >= most else fewest
+        if differing == 0:
+            chosen = step
+            break
+    return a_step <= chosen, b_step <= chosen
+
+
+@kernel
+def _most_within(within: Indices, sizes: Indices, step: NDArray[np.int64], never: int) -> int:
+    best, found = -1.0, 0
+    for route in range(len(sizes)):
+        if step[route] == never and within[route] > best * sizes[route]:
+            best, found = within[route] / sizes[route], route
+    return found

@@ -1,0 +1,53 @@
+import numpy as np
+from hypothesis import given
+from hypothesis import strategies as st
+
+from heurbench.kernels.random import new_state
+from heurbench.solvers.ruin_recreate.kernels.exchange import exchange
+from heurbench.solvers.ruin_recreate.kernels.pool import admit, apart, bar, links_of, new_pool
+from heurbench.solvers.ruin_recreate.tours import Tours
+from tests.naive import ruin as naive
+from tests.routed import listed
+
+SEEDS = st.integers(0, 10**6)
+
+
+def shuffled(rng, n):
+    cuts = np.flatnonzero(rng.random(n - 1) < 0.3) + 1
+    return Tours.of(np.split(1 + rng.permutation(n), cuts))
+
+
+@given(st.integers(1, 30), st.integers(1, 8), SEEDS)
+def test_a_child_is_the_host_with_whole_routes_of_the_donor(n, most, seed):
+    rng = np.random.default_rng(seed)
+    host, donor = shuffled(rng, n), shuffled(rng, n)
+    *child, missing, unshared = exchange(tuple(host), tuple(donor), most, new_state(rng))
+    routes, hosts = listed(Tours(*child)), listed(host)
+    assert sorted([*child[0], *missing]) == list(range(1, n + 1))
+
+    def explains(count):
+        """Whether the child's last routes came from the donor, for as many of the host's."""
+        own, brought = routes[:-count], {c for route in routes[-count:] for c in route}
+        left = [[c for c in r if c not in brought] for r in hosts if not set(r) & set(missing)]
+        whole = all(route in listed(donor) for route in routes[-count:])
+        return whole and own == [route for route in left if route] and len(routes) <= len(hosts)
+
+    assert any(explains(count) for count in range(1, most + 1))
+    assert set(missing) <= set(unshared)
+
+
+@given(st.integers(1, 30), SEEDS)
+def test_the_distance_between_solutions_equals_its_twin(n, seed):
+    rng = np.random.default_rng(seed)
+    one, other = shuffled(rng, n), shuffled(rng, n)
+    links = links_of(tuple(one))
+    assert apart(links, links_of(tuple(other))) == naive.apart(listed(one), listed(other))
+    assert apart(links, links_of(tuple(Tours.of([r[::-1] for r in one.routes()[::-1]])))) == 0
+
+
+def test_a_child_must_beat_the_members_that_it_resembles():
+    pool = new_pool(2, 6, 100.0)
+    admit(pool, 0, tuple(Tours.of([[1, 3, 5], [2, 4, 6]])), 50.0)
+    admit(pool, 1, tuple(Tours.of([[1, 2, 3, 4, 5, 6]])), 70.0)
+    child = links_of(tuple(Tours.of([[1, 2, 3], [4, 5, 6]])))
+    assert [bar(pool, 0, child, berth) for berth in (1.0, 2.0)] == [250, 170]
