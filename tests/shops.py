@@ -3,7 +3,7 @@
 import numpy as np
 from hypothesis import strategies as st
 
-from heurbench.problems.flowshop import FlowShop
+from heurbench.problems.flowshop.problem import FlowShop
 
 
 @st.composite

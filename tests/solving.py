@@ -1,6 +1,6 @@
 """Runs a solver in this process, as the worker would."""
 
-from heurbench.runs.compiling import compiling_off
+from heurbench.execution.compiling import compiling_off
 from heurbench.runs.run import Run
 
 

@@ -8,7 +8,7 @@ from types import SimpleNamespace
 
 from heurbench.problems import generate
 from heurbench.problems.load import as_instance
-from heurbench.problems.routing import RoutingProblem
+from heurbench.problems.routing.problem import RoutingProblem
 from heurbench.solvers.osaba2013 import amcpa, plain_ga
 from heurbench.solvers.osaba2013.setting import HRX, HX, MOX, OBX, OX, Choices
 from tests.naive.generational import Twin

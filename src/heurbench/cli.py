@@ -16,8 +16,8 @@ from heurbench.commands.prune import prune
 from heurbench.commands.redo import redo
 from heurbench.commands.solve import solve
 from heurbench.commands.solvers import solvers
+from heurbench.common.errors import InputError
 from heurbench.common.files import explain
-from heurbench.problems.errors import InputError
 
 HELP = """Benchmark routing and scheduling metaheuristics, from a study file to a paper's tables.
 

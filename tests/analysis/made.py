@@ -8,9 +8,9 @@ import pyarrow.parquet as pq
 
 from heurbench.analysis.results import Results
 from heurbench.analysis.view import View
-from heurbench.runs.schema import RUNS
+from heurbench.store.schema import RUNS
 from heurbench.study.outline import METADATA_KEY, Outline
-from heurbench.study.presentation import Presentation
+from heurbench.study.presentation.keys import Presentation
 
 MACHINE = {
     "heurbench": "0.1.0",

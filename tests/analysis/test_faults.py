@@ -5,7 +5,7 @@ import pytest
 
 from heurbench.analysis.faults import faults
 from heurbench.analysis.load import load_runs
-from heurbench.problems.errors import InputError
+from heurbench.common.errors import InputError
 from tests.analysis.made import VEHICLES_FIRST, known, made, runs
 
 

@@ -3,7 +3,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from heurbench.analysis.fronts import count_non_dominated, median_attainment, reference_point_text
+from heurbench.analysis.measures.fronts import (
+    count_non_dominated,
+    median_attainment,
+    reference_point_text,
+)
 from tests.analysis.made import TWO_OBJECTIVES, runs, view_of
 
 

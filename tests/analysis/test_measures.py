@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from heurbench.analysis.groups import groups_of
-from heurbench.analysis.speedup import predicted_speedup, speedups
+from heurbench.analysis.measures.speedup import predicted_speedup, speedups
 from tests.analysis.made import VEHICLES_FIRST, known, point, runs, view_of
 
 

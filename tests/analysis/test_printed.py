@@ -1,7 +1,7 @@
 import pytest
 
-from heurbench.analysis.printed.verdicts import verdicts
-from heurbench.problems.errors import InputError
+from heurbench.analysis.published.verdicts import verdicts
+from heurbench.common.errors import InputError
 from tests.analysis.made import TWO_OBJECTIVES, VEHICLES_FIRST, known, runs, view_of
 
 ROWS = [

@@ -8,9 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from heurbench.analysis import statistics
-from heurbench.analysis.comparisons import chosen_pairs, compare
-from heurbench.analysis.standings import standings
+from heurbench.analysis.statistics import significance as statistics
+from heurbench.analysis.statistics.comparisons import chosen_pairs, compare
+from heurbench.analysis.statistics.standings import standings
 from tests.analysis.made import VEHICLES_FIRST, known, runs, view_of
 
 samples = st.lists(st.integers(0, 30).map(float), min_size=2, max_size=12).map(np.array)

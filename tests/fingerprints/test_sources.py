@@ -1,10 +1,10 @@
 import pytest
 
+from heurbench.fingerprints.importing import Importer
 from heurbench.fingerprints.sources import Changed, Sentry, shown
 from heurbench.fingerprints.syntax import syntax_digest
 from heurbench.fingerprints.units import users_code
-from heurbench.runs.importing import Importer
-from heurbench.runs.spec import Program
+from heurbench.study.cells import Program
 
 SOURCE = b"""
 def f(x, *, y=2):

@@ -12,13 +12,13 @@ import tempfile
 from dataclasses import asdict, replace
 from pathlib import Path
 
+from heurbench.common.mistakes import unknown
 from heurbench.fingerprints.ledger import FIRST_RELEASE, LEDGER, LEDGER_FILE
 from heurbench.fingerprints.sources import PACKAGE, shown
 from heurbench.fingerprints.units import built_in_modules, unit, unit_names, unlisted
 from heurbench.problems.digest import added_fields
-from heurbench.problems.flowshop import FlowShop
-from heurbench.problems.routing import RoutingProblem
-from heurbench.study.mistakes import unknown
+from heurbench.problems.flowshop.problem import FlowShop
+from heurbench.problems.routing.problem import RoutingProblem
 from heurbench.study.parameters import signature_of
 from heurbench.study.solvers import built_in
 from tests.ledger.replay import PINNED, replay, units_of_pins

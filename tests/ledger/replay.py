@@ -5,9 +5,9 @@ import shutil
 from contextlib import suppress
 from pathlib import Path
 
+from heurbench.common.mistakes import Mistake
 from heurbench.fingerprints.syntax import digest_of
 from heurbench.fingerprints.units import built_in_modules
-from heurbench.study.mistakes import Mistake
 from heurbench.study.read import read_studies, study_from
 from heurbench.study.request import Request
 from tests.workflow.project import Project

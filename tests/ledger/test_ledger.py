@@ -9,7 +9,7 @@ from heurbench.fingerprints.ledger import LEDGER
 from heurbench.fingerprints.units import unit, unit_names, unlisted
 from heurbench.problems import generate
 from heurbench.problems.digest import digest
-from heurbench.problems.routing import RoutingProblem
+from heurbench.problems.routing.problem import RoutingProblem
 from heurbench.study.read import study_from
 from heurbench.study.request import Request
 from tests.ledger import bless

@@ -4,7 +4,7 @@ import warnings
 
 import pytest
 
-from heurbench.problems.errors import InputError
+from heurbench.common.errors import InputError
 from heurbench.problems.instance import Options
 from heurbench.problems.load import load_instance
 

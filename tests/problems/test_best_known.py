@@ -1,7 +1,7 @@
 import pytest
 
+from heurbench.common.errors import InputError
 from heurbench.problems.best_known import beside, lookup, read_quoted
-from heurbench.problems.errors import InputError
 from tests.problems.samples import VRP, load
 from tests.problems.test_catalog import named
 

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 import vrplib
 
+from heurbench.common.errors import InputError
 from heurbench.problems import best_known, catalog
-from heurbench.problems.errors import InputError
 from heurbench.problems.fetch import fetch
 from heurbench.problems.instance import Options
 from heurbench.problems.load import load_instance

@@ -7,8 +7,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from heurbench.common.errors import Infeasible
 from heurbench.problems import generate
-from heurbench.problems.errors import Infeasible
 from heurbench.problems.load import as_instance
 from tests.problems.samples import DUE_DATES, MATRIX, SOLOMON, TAILLARD, VRP, edited, load
 

@@ -4,10 +4,10 @@ from types import ModuleType
 import numpy as np
 import pytest
 
-from heurbench.problems.custom import custom_instance, import_problem
-from heurbench.problems.errors import Infeasible, InputError
+from heurbench.common.errors import Infeasible, InputError
+from heurbench.common.resources import ROOT
 from heurbench.problems.instance import Options
-from heurbench.problems.resources import ROOT
+from heurbench.problems.own_problem.kind import custom_instance, import_problem
 from heurbench.problems.solutions import format_solution, parse_solution
 
 EXAMPLES = ROOT / "docs" / "examples"

@@ -6,9 +6,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from heurbench.problems import generate, memory
-from heurbench.problems.distances import edge_lengths
-from heurbench.problems.errors import InputError
+from heurbench.common import memory
+from heurbench.common.errors import InputError
+from heurbench.problems import generate
+from heurbench.problems.routing.distances import edge_lengths
 
 
 def att(d):

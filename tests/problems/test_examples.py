@@ -1,7 +1,7 @@
 import shutil
 from itertools import combinations
 
-from heurbench.problems.resources import ROOT
+from heurbench.common.resources import ROOT
 
 
 def run_example(project, name, report):

@@ -4,9 +4,9 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
 
+from heurbench.common.errors import InputError
 from heurbench.problems import fetch as fetching
 from heurbench.problems.catalog import Entry
-from heurbench.problems.errors import InputError
 from heurbench.problems.fetch import fetch
 from tests.problems.samples import VRP
 

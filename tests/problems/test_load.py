@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from heurbench.problems import limits
-from heurbench.problems.errors import InputError
+from heurbench.common import limits
+from heurbench.common.errors import InputError
 from heurbench.problems.instance import Options
 from heurbench.problems.load import bare_name, load_instance
 from tests.problems.samples import ALL, DUE_DATES, MATRIX, TAILLARD, VRP, edited, load, refusal

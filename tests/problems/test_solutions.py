@@ -2,8 +2,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from heurbench.common.errors import Infeasible, InputError
 from heurbench.problems import generate
-from heurbench.problems.errors import Infeasible, InputError
 from heurbench.problems.load import as_instance
 from heurbench.problems.solutions import format_solution, parse_solution, read_solution
 from tests.problems.formats.test_vrplib import DEPOT_THIRD

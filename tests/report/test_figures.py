@@ -4,12 +4,12 @@ from matplotlib import rc_context
 from matplotlib.colors import to_rgb
 from matplotlib.text import Text
 
-from heurbench.analysis.choices import FIGURES, FigureChoice
 from heurbench.analysis.results import Results
 from heurbench.report.figures import canvas
 from heurbench.report.figures.draw import drawings
 from heurbench.report.figures.ranks import cliques
 from heurbench.report.write_figures import write_figures
+from heurbench.study.presentation.choices import FIGURES, FigureChoice
 from tests.analysis.made import TWO_OBJECTIVES, VEHICLES_FIRST, known, made, point, runs
 from tests.report.studies import HOSTILE, WORSE, large_study
 

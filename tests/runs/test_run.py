@@ -4,11 +4,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from heurbench.common.errors import Infeasible
+from heurbench.execution.outcome import outcome_of
 from heurbench.problems.checked import Checked
-from heurbench.problems.errors import Infeasible
 from heurbench.problems.instance import Instance
 from heurbench.runs.clock import Clock
-from heurbench.runs.outcome import outcome_of
 from heurbench.runs.run import Run
 
 

@@ -5,8 +5,8 @@ from itertools import permutations, product
 import numpy as np
 import pytest
 
+from heurbench.common.errors import Infeasible
 from heurbench.problems import generate
-from heurbench.problems.errors import Infeasible
 from heurbench.problems.load import as_instance
 from tests.solving import run_solver
 

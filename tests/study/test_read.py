@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from heurbench.problems.errors import InputError
+from heurbench.common.errors import InputError
 from heurbench.study.read import read_studies
 from heurbench.study.request import STUDIES, locate, request_from
 

@@ -79,7 +79,7 @@ class Project:
 
     def stored(self):
         """Every attempt in the store."""
-        from heurbench.runs.store import Store
+        from heurbench.store.parts import Store
 
         files = Store(self.folder / "results/_store").read()
         return [row for _, rows in files for row in rows.to_pylist()]

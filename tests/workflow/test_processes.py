@@ -5,7 +5,7 @@ import signal
 
 import pytest
 
-from heurbench.runs.provenance import usable_cores
+from heurbench.execution.provenance import usable_cores
 from tests.workflow.project import Project, wait_until
 
 pytestmark = pytest.mark.skipif(usable_cores() < 2, reason="needs two cores")

@@ -8,7 +8,7 @@ from typing import Any
 import pyarrow.parquet as pq
 
 from heurbench.analysis.load import RUNS, open_runs, outline_of
-from heurbench.analysis.records import against_best_known, result_text
+from heurbench.analysis.measures.records import against_best_known, result_text
 
 _COLUMNS = ["algorithm", "instance", "budget", "seed", "status", "cost", "vehicles", "message"]
 MOST_LINES = 30

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from heurbench.problems.errors import InputError
+from heurbench.common.errors import InputError
 from heurbench.study.outline import METADATA_KEY, Outline
 
 if TYPE_CHECKING:

@@ -11,9 +11,9 @@ import pandas as pd
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from heurbench.analysis.choices import Choices
 from heurbench.analysis.load import RUNS, open_runs, outline_of
-from heurbench.analysis.records import vehicles_first
+from heurbench.analysis.measures.records import vehicles_first
+from heurbench.study.presentation.choices import Choices
 
 LABELS = ["algorithm", "instance", "budget", "processes"]
 _TEXTS = ["algorithm", "instance", "budget", "status", "stop_reason", "limits"]

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from heurbench.analysis.choices import Choice
 from heurbench.analysis.groups import groups_of
-from heurbench.analysis.measures import measure
-from heurbench.analysis.patterns import select_names
-from heurbench.analysis.records import vehicles_first
+from heurbench.analysis.measures.lookup import measure
+from heurbench.analysis.measures.records import vehicles_first
 from heurbench.analysis.results import LABELS, Results
+from heurbench.study.presentation.choices import Choice
+from heurbench.study.presentation.labels import select_names
 
 
 @dataclass(frozen=True, eq=False)

@@ -45,10 +45,10 @@ def check(
     heurbench check R101.txt mine.sol --distance exact
     heurbench check customers.csv mine.sol --capacity 200
     """
-    from heurbench.problems.errors import Infeasible
+    from heurbench.common.errors import Infeasible
+    from heurbench.common.text import read_text
     from heurbench.problems.instance import Options
     from heurbench.problems.solutions import format_cost, parse_solutions
-    from heurbench.problems.text import read_text
 
     fleet = int(vehicles) if vehicles and vehicles.isdecimal() and len(vehicles) < 20 else vehicles
     with warnings.catch_warnings(action="ignore", category=UserWarning):  # of --capacity
@@ -72,11 +72,11 @@ def check(
 
 def _load(name: str, options: Options, problem: Path | None) -> tuple[Instance, str]:
     """The instance, and where its distance comes from if neither the user nor the file says."""
+    from heurbench.common.errors import InputError
     from heurbench.problems import catalog
-    from heurbench.problems.custom import custom_instance, import_problem
-    from heurbench.problems.errors import InputError
     from heurbench.problems.fetch import fetch
     from heurbench.problems.load import bare_name, load_instance
+    from heurbench.problems.own_problem.kind import custom_instance, import_problem
 
     path = Path(name)
     in_a_set = name.partition("/")[0].casefold() in catalog.sets()

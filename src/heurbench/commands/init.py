@@ -6,8 +6,8 @@ from typing import Annotated
 
 import typer
 
-from heurbench.problems.errors import InputError
-from heurbench.problems.resources import ROOT
+from heurbench.common.errors import InputError
+from heurbench.common.resources import ROOT
 
 STARTER = Path(__file__).with_name("starter")
 

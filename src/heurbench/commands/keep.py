@@ -27,10 +27,10 @@ def keep(
     """
     import pyarrow as pa
 
-    from heurbench.problems.errors import InputError
-    from heurbench.runs.selection import runs
-    from heurbench.runs.spec import canonical
-    from heurbench.runs.store import key_of
+    from heurbench.common.errors import InputError
+    from heurbench.store.parts import key_of
+    from heurbench.store.selection import runs
+    from heurbench.study.cells import canonical
     from heurbench.study.request import configured
 
     narrowing = {"algorithms": algorithms, "instances": instances}

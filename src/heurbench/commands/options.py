@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 if TYPE_CHECKING:
-    from heurbench.runs.plan import Plan
-    from heurbench.runs.selection import Selection
+    from heurbench.planning.plan import Plan
+    from heurbench.store.selection import Selection
     from heurbench.study.request import Request
 
 Study = Annotated[
@@ -29,9 +29,9 @@ Instances = Annotated[
 
 def planned(request: "Request") -> "tuple[list[Plan], Selection]":
     """The plans, as if there were cores for every run; and the store's attempts."""
-    from heurbench.pipeline.layout import Layout
-    from heurbench.runs.plan import make_plans
-    from heurbench.runs.staleness import History
+    from heurbench.planning.plan import make_plans
+    from heurbench.planning.staleness import History
+    from heurbench.store.layout import Layout
     from heurbench.study.read import read_studies
 
     studies, layout = read_studies(request), Layout(request.folder)

@@ -23,9 +23,9 @@ def plan(
     heurbench plan
     heurbench plan reimann2002 --quick
     """
-    from heurbench.runs.plan import blind_spots, describe
-    from heurbench.runs.provenance import usable_cores
-    from heurbench.runs.selection import runs
+    from heurbench.execution.provenance import usable_cores
+    from heurbench.planning.plan import blind_spots, describe
+    from heurbench.store.selection import runs
     from heurbench.study.request import configured
 
     narrowing = {"algorithms": algorithms, "instances": instances, "seeds": seeds}

@@ -21,11 +21,11 @@ def prune(
     full or its quick form. Their stale runs are spared, as undoing an edit brings them back. To
     drop a whole study, delete its folder there, and then prune.
     """
+    from heurbench.common.errors import InputError
     from heurbench.common.files import lock
-    from heurbench.pipeline.layout import Layout
-    from heurbench.pipeline.pruning import Pruning
-    from heurbench.problems.errors import InputError
-    from heurbench.runs.selection import runs
+    from heurbench.store.layout import Layout
+    from heurbench.store.pruning import Pruning
+    from heurbench.store.selection import runs
     from heurbench.study.request import CONFIG, configured
 
     def refuse() -> None:

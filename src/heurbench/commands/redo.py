@@ -41,11 +41,11 @@ def redo(
     heurbench redo --algorithm mine --instance 'CMT1*'
     heurbench redo --status timeout
     """
-    from heurbench.problems.errors import InputError
-    from heurbench.runs.selection import is_unobserved, mends_since, runs
-    from heurbench.runs.spec import fingerprint
-    from heurbench.runs.store import REDO, as_table
-    from heurbench.study.mistakes import unknown
+    from heurbench.common.errors import InputError
+    from heurbench.common.mistakes import unknown
+    from heurbench.store.parts import REDO, as_table
+    from heurbench.store.selection import is_unobserved, mends_since, runs
+    from heurbench.study.cells import fingerprint
     from heurbench.study.request import configured, selected
 
     if not any(

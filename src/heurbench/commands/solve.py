@@ -44,7 +44,7 @@ def solve(
     heurbench solve savings_ants cmt/CMT1 --iterations '2*n' -p alpha=1
     heurbench solve solver.py:solve depot.vrp --cpu-seconds 2 -o depot.sol
     """
-    from heurbench.problems.errors import InputError
+    from heurbench.common.errors import InputError
 
     limits = {"iterations": iterations, "evaluations": evaluations, "stall": stall}
     limits |= {"cpu_seconds": cpu_seconds, "wall_seconds": wall_seconds, "target": target}
@@ -77,13 +77,13 @@ def solve(
 
 def _perform(data: dict[str, Any], seed: int) -> tuple[dict[str, Any], str]:
     """The run's row, and its solution as the text of a .sol file."""
-    from heurbench.problems.custom import import_problem
-    from heurbench.problems.errors import InputError
+    from heurbench.common.errors import InputError
+    from heurbench.common.mistakes import Mistake
+    from heurbench.execution.batch import Batch, Site, Task
+    from heurbench.execution.worker import Worker
+    from heurbench.problems.own_problem.kind import import_problem
     from heurbench.problems.solutions import format_solution
-    from heurbench.runs.batch import Batch, Site, Task
     from heurbench.runs.reading import read_instance
-    from heurbench.runs.worker import Worker
-    from heurbench.study.mistakes import Mistake
     from heurbench.study.read import study_from
     from heurbench.study.request import Request
 

@@ -19,8 +19,8 @@ def solvers(
     heurbench solvers
     heurbench solvers savings_ants
     """
-    from heurbench.problems.errors import InputError
-    from heurbench.study.mistakes import Mistake
+    from heurbench.common.errors import InputError
+    from heurbench.common.mistakes import Mistake
     from heurbench.study.parameters import signature_of
     from heurbench.study.solvers import built_in, built_in_names
 

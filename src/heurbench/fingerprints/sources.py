@@ -13,8 +13,8 @@ from importlib.machinery import EXTENSION_SUFFIXES
 from pathlib import Path
 from typing import NamedTuple
 
+from heurbench.common.errors import InputError
 from heurbench.fingerprints.syntax import Import, digest_of, imports_in, syntax_digest
-from heurbench.problems.errors import InputError
 
 PACKAGE = Path(__file__).resolve().parents[1]
 

@@ -8,16 +8,16 @@ import uuid
 from dataclasses import asdict
 from pathlib import Path
 
+from heurbench.common.errors import InputError
 from heurbench.common.files import lock
-from heurbench.pipeline.layout import Layout
-from heurbench.problems.errors import InputError
-from heurbench.runs.batch import Batch, Site
-from heurbench.runs.collect import is_current
-from heurbench.runs.packing import pack
-from heurbench.runs.plan import Plan, blind_spots, describe, make_plans, notices
-from heurbench.runs.provenance import commit
-from heurbench.runs.spec import canonical
-from heurbench.runs.staleness import History
+from heurbench.execution.batch import Batch, Site
+from heurbench.execution.provenance import commit
+from heurbench.planning.packing import pack
+from heurbench.planning.plan import Plan, blind_spots, describe, make_plans, notices
+from heurbench.planning.staleness import History
+from heurbench.store.collect import is_current
+from heurbench.store.layout import Layout
+from heurbench.study.cells import canonical
 from heurbench.study.read import read_studies
 from heurbench.study.request import Request
 

@@ -7,7 +7,7 @@ from contextlib import suppress
 from datetime import timedelta
 from pathlib import Path
 
-from heurbench.runs.batch import Batch
+from heurbench.execution.batch import Batch
 
 
 def show_progress(work: Path, batches: dict[str, Batch], say: Callable[[str], None]) -> None:

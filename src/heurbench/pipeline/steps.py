@@ -9,20 +9,20 @@ from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
+from heurbench.common.errors import InputError
 from heurbench.common.files import explain
-from heurbench.problems.errors import InputError
 
 
 def batch(done: Path) -> None:
-    from heurbench.runs.worker import run_batch
+    from heurbench.execution.worker import run_batch
 
     run_batch(done.with_suffix(".json"))
     done.touch()
 
 
 def collect(manifest: Path, store: Path, runs: Path) -> None:
-    from heurbench.runs.collect import collect
-    from heurbench.runs.store import Store
+    from heurbench.store.collect import collect
+    from heurbench.store.parts import Store
 
     collect(manifest, Store(store), runs)
 

@@ -8,11 +8,11 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from heurbench.common.errors import InputError
 from heurbench.common.files import explain
-from heurbench.pipeline.layout import Layout
-from heurbench.problems.errors import InputError
-from heurbench.problems.resources import ROOT
-from heurbench.runs.seeding import JOB_VARIABLES
+from heurbench.common.resources import ROOT
+from heurbench.execution.seeding import JOB_VARIABLES
+from heurbench.store.layout import Layout
 
 if TYPE_CHECKING:
     from heurbench.pipeline.invocation import Invocation
@@ -45,8 +45,8 @@ class Wiring:
                 sys.exit(2)
 
     def _plan(self, workflow: Any, config: dict[str, Any]) -> None:
+        from heurbench.execution.provenance import usable_cores
         from heurbench.pipeline.invocation import Invocation
-        from heurbench.runs.provenance import usable_cores
         from heurbench.study.request import locate, request_from
 
         dry = workflow.output_settings.dryrun or not _runs_jobs()

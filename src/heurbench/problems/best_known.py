@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
+from heurbench.common.errors import Infeasible, InputError
+from heurbench.common.spreadsheet import Row, read_sheet
 from heurbench.problems.catalog import FOLDER, Entry
-from heurbench.problems.errors import Infeasible, InputError
 from heurbench.problems.instance import Instance
 from heurbench.problems.load import bare_name
 from heurbench.problems.solutions import read_solution
-from heurbench.problems.spreadsheet import Row, read_sheet
 
 _COLUMNS = {
     "instance": ("name", "instance name"),

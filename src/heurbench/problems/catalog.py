@@ -9,11 +9,11 @@ from fnmatch import fnmatchcase
 from functools import cache
 from pathlib import Path
 
-from heurbench.problems.errors import InputError
+from heurbench.common.errors import InputError
+from heurbench.common.resources import ROOT
+from heurbench.common.text import read_bytes, read_text
 from heurbench.problems.instance import Options
 from heurbench.problems.load import bare_name, load_instance
-from heurbench.problems.resources import ROOT
-from heurbench.problems.text import read_bytes, read_text
 
 FOLDER = ROOT / "instances"
 

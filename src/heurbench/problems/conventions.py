@@ -5,12 +5,12 @@ from pathlib import Path
 
 import numpy as np
 
-from heurbench.problems.distances import rounded
-from heurbench.problems.errors import InputError
-from heurbench.problems.flowshop import FlowShop
+from heurbench.common.errors import InputError
+from heurbench.common.limits import MAX_NUMBER
+from heurbench.problems.flowshop.problem import FlowShop
 from heurbench.problems.instance import Options
-from heurbench.problems.limits import MAX_NUMBER
-from heurbench.problems.routing import RoutingProblem
+from heurbench.problems.routing.distances import rounded
+from heurbench.problems.routing.problem import RoutingProblem
 
 DISTANCES = ("exact", "round", "trunc1")
 OBJECTIVES = ("distance", "vehicles-then-distance", "makespan", "makespan-tardiness")

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from heurbench.fingerprints.ledger import FIRST_RELEASE, LEDGER
-from heurbench.problems.flowshop import FlowShop
-from heurbench.problems.routing import RoutingProblem
+from heurbench.problems.flowshop.problem import FlowShop
+from heurbench.problems.routing.problem import RoutingProblem
 
 
 class Unhashable(Exception):

@@ -9,14 +9,14 @@ from pathlib import Path
 from urllib.error import HTTPError
 from urllib.request import urlopen
 
+from heurbench.common.errors import InputError
 from heurbench.common.files import cache_root
+from heurbench.common.limits import MAX_FILE_BYTES
+from heurbench.common.resources import INSTALLED
+from heurbench.common.text import read_bytes
 from heurbench.problems.catalog import FOLDER, Entry
-from heurbench.problems.errors import InputError
-from heurbench.problems.formats.writing import vrplib_text
-from heurbench.problems.limits import MAX_FILE_BYTES
 from heurbench.problems.load import load_instance
-from heurbench.problems.resources import INSTALLED
-from heurbench.problems.text import read_bytes
+from heurbench.problems.routing.formats.writing import vrplib_text
 
 TIMEOUT_SECONDS = 30
 

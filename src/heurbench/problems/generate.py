@@ -11,11 +11,11 @@ from pathlib import Path
 
 import numpy as np
 
-from heurbench.problems.distances import edge_lengths
-from heurbench.problems.flowshop import FlowShop
-from heurbench.problems.flowshop_check import FlowShopChecker
-from heurbench.problems.formats.writing import flowshop_text, solomon_text, vrplib_text
-from heurbench.problems.routing import RoutingProblem
+from heurbench.problems.flowshop.check import FlowShopChecker
+from heurbench.problems.flowshop.problem import FlowShop
+from heurbench.problems.routing.distances import edge_lengths
+from heurbench.problems.routing.formats.writing import flowshop_text, solomon_text, vrplib_text
+from heurbench.problems.routing.problem import RoutingProblem
 
 SERVICE_TIME = 10.0
 

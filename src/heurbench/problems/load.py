@@ -6,21 +6,21 @@ from pathlib import Path
 
 import numpy as np
 
+from heurbench.common.errors import InputError
+from heurbench.common.text import read_text
 from heurbench.problems import conventions
 from heurbench.problems.digest import digest
-from heurbench.problems.errors import InputError
-from heurbench.problems.flowshop import FlowShop
-from heurbench.problems.flowshop_check import FlowShopChecker
-from heurbench.problems.formats.customers import customer_nodes
-from heurbench.problems.formats.flowshops import read_flowshop
-from heurbench.problems.formats.nodes import Nodes
-from heurbench.problems.formats.solomon import solomon_nodes
-from heurbench.problems.formats.vrplib import parse_vrplib
-from heurbench.problems.formats.vrplib_routing import vrplib_nodes
+from heurbench.problems.flowshop.check import FlowShopChecker
+from heurbench.problems.flowshop.formats import read_flowshop
+from heurbench.problems.flowshop.problem import FlowShop
 from heurbench.problems.instance import Instance, Options
-from heurbench.problems.routing import RoutingProblem
-from heurbench.problems.routing_check import RoutingChecker
-from heurbench.problems.text import read_text
+from heurbench.problems.routing.check import RoutingChecker
+from heurbench.problems.routing.formats.customers import customer_nodes
+from heurbench.problems.routing.formats.nodes import Nodes
+from heurbench.problems.routing.formats.solomon import solomon_nodes
+from heurbench.problems.routing.formats.vrplib_routing import vrplib_nodes
+from heurbench.problems.routing.problem import RoutingProblem
+from heurbench.problems.vrplib import parse_vrplib
 
 AS_IN_FILE = Options()
 

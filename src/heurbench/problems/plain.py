@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from heurbench.problems.errors import Infeasible
+from heurbench.common.errors import Infeasible
 
 
 class WrongShape(Infeasible):

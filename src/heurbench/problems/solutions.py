@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from heurbench.problems.errors import Infeasible, InputError
-from heurbench.problems.formats.vrplib import parse_vrplib
+from heurbench.common.errors import Infeasible, InputError
+from heurbench.common.limits import MAX_NODES
+from heurbench.common.text import last_line, numbered_lines, read_text, whole
 from heurbench.problems.instance import Instance
-from heurbench.problems.limits import MAX_NODES
 from heurbench.problems.plain import is_nested, require_each_once
-from heurbench.problems.text import last_line, numbered_lines, read_text, whole
+from heurbench.problems.vrplib import parse_vrplib
 
 _ROUTE = re.compile(
     r"(?:route\s*#?\s*\d+\s*:?|(?:route|tour|order|solution)\s*:(?=[\s\d[-]*\d))(.*)", re.I

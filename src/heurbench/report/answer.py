@@ -1,7 +1,7 @@
 """What the report opens with: who won, by how much, and whether that is significant."""
 
-from heurbench.analysis.printed.verdicts import verdicts
-from heurbench.analysis.ranking import leaders, mean_matrix, ranks_of
+from heurbench.analysis.measures.ranking import leaders, mean_matrix, ranks_of
+from heurbench.analysis.published.verdicts import verdicts
 from heurbench.analysis.view import View, common
 from heurbench.report.answer_speed import speed_findings
 from heurbench.report.tables.published import tally
@@ -84,7 +84,7 @@ def _figures(view: View, instances: list[str], names: list[str]) -> tuple[str, l
 def _significance(
     view: View, first: str, second: str, instances: list[str]
 ) -> tuple[bool, list[str]]:
-    from heurbench.analysis import comparisons, standings  # SciPy is slow to import
+    from heurbench.analysis.statistics import comparisons, standings
 
     pairs = comparisons.chosen_pairs(view)
     if not {(first, second), (second, first)} & set(pairs):

@@ -5,8 +5,8 @@ from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any
 
+from heurbench.analysis.measures.records import vehicles_first
 from heurbench.analysis.provenance import facts, overruns
-from heurbench.analysis.records import vehicles_first
 from heurbench.analysis.view import View
 from heurbench.report.sheet import Cell, Column, Sheet
 from heurbench.report.wording import counted, listed

@@ -6,9 +6,9 @@ from typing import Any, cast
 import numpy as np
 import pandas as pd
 
-from heurbench.analysis.fronts import hypervolumes
-from heurbench.analysis.records import against_best_known, result_text
-from heurbench.analysis.reference import best_first
+from heurbench.analysis.measures.fronts import hypervolumes
+from heurbench.analysis.measures.records import against_best_known, result_text
+from heurbench.analysis.measures.reference import best_first
 from heurbench.analysis.results import Results
 from heurbench.problems.solutions import format_solution
 from heurbench.report.files import FileNames, keep_only, write

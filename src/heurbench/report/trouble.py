@@ -2,15 +2,15 @@
 
 from typing import Any
 
-from heurbench.analysis.counters import counter_means
-from heurbench.analysis.formula import COUNTER, names_in
+from heurbench.analysis.measures.counters import counter_means
+from heurbench.analysis.measures.reference import references
 from heurbench.analysis.provenance import LIMITED, overruns
-from heurbench.analysis.reference import references
 from heurbench.analysis.view import View
-from heurbench.analysis.vocabulary import TERMS
 from heurbench.report.sheet import Cell, Column, Sheet
 from heurbench.report.tables.notes import caveats
 from heurbench.report.wording import counted, fixed, listed
+from heurbench.study.presentation.formula import COUNTER, names_in
+from heurbench.study.presentation.vocabulary import TERMS
 
 ALLOWED_OVERRUN = 10
 MOST_FAILURES = 50

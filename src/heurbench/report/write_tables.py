@@ -4,21 +4,21 @@ from collections.abc import Callable
 from importlib import import_module
 from pathlib import Path
 
-from heurbench.analysis.choices import TABLES, TableChoice
 from heurbench.analysis.faults import impossible_costs
 from heurbench.analysis.results import Results
 from heurbench.analysis.view import View
 from heurbench.report import trouble
 from heurbench.report.answer import answer
-from heurbench.report.csv_text import csv_text
 from heurbench.report.files import keep_only, save_state, write
-from heurbench.report.latex import latex
-from heurbench.report.markdown import markdown
+from heurbench.report.formats.csv_text import csv_text
+from heurbench.report.formats.latex import latex
+from heurbench.report.formats.markdown import markdown
 from heurbench.report.setup import parameters_sheet, setup_paragraph
 from heurbench.report.sheet import Sheet, as_data
 from heurbench.report.solutions import records, write_solutions
 from heurbench.report.tables.notes import caveats
 from heurbench.report.tables.table import Table
+from heurbench.study.presentation.choices import TABLES, TableChoice
 
 # Where each kind's maker is, if not in the module of its own name.
 MODULES = {"anytime": "summary", "counters": "summary", "grid": "fronts"}

@@ -4,9 +4,9 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from heurbench.problems.custom import custom_instance
 from heurbench.problems.instance import Instance, Options
 from heurbench.problems.load import load_instance
+from heurbench.problems.own_problem.kind import custom_instance
 
 
 def read_instance(

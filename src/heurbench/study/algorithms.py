@@ -10,18 +10,18 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
+from heurbench.common.formulas import Variables
+from heurbench.common.mistakes import Mistake, under, unknown
+from heurbench.execution.programs import placeholders
 from heurbench.fingerprints.inputs import Entry
 from heurbench.fingerprints.sources import Source
 from heurbench.fingerprints.syntax import imports_in
 from heurbench.fingerprints.units import Unit, unit
-from heurbench.runs.command import placeholders
-from heurbench.runs.spec import Cell, Environment, Program
 from heurbench.runs.traits import BUDGET_KEYS
 from heurbench.study.budgets import resolve_budget, seconds
+from heurbench.study.cells import Cell, Environment, Program
 from heurbench.study.commands import command_solver
-from heurbench.study.expressions import Variables
 from heurbench.study.instances import Loaded
-from heurbench.study.mistakes import Mistake, under, unknown
 from heurbench.study.model import Budget, StudyFile
 from heurbench.study.outline import AlgorithmOutline
 from heurbench.study.solvers import Solver, depending_on, entered

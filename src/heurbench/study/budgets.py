@@ -4,9 +4,9 @@ import math
 from fnmatch import fnmatchcase
 from typing import Any
 
+from heurbench.common.formulas import Variables, evaluate
+from heurbench.common.mistakes import Mistake, under
 from heurbench.runs.traits import BUDGET_KEYS
-from heurbench.study.expressions import Variables, evaluate
-from heurbench.study.mistakes import Mistake, under
 from heurbench.study.model import Budget, Target
 
 _COUNTS = ("iterations", "evaluations", "stall")

@@ -8,11 +8,11 @@ import sys
 from dataclasses import replace
 from pathlib import Path
 
+from heurbench.common.mistakes import Mistake
+from heurbench.execution.programs import placeholders
 from heurbench.fingerprints.inputs import Entry
-from heurbench.runs.command import placeholders
-from heurbench.runs.spec import Environment, Program, canonical
 from heurbench.runs.traits import Traits
-from heurbench.study.mistakes import Mistake
+from heurbench.study.cells import Environment, Program, canonical
 from heurbench.study.parameters import Signature
 from heurbench.study.paths import is_file, missing_file
 from heurbench.study.solvers import Solver, with_file

@@ -6,14 +6,14 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from types import ModuleType
 
+from heurbench.common.errors import InputError
+from heurbench.common.mistakes import Mistake, under
 from heurbench.problems import best_known, catalog
-from heurbench.problems.errors import InputError
 from heurbench.problems.fetch import fetch
 from heurbench.problems.instance import Instance, Options
 from heurbench.problems.load import bare_name
 from heurbench.runs.reading import read_instance
-from heurbench.runs.spec import InstanceFile
-from heurbench.study.mistakes import Mistake, under
+from heurbench.study.cells import InstanceFile
 from heurbench.study.model import Convention, InstanceEntry, StudyFile
 from heurbench.study.outline import BestKnown, InstanceOutline
 from heurbench.study.paths import expand, missing_file

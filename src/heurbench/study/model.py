@@ -14,10 +14,10 @@ from pydantic import (
     model_validator,
 )
 
+from heurbench.common.formulas import parse
+from heurbench.common.mistakes import Mistake, unknown
 from heurbench.problems.conventions import DISTANCES, OBJECTIVES
-from heurbench.study.expressions import parse
-from heurbench.study.mistakes import Mistake, unknown
-from heurbench.study.presentation import Presentation
+from heurbench.study.presentation.keys import Presentation
 
 MAX_RUNS = 10_000_000
 SENSES = ("minimise", "minimize", "min", "maximise", "maximize", "max")

@@ -11,8 +11,8 @@ from typing import Annotated, Any, Literal, get_args, get_origin
 
 from pydantic import PydanticUserError, TypeAdapter, ValidationError
 
-from heurbench.study.expressions import Variables, evaluate, parse, uses_variables
-from heurbench.study.mistakes import Mistake, under, unknown
+from heurbench.common.formulas import Variables, evaluate, parse, uses_variables
+from heurbench.common.mistakes import Mistake, under, unknown
 
 REQUIRED: Any = inspect.Parameter.empty
 

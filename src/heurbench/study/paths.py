@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-from heurbench.study.mistakes import unknown
+from heurbench.common.mistakes import unknown
 
 
 def expand(pattern: str, folder: Path) -> list[Path]:

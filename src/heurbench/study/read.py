@@ -7,18 +7,18 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
+from heurbench.common.document import Document
+from heurbench.common.errors import InputError
+from heurbench.common.mistakes import Mistake, under, unknown
+from heurbench.fingerprints.importing import Importer
 from heurbench.fingerprints.sources import users_roots
 from heurbench.fingerprints.units import users_code
 from heurbench.problems.best_known import read_quoted
 from heurbench.problems.catalog import Entry
-from heurbench.problems.errors import InputError
-from heurbench.runs.importing import Importer
-from heurbench.runs.spec import Cell
 from heurbench.study.algorithms import Contender, FindSolver, UsersProblem
 from heurbench.study.budgets import names_instance
-from heurbench.study.document import Document
+from heurbench.study.cells import Cell
 from heurbench.study.instances import Wanted, load, wanted_instances
-from heurbench.study.mistakes import Mistake, under, unknown
 from heurbench.study.model import MAX_RUNS, SENSES, StudyFile, validated
 from heurbench.study.outline import AlgorithmOutline, Outline
 from heurbench.study.request import Request, locate, selected

@@ -6,10 +6,10 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, PlainValidator
 
-from heurbench.problems.errors import InputError
-from heurbench.problems.resources import ROOT
-from heurbench.study.document import Document
-from heurbench.study.mistakes import Mistake, unknown
+from heurbench.common.document import Document
+from heurbench.common.errors import InputError
+from heurbench.common.mistakes import Mistake, unknown
+from heurbench.common.resources import ROOT
 from heurbench.study.model import Keys, Positive, Text, seeds_from, validated
 
 STUDIES = ROOT / "config" / "studies"

@@ -13,15 +13,15 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
+from heurbench.common.errors import InputError
+from heurbench.common.mistakes import Mistake, unknown
+from heurbench.execution.provenance import version_of
+from heurbench.fingerprints.importing import Importer
 from heurbench.fingerprints.inputs import Entry
 from heurbench.fingerprints.sources import PACKAGE, is_library, read_source, users_roots
 from heurbench.fingerprints.units import built_in_modules, unit, users_code
-from heurbench.problems.errors import InputError
-from heurbench.runs.importing import Importer
-from heurbench.runs.provenance import version_of
-from heurbench.runs.spec import Environment, Program
 from heurbench.runs.traits import Traits
-from heurbench.study.mistakes import Mistake, unknown
+from heurbench.study.cells import Environment, Program
 from heurbench.study.parameters import Signature, signature_of
 from heurbench.study.paths import expand, missing_file
 

@@ -5,21 +5,21 @@ from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
+from heurbench.problems.errors import Infeasible, InputError
+from heurbench.problems.formats.vrplib import read_vrplib
+from heurbench.problems.formats.vrplib_routing import routing_problem
+from heurbench.problems.resources import ROOT
+from heurbench.problems.routing_check import RoutingChecker, check_routes
 from heurbench.solvers.savings_ants import solve as savings_ants
 
 from heurbench.analysis.load import load_runs
 from heurbench.kernels.jit import kernel
 from heurbench.kernels.random import below, new_state, shuffle, uniform
 from heurbench.problems import generate
-from heurbench.problems.errors import Infeasible, InputError
 from heurbench.problems.flowshop import FlowShop
-from heurbench.problems.formats.vrplib import read_vrplib
-from heurbench.problems.formats.vrplib_routing import routing_problem
 from heurbench.problems.instance import Options
 from heurbench.problems.load import load_instance
-from heurbench.problems.resources import ROOT
 from heurbench.problems.routing import RoutingProblem
-from heurbench.problems.routing_check import RoutingChecker, check_routes
 from heurbench.runs.run import Run
 from heurbench.runs.traits import solver
 

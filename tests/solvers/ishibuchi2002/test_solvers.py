@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from heurbench.kernels.random import new_state
 from heurbench.problems import generate
-from heurbench.problems.flowshop import FlowShop
+from heurbench.problems.flowshop.problem import FlowShop
 from heurbench.problems.load import as_instance
 from heurbench.solvers.ishibuchi2002 import driver, mogls, spea
 from tests.naive import emo as naive

@@ -6,9 +6,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from heurbench.common.errors import Infeasible
 from heurbench.kernels.network import network_of
 from heurbench.problems import generate
-from heurbench.problems.errors import Infeasible
 from heurbench.problems.load import as_instance
 from heurbench.solvers.kubiak2007.local_search import routes_of
 from heurbench.solvers.kubiak2007.optimal_split import optimal_split

@@ -6,14 +6,14 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from heurbench.analysis.choices import FigureChoice
-from heurbench.analysis.reference import references, rpd
+from heurbench.analysis.measures.reference import references, rpd
+from heurbench.analysis.measures.traces import arrival, time_limit, times_to_target, traces
 from heurbench.analysis.results import Floats
-from heurbench.analysis.traces import arrival, time_limit, times_to_target, traces
 from heurbench.analysis.view import View
 from heurbench.report.figures import canvas, scope
 from heurbench.report.figures.canvas import Drawing
 from heurbench.report.tables.notes import silence_note
+from heurbench.study.presentation.choices import FigureChoice
 
 AXES = {
     "cpu_seconds": "CPU seconds",

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
-from heurbench.analysis.ranking import leaders
+from heurbench.analysis.measures.ranking import leaders
 from heurbench.analysis.results import Results, remembered
 from heurbench.analysis.view import View
 

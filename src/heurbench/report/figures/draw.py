@@ -8,7 +8,6 @@ from typing import Any
 
 import matplotlib as mpl
 
-from heurbench.analysis.choices import FIGURES, FigureChoice
 from heurbench.analysis.results import Results
 from heurbench.analysis.view import View
 from heurbench.report.figures import (
@@ -23,6 +22,7 @@ from heurbench.report.figures import (
 )
 from heurbench.report.figures.canvas import Drawing, theme
 from heurbench.report.files import FileNames, write
+from heurbench.study.presentation.choices import FIGURES, FigureChoice
 
 MAKERS: dict[str, Callable[[View, FigureChoice], Iterator[Drawing]]] = {
     "boxplot": quality.boxplot,

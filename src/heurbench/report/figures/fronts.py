@@ -5,12 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 from matplotlib.figure import Figure
 
-from heurbench.analysis.choices import FigureChoice
-from heurbench.analysis.fronts import fronts_of, median_attainment
+from heurbench.analysis.measures.fronts import fronts_of, median_attainment
 from heurbench.analysis.results import Floats
 from heurbench.analysis.view import View
 from heurbench.report.figures import canvas, scope
 from heurbench.report.figures.canvas import Drawing
+from heurbench.study.presentation.choices import FigureChoice
 
 
 def fronts(view: View, choice: FigureChoice) -> Iterator[Drawing]:

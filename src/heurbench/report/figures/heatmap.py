@@ -6,15 +6,15 @@ import numpy as np
 import seaborn as sns
 from matplotlib.figure import Figure
 
-from heurbench.analysis.choices import FigureChoice
-from heurbench.analysis.grids import Grid, grids
+from heurbench.analysis.measures.grids import Grid, grids
 from heurbench.analysis.view import View
-from heurbench.analysis.vocabulary import good_side, term
 from heurbench.report.figures import canvas
 from heurbench.report.figures.canvas import Drawing
 from heurbench.report.tables.fronts import grid_notes
 from heurbench.report.tables.summary import headed
 from heurbench.report.wording import decimals, fixed
+from heurbench.study.presentation.choices import FigureChoice
+from heurbench.study.presentation.vocabulary import good_side, term
 
 
 def heatmap(view: View, choice: FigureChoice) -> Iterator[Drawing]:

@@ -8,14 +8,14 @@ import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from heurbench.analysis.choices import FigureChoice
-from heurbench.analysis.ranking import run_values
-from heurbench.analysis.reference import references, run_gaps
+from heurbench.analysis.measures.ranking import run_values
+from heurbench.analysis.measures.reference import references, run_gaps
 from heurbench.analysis.view import View, common
-from heurbench.analysis.vocabulary import good_side, term
 from heurbench.report.figures import canvas, scope
 from heurbench.report.figures.canvas import Drawing
 from heurbench.report.wording import counted, listed
+from heurbench.study.presentation.choices import FigureChoice
+from heurbench.study.presentation.vocabulary import good_side, term
 
 MOST_DOTS = 60
 

@@ -5,12 +5,12 @@ from collections.abc import Iterator, Sequence
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from heurbench.analysis.choices import FigureChoice
-from heurbench.analysis.standings import standings
+from heurbench.analysis.statistics.standings import standings
 from heurbench.analysis.view import View
 from heurbench.report.figures import canvas
 from heurbench.report.figures.canvas import Drawing
 from heurbench.report.wording import counted, p_phrase
+from heurbench.study.presentation.choices import FigureChoice
 
 
 def cliques(ranks: Sequence[float], reach: float) -> list[tuple[float, float]]:

@@ -1,6 +1,6 @@
 """Which instances share a panel."""
 
-from heurbench.analysis.reference import references
+from heurbench.analysis.measures.reference import references
 from heurbench.analysis.view import View, common
 from heurbench.report.figures.canvas import MOST_PANELS
 from heurbench.report.wording import counted

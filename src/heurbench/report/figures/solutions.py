@@ -10,18 +10,18 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.ticker import MaxNLocator
 
-from heurbench.analysis.choices import FigureChoice
-from heurbench.analysis.fronts import fronts_of
+from heurbench.analysis.measures.fronts import fronts_of
 from heurbench.analysis.view import View
-from heurbench.problems.errors import InputError
-from heurbench.problems.flowshop import FlowShop
+from heurbench.common.errors import InputError
+from heurbench.problems.flowshop.problem import FlowShop
 from heurbench.problems.instance import Options
 from heurbench.problems.load import load_instance
-from heurbench.problems.routing import RoutingProblem
+from heurbench.problems.routing.problem import RoutingProblem
 from heurbench.report.figures import canvas
 from heurbench.report.figures.canvas import Drawing
 from heurbench.report.solutions import best_runs
 from heurbench.report.wording import counted, decimals, fixed, listed
+from heurbench.study.presentation.choices import FigureChoice
 
 ON_A_PAGE = 12
 COLOURS = ["#332288", "#88CCEE", "#44AA99", "#117733", "#999933", "#DDCC77", "#CC6677", "#AA4499"]

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from heurbench.analysis.choices import FigureChoice
-from heurbench.analysis.speedup import baseline_times, predicted_speedup
+from heurbench.analysis.measures.speedup import baseline_times, predicted_speedup
 from heurbench.analysis.view import View
 from heurbench.report.figures import canvas, scope
 from heurbench.report.figures.canvas import Drawing
 from heurbench.report.tables.speedup import PREDICTION, aimed, speedup_frame
+from heurbench.study.presentation.choices import FigureChoice
 
 IDEAL: dict[str, Any] = {"color": "#777777", "linewidth": 0.8}
 HOLLOW: dict[str, Any] = {"linestyle": "", "markerfacecolor": "white"}

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from heurbench.analysis.formula import evaluate
-from heurbench.analysis.printed.measured import FLEET_OF
-from heurbench.analysis.reference import references, rpd
+from heurbench.analysis.measures.reference import references, rpd
+from heurbench.analysis.published.measured import FLEET_OF
 from heurbench.analysis.results import Floats
 from heurbench.analysis.view import View, common
-from heurbench.analysis.vocabulary import TERMS, good_side, term
 from heurbench.report.sheet import MISSING, Cell
 from heurbench.report.wording import decimals, fixed
+from heurbench.study.presentation.formula import evaluate
+from heurbench.study.presentation.vocabulary import TERMS, good_side, term
 
 QUOTED = " (quoted)"
 SCALED = ("hypervolume",)

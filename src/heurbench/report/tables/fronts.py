@@ -3,18 +3,18 @@
 import numpy as np
 import pandas as pd
 
-from heurbench.analysis.choices import TableChoice
-from heurbench.analysis.fronts import reference_point_text
-from heurbench.analysis.grids import Grid, grids
-from heurbench.analysis.reference import references
+from heurbench.analysis.measures.fronts import reference_point_text
+from heurbench.analysis.measures.grids import Grid, grids
+from heurbench.analysis.measures.reference import references
 from heurbench.analysis.view import View
-from heurbench.analysis.vocabulary import good_side, is_pooled, term
 from heurbench.report.sheet import Cell, Column, Sheet
 from heurbench.report.tables.layout import listing
 from heurbench.report.tables.notes import Show, gap_note, hypervolume_note, pool_note
 from heurbench.report.tables.summary import headed
 from heurbench.report.tables.table import Table, caption
 from heurbench.report.wording import counted, decimals, fixed
+from heurbench.study.presentation.choices import TableChoice
+from heurbench.study.presentation.vocabulary import good_side, is_pooled, term
 
 COLUMNS = ["obtained", "non_dominated", "ratio", "hypervolume", "iterations", "cpu_seconds"]
 

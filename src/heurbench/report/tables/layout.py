@@ -3,13 +3,13 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from heurbench.analysis.reference import references
+from heurbench.analysis.measures.reference import references
 from heurbench.analysis.view import View
-from heurbench.analysis.vocabulary import term
 from heurbench.report.sheet import MISSING, Cell, Column, Sheet
 from heurbench.report.tables.block import QUOTED, Block, block, means_wanted
 from heurbench.report.tables.notes import FAULTY, FEWER, OWN, Show, sheet_notes
 from heurbench.report.wording import decimals, fixed
+from heurbench.study.presentation.vocabulary import term
 
 MOST_ACROSS = 12
 MOST_MEASURES_ACROSS = 10

@@ -2,15 +2,15 @@
 
 from collections.abc import Mapping
 
-from heurbench.analysis.formula import names_in
-from heurbench.analysis.fronts import reference_point_text
+from heurbench.analysis.measures.fronts import reference_point_text
+from heurbench.analysis.measures.reference import references
+from heurbench.analysis.measures.traces import silent
 from heurbench.analysis.provenance import facts, kept_runs, mixed_versions
-from heurbench.analysis.reference import references
-from heurbench.analysis.traces import silent
 from heurbench.analysis.view import View
-from heurbench.analysis.vocabulary import is_pooled
 from heurbench.report.sheet import Sheet
 from heurbench.report.wording import counted, listed
+from heurbench.study.presentation.formula import names_in
+from heurbench.study.presentation.vocabulary import is_pooled
 
 FAULTY, OWN, FEWER = "†", "‡", "§"
 Show = Mapping[str, str]

@@ -6,13 +6,13 @@ from typing import Any
 
 import pandas as pd
 
-from heurbench.analysis.choices import TableChoice
-from heurbench.analysis.printed.judge import VERDICTS, digits
-from heurbench.analysis.printed.verdicts import COLUMNS, verdicts
+from heurbench.analysis.published.judge import VERDICTS, digits
+from heurbench.analysis.published.verdicts import COLUMNS, verdicts
 from heurbench.analysis.view import View
 from heurbench.report.sheet import MISSING, Cell, Column, Sheet
 from heurbench.report.tables.table import Table
 from heurbench.report.wording import counted, decimals, fixed, listed
+from heurbench.study.presentation.choices import TableChoice
 
 TONES = {"reproduced": "good", "better": "good", "worse": "bad"}
 MARKS = {"better": "+", "worse": "−", "not comparable": "n.c."}

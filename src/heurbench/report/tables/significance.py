@@ -3,13 +3,14 @@
 import numpy as np
 import pandas as pd
 
-from heurbench.analysis import comparisons, statistics
-from heurbench.analysis.choices import TableChoice
-from heurbench.analysis.standings import Standings, standings
+from heurbench.analysis.statistics import comparisons
+from heurbench.analysis.statistics import significance as statistics
+from heurbench.analysis.statistics.standings import Standings, standings
 from heurbench.analysis.view import View
 from heurbench.report.sheet import MISSING, Cell, Column, Sheet
 from heurbench.report.tables.table import Table, caption
 from heurbench.report.wording import counted, fixed, p_phrase, p_value
+from heurbench.study.presentation.choices import TableChoice
 
 SIGNS = {"better": "+", "worse": "−"}
 TITLES = {"mann-whitney": "Mann-Whitney tests", "t": "Student's t tests"}

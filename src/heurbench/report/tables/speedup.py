@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from heurbench.analysis.choices import TableChoice
-from heurbench.analysis.speedup import COLUMNS, arrivals, predicted_speedup, speedups
+from heurbench.analysis.measures.speedup import COLUMNS, arrivals, predicted_speedup, speedups
 from heurbench.analysis.view import View
 from heurbench.report.sheet import MISSING, Cell, Column, Sheet
 from heurbench.report.tables.notes import FAULTY
 from heurbench.report.tables.table import Table, caption
 from heurbench.report.wording import decimals, fixed
+from heurbench.study.presentation.choices import TableChoice
 
 PREDICTION = (
     "Predicted is not measured: it is the speedup that as many independent runs would give, the"

@@ -2,18 +2,18 @@
 
 import pandas as pd
 
-from heurbench.analysis.choices import TableChoice
-from heurbench.analysis.counters import counter_means
-from heurbench.analysis.formula import counter
+from heurbench.analysis.measures.counters import counter_means
+from heurbench.analysis.measures.reference import references
 from heurbench.analysis.provenance import overruns
-from heurbench.analysis.reference import references
 from heurbench.analysis.results import LABELS
 from heurbench.analysis.view import View
-from heurbench.analysis.vocabulary import term
 from heurbench.report.sheet import Cell, Column, Sheet
 from heurbench.report.tables.layout import listing, mean_heading, pivot, turned
 from heurbench.report.tables.notes import Show, silence_note
 from heurbench.report.tables.table import Table, caption
+from heurbench.study.presentation.choices import TableChoice
+from heurbench.study.presentation.formula import counter
+from heurbench.study.presentation.vocabulary import term
 
 COLUMNS = [
     *("runs", "failed", "mean", "min", "max", "std", "best_known", "rpd_mean", "rpd_min"),
@@ -111,7 +111,8 @@ def _significance(view: View) -> tuple[dict[tuple[str, str], str], str]:
     """Marks for those that differ from one contender: the study's reference, else the best."""
     if len(view.contenders) < 2 or view.values("runs - failed").max() < 2:
         return {}, ""
-    from heurbench.analysis import comparisons, ranking  # SciPy is slow to import
+    from heurbench.analysis.measures import ranking
+    from heurbench.analysis.statistics import comparisons
 
     asked, pairs = view.results.choices.tests, comparisons.chosen_pairs(view)
     if not pairs:

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from heurbench.analysis.choices import Choice
 from heurbench.analysis.view import View
 from heurbench.report.sheet import Sheet
+from heurbench.study.presentation.choices import Choice
 
 
 @dataclass

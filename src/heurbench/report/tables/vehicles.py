@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from heurbench.analysis.choices import TableChoice
-from heurbench.analysis.reference import references
+from heurbench.analysis.measures.reference import references
 from heurbench.analysis.view import View, common
 from heurbench.report.sheet import MISSING, Cell, Column, Sheet
 from heurbench.report.tables.notes import OWN
 from heurbench.report.tables.table import Table, caption
 from heurbench.report.wording import fixed
+from heurbench.study.presentation.choices import TableChoice
 
 COLUMNS = ["vehicles_best", "best", "vehicles_mean", "mean", "vehicles_known", "best_known"]
 KINDS = {"the best runs": ("vehicles_best", "best"), "all runs": ("vehicles_mean", "mean")}

@@ -7,7 +7,7 @@ from annotated_types import Ge, Le
 
 from heurbench.kernels.random import new_state
 from heurbench.kernels.windows.plan import load, new_plan, unsupported
-from heurbench.problems.routing import RoutingProblem
+from heurbench.problems.routing.problem import RoutingProblem
 from heurbench.runs.run import Run
 from heurbench.runs.traits import solver
 from heurbench.solvers.blocho2013.distance_stage import minimise_distance

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from heurbench.kernels.windows.plan import TESTS, load, new_plan
-from heurbench.problems.routing import RoutingProblem
+from heurbench.problems.routing.problem import RoutingProblem
 from heurbench.runs.run import Run
 from heurbench.solvers.blocho2013.mating import Breeder
 from heurbench.solvers.blocho2013.neighbourhood import Search, nearest

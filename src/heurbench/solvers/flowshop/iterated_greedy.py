@@ -9,7 +9,7 @@ from annotated_types import Ge, Le
 from heurbench.kernels.jit import bare
 from heurbench.kernels.random import State, below, new_state, uniform
 from heurbench.kernels.schedules import copy
-from heurbench.problems.flowshop import FlowShop
+from heurbench.problems.flowshop.problem import FlowShop
 from heurbench.runs.run import Run
 from heurbench.runs.traits import solver
 from heurbench.solvers.flowshop.greedy import insert_all, longest_first, reinsert_each

@@ -1,6 +1,6 @@
 """The insertion heuristic of Nawaz, Enscore and Ham (1983)."""
 
-from heurbench.problems.flowshop import FlowShop
+from heurbench.problems.flowshop.problem import FlowShop
 from heurbench.runs.run import Run
 from heurbench.runs.traits import solver
 from heurbench.solvers.flowshop.greedy import insert_all, longest_first

@@ -7,7 +7,7 @@ from annotated_types import Ge, Le
 
 from heurbench.kernels.jit import bare, bare_inlined
 from heurbench.kernels.schedules import new_shop
-from heurbench.problems.flowshop import FlowShop
+from heurbench.problems.flowshop.problem import FlowShop
 from heurbench.runs.run import Run
 from heurbench.runs.traits import solver
 from heurbench.solvers.ishibuchi2002.archive import remember

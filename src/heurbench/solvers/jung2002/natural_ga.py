@@ -8,7 +8,7 @@ from annotated_types import Ge, Le
 
 from heurbench.kernels.random import new_state
 from heurbench.kernels.windows.plan import new_plan, routes_of, unsupported
-from heurbench.problems.routing import RoutingProblem
+from heurbench.problems.routing.problem import RoutingProblem
 from heurbench.runs.run import Run
 from heurbench.runs.traits import solver
 from heurbench.solvers.jung2002.breeding import Breeder, Population, admit, breed

@@ -7,7 +7,7 @@ from annotated_types import Ge, Le
 from heurbench.kernels.greedy_split import cannot_split
 from heurbench.kernels.jit import bare, bare_inlined
 from heurbench.kernels.random import State, below, new_state
-from heurbench.problems.routing import RoutingProblem
+from heurbench.problems.routing.problem import RoutingProblem
 from heurbench.runs.run import Run
 from heurbench.runs.traits import solver
 from heurbench.solvers.osaba2013.generation import Variation, generation, populate

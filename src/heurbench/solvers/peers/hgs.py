@@ -6,7 +6,7 @@ from typing import Any
 import hygese
 import numpy as np
 
-from heurbench.problems.routing import RoutingProblem
+from heurbench.problems.routing.problem import RoutingProblem
 from heurbench.runs.run import Run
 from heurbench.runs.traits import solver
 

@@ -8,7 +8,7 @@ import pyvrp
 from numpy.typing import NDArray
 from pyvrp.constants import MAX_VALUE
 
-from heurbench.problems.routing import RoutingProblem
+from heurbench.problems.routing.problem import RoutingProblem
 from heurbench.runs.run import Run
 from heurbench.runs.traits import solver
 

@@ -9,7 +9,7 @@ from annotated_types import Ge, Le
 from heurbench.kernels.greedy_split import Tour, cannot_split, greedy_routes, greedy_split
 from heurbench.kernels.network import network_of
 from heurbench.kernels.random import new_state
-from heurbench.problems.routing import RoutingProblem
+from heurbench.problems.routing.problem import RoutingProblem
 from heurbench.runs.run import Run
 from heurbench.runs.traits import solver
 from heurbench.solvers.puljic2012.mutants import new_sums

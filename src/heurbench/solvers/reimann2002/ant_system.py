@@ -7,7 +7,7 @@ from annotated_types import Ge, Gt, Le
 
 from heurbench.kernels.network import network_of
 from heurbench.kernels.random import new_state
-from heurbench.problems.routing import RoutingProblem
+from heurbench.problems.routing.problem import RoutingProblem
 from heurbench.runs.run import Run
 from heurbench.runs.traits import solver
 from heurbench.solvers.reimann2002.limits import unsuitable

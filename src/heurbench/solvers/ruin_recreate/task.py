@@ -3,7 +3,7 @@
 import math
 
 from heurbench.kernels.random import new_state
-from heurbench.problems.routing import RoutingProblem
+from heurbench.problems.routing.problem import RoutingProblem
 from heurbench.runs.run import Run
 from heurbench.solvers.ruin_recreate.kernels.places import exact_of
 from heurbench.solvers.ruin_recreate.search import Rank, Search

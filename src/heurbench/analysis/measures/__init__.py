@@ -1,0 +1,1 @@
+"""The numbers that describe an algorithm's runs on an instance."""

@@ -1,0 +1,72 @@
+"""The measures that need only a run's cost, fleet and clock."""
+
+import numpy as np
+import pandas as pd
+
+from heurbench.analysis.measures.records import against_best_known
+from heurbench.analysis.measures.reference import best_first, references, run_gaps
+from heurbench.analysis.results import Floats, Results, remembered
+
+PLAIN_MEANS = ("cpu_seconds", "wall_seconds", "iterations", "evaluations")
+GAPS = ("reference", "rpd_mean", "rpd_min", "rpd_max")
+
+
+@remembered
+def costs(results: Results) -> pd.DataFrame:
+    runs, cells = results.runs, results.cells
+    cost, fleet = results.by_cell(runs["cost"]), results.by_cell(runs["vehicles"])
+    frame = cost.agg(["mean", "min", "max", "median", "std"])
+    constant = frame["min"] == frame["max"]  # whose mean may be off in its last bit
+    frame["mean"] = frame["mean"].mask(constant, frame["min"])
+    frame["runs"] = runs.groupby("cell").size()
+    frame["failed"] = (~runs["ok"]).groupby(runs["cell"]).sum()
+    frame["best"] = _of_extreme(results, "first", runs["cost"].to_numpy())
+    frame["worst"] = _of_extreme(results, "last", runs["cost"].to_numpy())
+    frame["vehicles_best"] = _of_extreme(results, "first", runs["vehicles"].to_numpy())
+    frame["vehicles_mean"], frame["vehicles_min"] = fleet.mean(), fleet.min()
+    for column in PLAIN_MEANS:
+        frame[column] = results.mean_by_cell(runs[column])
+    instances = [results.instances[name] for name in cells["instance"]]
+    frame["n"], frame["m"] = [one.n for one in instances], [one.m for one in instances]
+    frame["best_known"] = [one.best_known and one.best_known.value for one in instances]
+    frame["vehicles_known"] = [one.best_known and one.best_known.vehicles for one in instances]
+    return frame.astype(float)
+
+
+@remembered
+def gaps(results: Results, printed: str | None) -> pd.DataFrame:
+    """RPD, against one of the paper's tables of reference values if `printed` names it."""
+    paper = results.choices.published
+    values = paper.references[printed] if paper and printed is not None else None
+    each = run_gaps(results, values)
+    unequal = results.by_cell(np.isnan(each)).max().to_numpy() != 0
+    reference = references(results)["value"] if values is None else values
+    return pd.DataFrame(
+        {
+            "reference": results.cells["instance"].map(reference).to_numpy(float),
+            "rpd_mean": np.where(unequal, np.nan, results.mean_by_cell(each)),
+            "rpd_min": _of_extreme(results, "first", each),
+            "rpd_max": _of_extreme(results, "last", each),
+        }
+    )
+
+
+def hits_best_known(results: Results) -> Floats:
+    runs = results.runs[results.runs["cost"].notna()]
+    hits = np.full(len(results.runs), np.nan)
+    for row, name, cost, vehicles in runs[["instance", "cost", "vehicles"]].itertuples():
+        if (side := against_best_known(results.instances[name], cost, vehicles)) is not None:
+            hits[row] = side <= 0
+    return results.by_cell(hits).sum(min_count=1).to_numpy(float)
+
+
+@remembered
+def _extremes(results: Results, keep: str) -> pd.Series:
+    return best_first(results.runs).drop_duplicates("cell", keep=keep)["cell"]
+
+
+def _of_extreme(results: Results, keep: str, values: Floats) -> Floats:
+    """The value of each cell's best run (the first) or worst (the last)."""
+    cell_of_row, found = _extremes(results, keep), np.full(len(results.cells), np.nan)
+    found[cell_of_row.to_numpy(int)] = values[cell_of_row.index.to_numpy(int)]
+    return found

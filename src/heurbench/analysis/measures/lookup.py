@@ -1,0 +1,46 @@
+"""The value of any measure, or of arithmetic on measures, in each cell of a study."""
+
+import numpy as np
+import pandas as pd
+
+from heurbench.analysis.measures import costs, fronts, speedup, traces
+from heurbench.analysis.measures.counters import counter_means
+from heurbench.analysis.results import Floats, Results, remembered
+from heurbench.study.presentation.formula import COUNTER, evaluate
+from heurbench.study.presentation.vocabulary import TERMS
+
+
+@remembered
+def measure(
+    results: Results, formula: str, pool: str | None = None, reference: str | None = None
+) -> Floats:
+    """NaN where a cell has no such value. `reference` names a paper's own reference values."""
+    value = evaluate(formula, lambda name: _named(results, name, pool, reference))
+    return np.broadcast_to(value, len(results.cells))
+
+
+def _named(results: Results, name: str, pool: str | None, reference: str | None) -> Floats:
+    if name not in TERMS:
+        means, key = counter_means(results), name.removeprefix(COUNTER)
+        return means[key].to_numpy() if key in means else np.full(len(results.cells), np.nan)
+    if name in costs.GAPS:
+        return costs.gaps(results, reference)[name].to_numpy()
+    if name in speedup.COLUMNS:
+        return speedup.speedups(results)[name].to_numpy()
+    match name:
+        case "hits_best_known":
+            return costs.hits_best_known(results)
+        case "seconds_to_best":
+            return results.mean_by_cell(traces.times_to_best(results))
+        case "primal_integral":
+            integrals = pd.Series(traces.primal_integrals(results))
+            return integrals.groupby(results.runs["cell"]).mean().to_numpy()
+        case "obtained":
+            return results.mean_by_cell(fronts.obtained(results))
+        case "non_dominated":
+            return results.mean_by_cell(fronts.non_dominated(results, pool))
+        case "ratio":
+            return measure(results, "non_dominated / obtained", pool)
+        case "hypervolume":
+            return results.mean_by_cell(fronts.hypervolumes(results))
+    return costs.costs(results)[name].to_numpy()

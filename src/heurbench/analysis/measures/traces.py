@@ -1,0 +1,115 @@
+"""Anytime measures, from each run's trace of improvements."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from heurbench.analysis.measures.records import vehicles_first
+from heurbench.analysis.measures.reference import references, rpd
+from heurbench.analysis.results import Floats, Results, remembered
+from heurbench.study.outline import InstanceOutline
+
+CLOCKS = ("cpu_seconds", "wall_seconds")
+START_GAP = 10.0
+"""DIMACS's primal integral starts from 1.1 times the best known, and never exceeds that."""
+
+
+class Trace(NamedTuple):
+    cost: Floats
+    vehicles: Floats
+    cpu_seconds: Floats
+    wall_seconds: Floats
+    evaluations: Floats
+    iterations: Floats
+
+
+def traces(results: Results, rows: Iterable[int]) -> Iterator[tuple[int, Trace]]:
+    for here, lists in results.stream("trace", rows):
+        points = lists.flatten()
+        fields = [
+            points.field(f).to_numpy(zero_copy_only=False).astype(float) for f in Trace._fields
+        ]
+        ends = np.cumsum(lists.value_lengths().fill_null(0).to_numpy()).tolist()
+        for row, start, end in zip(here, [0, *ends[:-1]], ends, strict=True):
+            yield row, Trace(*(field[start:end] for field in fields))
+
+
+def primal_integral(times: Floats, gaps: Floats, limit: float) -> float:
+    """100 (integral of v dt / (T x best known) - 1), which is the mean of v's RPD over time."""
+    steps = np.diff(np.minimum(np.r_[0.0, times, limit], limit))
+    return float(np.minimum(np.r_[START_GAP, gaps], START_GAP) @ steps / limit)
+
+
+def arrival(trace: Trace, target: Any, instance: InstanceOutline, clock: str) -> float:
+    """When a run first was as good as the target, a cost or a mapping as in a budget; else NaN."""
+    wanted = target if isinstance(target, Mapping) else {"cost": target}
+    there = np.ones(len(trace.cost), bool)
+    if (cost := wanted.get("cost")) is not None:
+        there = (cost - trace.cost if instance.maximise else trace.cost - cost) <= 1e-12 * abs(cost)
+    if (fleet := wanted.get("vehicles")) is not None:
+        there &= ~(trace.vehicles > fleet)
+        there |= (trace.vehicles < fleet) & vehicles_first(instance)
+    return float(getattr(trace, clock)[there.argmax()]) if there.any() else np.nan
+
+
+def time_limit(limits: Mapping[str, Any]) -> str | None:
+    return next((clock for clock in CLOCKS if clock in limits), None)
+
+
+@remembered
+def primal_integrals(results: Results) -> Floats:
+    """One a run with a time limit. A run that found no solution scores the starting value.
+
+    A run that a target stopped has none: it might have gone on improving.
+    """
+    runs, cells, known = results.runs, results.cells, references(results)
+    settings = {
+        cell: (clock, limits[clock], known.at[name, "value"], sign)
+        for cell, name, limits, sign in cells[["instance", "limits", "sign"]].itertuples()
+        if (clock := time_limit(limits)) and "target" not in limits
+        if known.at[name, "fleet"] == 0 and abs(known.at[name, "value"]) > 0
+    }
+    wanted = runs["cell"].isin(list(settings)) & runs["status"].isin(["ok", "no_solution"])
+    found, cell_of_row = np.full(len(runs), np.nan), runs["cell"].tolist()
+    for row, trace in traces(results, runs.index[wanted]):
+        clock, limit, value, sign = settings[cell_of_row[row]]
+        found[row] = primal_integral(getattr(trace, clock), rpd(trace.cost, value, sign), limit)
+    return found
+
+
+@remembered
+def times_to_target(results: Results) -> Floats:
+    """Each run's wall seconds to its budget's target; NaN if it has none, or missed it."""
+    runs, cells = results.runs, results.cells
+    targets = {
+        cell: (limits["target"], results.instances[name])
+        for cell, name, limits in cells[["instance", "limits"]].itertuples()
+        if "target" in limits
+    }
+    found, cell_of_row = np.full(len(runs), np.nan), runs["cell"].tolist()
+    for row, trace in traces(results, runs.index[runs["ok"] & runs["cell"].isin(list(targets))]):
+        target, instance = targets[cell_of_row[row]]
+        found[row] = arrival(trace, target, instance, "wall_seconds")
+    return found
+
+
+@remembered
+def silent(results: Results) -> list[str]:
+    """The contenders that, under a time limit, never reported a solution before its last tenth."""
+    runs, limits = results.runs, results.cells["limits"].tolist()
+    early: dict[str, bool] = {}
+    cell_of_row, names = runs["cell"].tolist(), runs["contender"].tolist()
+    timed = [cell for cell, one in enumerate(limits) if time_limit(one)]
+    for row, trace in traces(results, runs.index[runs["cost"].notna() & runs["cell"].isin(timed)]):
+        clock = time_limit(own := limits[cell_of_row[row]]) or ""
+        soon = (getattr(trace, clock) < 0.9 * own[clock]).any()
+        early[names[row]] = early.get(names[row], False) or bool(soon)
+    return [name for name, reported in early.items() if not reported]
+
+
+def times_to_best(results: Results) -> Floats:
+    found = np.full(len(results.runs), np.nan)
+    for row, trace in traces(results, results.runs.index[results.runs["cost"].notna()]):
+        found[row] = trace.cpu_seconds[-1] if len(trace.cost) else np.nan
+    return found

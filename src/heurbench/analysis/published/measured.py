@@ -1,0 +1,151 @@
+"""Our side of a claim: the value that it speaks of, or why there is none."""
+
+from collections import defaultdict
+from typing import NamedTuple
+
+import numpy as np
+
+from heurbench.analysis.measures.lookup import measure
+from heurbench.analysis.measures.ranking import snapped
+from heurbench.analysis.measures.records import vehicles_first
+from heurbench.analysis.results import Floats, Results, remembered
+from heurbench.study.presentation.formula import evaluate
+from heurbench.study.presentation.vocabulary import Better, good_side, is_pooled
+from heurbench.study.published.model import Claim, Point, Side
+
+COUNTED = ("wins", "ties", "losses")
+FLEET_OF = {"best": "vehicles_best", "mean": "vehicles_mean"}
+
+
+class NotRun(Exception):
+    """The message says what is missing."""
+
+
+class Reading(NamedTuple):
+    value: float
+    cells: list[int]
+    """Those that it was computed from."""
+
+
+def reading(results: Results, claim: Claim, point: Point) -> Reading:
+    ours, cells = by_instance(results, point.side, claim.reference)
+    if point.against is None:
+        return Reading(combined(ours, point.side), cells)
+    theirs, more = by_instance(results, point.against, claim.reference)
+    with np.errstate(all="ignore"):
+        if claim.compare in COUNTED:
+            lead = _lead(results, claim, point.side, point.against, ours, theirs)
+            value = np.sum(lead == 1 - COUNTED.index(claim.compare))
+        elif claim.compare == "mean_ratio":
+            value = np.mean(ours / theirs)
+        else:
+            operator = np.subtract if claim.compare == "difference" else np.divide
+            value = operator(combined(ours, point.side), combined(theirs, point.against))
+    if not np.isfinite(value):
+        raise NotRun("the ratio's denominator is zero")
+    return Reading(float(value), cells + more)
+
+
+def combined(values: Floats, side: Side) -> float:
+    return float(getattr(np, side.over)(values))
+
+
+def side_good(results: Results, side: Side) -> Better:
+    known = [results.instances[name] for name in side.instances if name in results.instances]
+    return good_side(side.measure, any(instance.maximise for instance in known))
+
+
+def fleet_side(results: Results, side: Side) -> Side | None:
+    """The fleet that goes with a distance, where vehicles come first."""
+    known = [results.instances[name] for name in side.instances if name in results.instances]
+    if side.measure in FLEET_OF and known and all(map(vehicles_first, known)):
+        return side.model_copy(update={"measure": FLEET_OF[side.measure]})
+    return None
+
+
+def by_instance(results: Results, side: Side, reference: str | None) -> tuple[Floats, list[int]]:
+    if side.quoted:
+        return _quoted(results, side), []
+    cells = cells_of(results, side)
+    if is_pooled(side.measure):
+        _require_pool(results, side.pool)
+    values = measure(results, side.measure, side.pool, reference)[cells].mean(axis=0)
+    _require_values(side, values)
+    return values, cells.ravel().tolist()
+
+
+def cells_of(results: Results, side: Side) -> np.ndarray:
+    """Algorithms down, instances across."""
+    index, found = _index(results), []
+    for label in side.algorithms:
+        options = {
+            name: [
+                cell
+                for cell, budget, processes in index.get((label, name), [])
+                if side.budget in (None, budget) and side.processes in (None, processes)
+            ]
+            for name in side.instances
+        }
+        if absent := [name for name, cells in options.items() if not cells]:
+            with_n = f" with {side.processes} processes" if side.processes else ""
+            raise NotRun(f"{label} has not run{with_n} on {_some(absent, side)}")
+        if any(len(cells) > 1 for cells in options.values()):
+            raise NotRun(f"the claim must say which `budget` or `processes` of {label} it means")
+        found.append([cells[0] for cells in options.values()])
+    return np.array(found)
+
+
+@remembered
+def _index(results: Results) -> dict[tuple[str, str], list[tuple[int, str, int]]]:
+    index = defaultdict(list)
+    columns = ["algorithm", "instance", "budget", "processes"]
+    for cell, label, name, budget, processes in results.cells[columns].itertuples():
+        index[label, name].append((cell, budget, processes))
+    return index
+
+
+def _require_pool(results: Results, pool: str | None) -> None:
+    """A count of non-dominated solutions means something else in a smaller pool."""
+    members = results.choices.algorithms if pool is None else results.choices.pools[pool]
+    if absent := set(members) - _with_results(results):
+        raise NotRun(f"{len(absent)} of the pool's {len(members)} algorithms have not run")
+
+
+@remembered
+def _with_results(results: Results) -> set[str]:
+    return set(results.runs["algorithm"][results.runs["ok"]])
+
+
+def _quoted(results: Results, side: Side) -> Floats:
+    rows = {q.instance: q.values for q in results.choices.quoted if q.algorithm in side.algorithms}
+
+    def lookup(key: str) -> Floats:
+        return np.array([rows.get(name, {}).get(key, np.nan) for name in side.instances])
+
+    values = np.broadcast_to(evaluate(side.measure, lookup), len(side.instances))
+    _require_values(side, values)
+    return values
+
+
+def _require_values(side: Side, values: Floats) -> None:
+    if absent := [name for name, v in zip(side.instances, values, strict=True) if np.isnan(v)]:
+        raise NotRun(f"{side.algorithms[0]} has no {side.measure} on {_some(absent, side)}")
+
+
+def _some(absent: list[str], side: Side) -> str:
+    count = "any" if len(absent) == len(side.instances) else len(absent)
+    return absent[0] if len(absent) == 1 else f"{count} of the {len(side.instances)} instances"
+
+
+def _lead(
+    results: Results, claim: Claim, side: Side, against: Side, ours: Floats, theirs: Floats
+) -> Floats:
+    """1 for each instance won, 0 for a tie, -1 for a loss."""
+    gain = ours - theirs if side_good(results, side) == "higher" else theirs - ours
+    tied = (np.abs(gain) <= claim.margin) | (snapped(ours) == snapped(theirs))
+    lead = np.where(tied, 0, np.sign(gain))
+    fleets = [fleet_side(results, one) for one in (side, against)]
+    if fleets[0] and fleets[1]:
+        saved = by_instance(results, fleets[1], None)[0] - by_instance(results, fleets[0], None)[0]
+        lead = np.where(saved == 0, lead, np.sign(saved))
+    return lead

@@ -1,0 +1,122 @@
+"""The `tests` table: two algorithms' runs compared on each instance."""
+
+from collections.abc import Sequence
+from itertools import combinations, product
+
+import numpy as np
+import pandas as pd
+
+from heurbench.analysis.measures.ranking import (
+    direction,
+    leaders,
+    lexicographic,
+    run_values,
+    snapped,
+)
+from heurbench.analysis.results import LABELS, Floats, Results, remembered
+from heurbench.analysis.statistics import significance as statistics
+from heurbench.analysis.statistics.significance import Outcome, Pair
+from heurbench.analysis.view import View
+
+MOST_FOR_ALL_PAIRS = 6
+COLUMNS = [*LABELS, "against", "test", "statistic", "p", "p_adjusted", "effect", "outcome", "note"]
+Pairs = Sequence[tuple[str, str]]
+
+
+def chosen_pairs(view: View) -> list[tuple[str, str]]:
+    """The study's pairs of contenders, for one budget. Their number never grows as a square."""
+    asked, names = view.results.choices.tests, view.contenders
+    label = dict(zip(view.cells["contender"], view.cells["algorithm"], strict=True))
+    of = {one: [name for name in names if label[name] == one] for one in set(label.values())}
+    if asked.pairs:
+        return [pair for a, b in asked.pairs for pair in product(of.get(a, []), of.get(b, []))]
+    if asked.reference in of:
+        first = of[asked.reference][0]
+    elif len(names) <= MOST_FOR_ALL_PAIRS:
+        return list(combinations(names, 2))
+    else:
+        first = (leaders(view) or names)[0]
+    return [(first, other) for other in names if other != first]
+
+
+def compare(view: View, test: str, pairs: Pairs | None = None) -> pd.DataFrame:
+    """For one budget. Beside the table's columns it has `contender`, the name of the first side."""
+    pairs = chosen_pairs(view) if pairs is None else pairs
+    return _compared(view.results, tuple(view.cells.index), test, tuple(pairs))
+
+
+def seen_from(frame: pd.DataFrame, name: str) -> pd.DataFrame:
+    """The comparisons that `name` is part of, turned so that it is their first side."""
+    turned = frame[frame["against"] == name]
+    turned = turned.assign(
+        against=turned["contender"],
+        outcome=turned["outcome"].replace({"better": "worse", "worse": "better"}),
+    )
+    columns = ["instance", "against", "outcome", "p_adjusted"]
+    return pd.concat([frame[frame["contender"] == name], turned], ignore_index=True)[columns]
+
+
+def run_tests(
+    results: Results, cells: Sequence[tuple[int, int]], test: str, values: Floats | None = None
+) -> list[tuple[Outcome, float, float]]:
+    """For each pair of cells: the outcome, the effect, and a number above 0 if the first is higher.
+
+    Without `values`, one a run, the runs are compared by their objective.
+    """
+    fleets = results.runs["fleet"].to_numpy() * (values is None)
+    values = run_values(results) if values is None else values
+    ranked: list[Pair] = []
+    plain: list[Pair] = []
+    unequal = []
+    for cell, other in cells:
+        rows = np.r_[results.rows_of_cell[cell], results.rows_of_cell[other]]
+        cut = len(results.rows_of_cell[cell])
+        unequal.append(len(set(fleets[rows])) > 1)
+        order = lexicographic(fleets[rows], values[rows]) if unequal[-1] else snapped(values[rows])
+        ranked.append((order[:cut], order[cut:]))
+        constant = len(set(order[:cut])) == len(set(order[cut:])) == 1
+        plain.append(ranked[-1] if constant else (values[rows[:cut]], values[rows[cut:]]))
+    effects = [statistics.vargha_delaney(*pair) for pair in ranked]
+    if test == "mann-whitney":
+        outcomes = statistics.mann_whitney(ranked)
+        return [(o, effect, effect - 0.5) for o, effect in zip(outcomes, effects, strict=True)]
+    outcomes = [
+        Outcome(note="the fleets differ") if differ else outcome
+        for outcome, differ in zip(statistics.student_t(plain), unequal, strict=True)
+    ]
+    return [(o, effect, o.statistic) for o, effect in zip(outcomes, effects, strict=True)]
+
+
+def verdict(p: float, worse_if_positive: float, level: float) -> str:
+    if np.isnan(p):
+        return "untested"
+    if p >= level:
+        return "not significant"
+    return "worse" if worse_if_positive > 0 else "better"
+
+
+@remembered
+def _compared(results: Results, cells: tuple[int, ...], test: str, pairs: Pairs) -> pd.DataFrame:
+    here, asked = results.cells.loc[list(cells)], results.choices.tests
+    cell_at = {
+        (name, who): cell for cell, name, who in here[["instance", "contender"]].itertuples()
+    }
+    wanted = [
+        (cell_at[name, one], cell_at[name, other])
+        for name in here["instance"].unique()
+        for one, other in pairs
+        if (name, one) in cell_at and (name, other) in cell_at
+    ]
+    found = run_tests(results, wanted, test)
+    frame = here.loc[[one for one, _ in wanted], [*LABELS, "contender"]].reset_index(drop=True)
+    frame["against"] = here["contender"][[other for _, other in wanted]].to_numpy()
+    frame["test"] = test
+    for field in Outcome._fields:
+        frame[field] = [getattr(outcome, field) for outcome, _, _ in found]
+    frame["p_adjusted"] = frame.groupby(asked.family)["p"].transform(statistics.holm)
+    frame["effect"] = [effect for _, effect, _ in found]
+    frame["outcome"] = [
+        verdict(p, lean * direction(results, name), asked.level)
+        for p, name, (_, _, lean) in zip(frame["p_adjusted"], frame["instance"], found, strict=True)
+    ]
+    return frame

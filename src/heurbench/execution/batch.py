@@ -1,0 +1,66 @@
+"""A batch: the runs of one Snakemake job, as the file that the plan hands to it."""
+
+import json
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import NamedTuple, Self
+
+from heurbench.study.cells import Cell, Program, fingerprint
+
+
+class Task(NamedTuple):
+    """One run to do."""
+
+    cell: Cell
+    seed: int
+    after: int = 0
+    """When its latest attempt was stored. The next is dated later, whatever a node's clock says."""
+
+    @property
+    def fingerprint(self) -> str:
+        return fingerprint(self.cell.key, self.seed)
+
+
+@dataclass(frozen=True)
+class Site:
+    """What all batches of one invocation share."""
+
+    store: str
+    cluster: bool = False
+    cpu_rating: float | None = None
+    commit: str | None = None
+
+
+@dataclass(frozen=True)
+class Batch:
+    site: Site
+    tasks: list[Task]
+    seconds: float = 0.0
+    """The wall time that it is expected to take."""
+    memory_mb: int = 0
+    """What each of its processes may need."""
+
+    @property
+    def processes(self) -> int:
+        return self.tasks[0].cell.processes
+
+    def write(self, path: Path) -> None:
+        cells = {cell: i for i, cell in enumerate(dict.fromkeys(t.cell for t in self.tasks))}
+        programs = {p: i for i, p in enumerate(dict.fromkeys(cell.program for cell in cells))}
+        data = {
+            "site": asdict(self.site),
+            "seconds": self.seconds,
+            "memory_mb": self.memory_mb,
+            "programs": [asdict(program) for program in programs],
+            "cells": [cell.to_json(programs[cell.program]) for cell in cells],
+            "tasks": [(cells[task.cell], task.seed, task.after) for task in self.tasks],
+        }
+        path.write_text(json.dumps(data))
+
+    @classmethod
+    def read(cls, path: Path) -> Self:
+        data = json.loads(path.read_text())
+        programs = [Program.from_json(program) for program in data["programs"]]
+        cells = [Cell.from_json(cell, programs) for cell in data["cells"]]
+        tasks = [Task(cells[cell], seed, after) for cell, seed, after in data["tasks"]]
+        return cls(Site(**data["site"]), tasks, data["seconds"], data["memory_mb"])

@@ -1,0 +1,162 @@
+"""The process that holds one program's code, and runs it when the worker asks.
+
+Built-in solvers keep no state, so they run here, one after another. A user's solver gets a fresh
+fork for each run, so that nothing that one run leaves behind reaches the next.
+"""
+
+import importlib
+import os
+import sys
+import traceback
+from collections.abc import Callable
+from dataclasses import replace
+from functools import lru_cache, partial
+from multiprocessing.connection import Connection
+from pathlib import Path
+from typing import Any
+
+from heurbench.common.errors import Infeasible, InputError
+from heurbench.execution import ranks, users_numba
+from heurbench.execution.batch import Task
+from heurbench.execution.compiling import compiling_off
+from heurbench.execution.observing.probe import PYTHON, Probe
+from heurbench.execution.outcome import Outcome, fault, outcome_of
+from heurbench.execution.processes import (
+    Child,
+    adopt_orphans,
+    end_descendants,
+    exit_through_c,
+    flush_output,
+    how_it_ended,
+)
+from heurbench.execution.programs import run_command
+from heurbench.execution.seeding import seed_global_generators
+from heurbench.fingerprints.importing import Importer
+from heurbench.fingerprints.sources import Changed
+from heurbench.problems.instance import Instance
+from heurbench.runs.clock import Clock
+from heurbench.runs.reading import read_instance
+from heurbench.runs.run import Run
+from heurbench.study.cells import InstanceFile, Program
+
+EAGER_MATRIX_NODES = 7000
+
+
+class Host:
+    def __init__(self, program: Program, dial: Any, probe: Probe, importer: Importer) -> None:
+        self._program, self._dial, self._probe = program, dial, probe
+        os.chdir(folder := Path(program.folder))
+        sys.path[:0] = program.roots
+        users_numba.key_cache(program.digest, probe.digest_so_far)
+        self._problem = importer.load(Path(program.problem), folder) if program.problem else None
+        self._module = None
+        if program.module:
+            self._module = importlib.import_module(program.module)
+        elif program.file:
+            self._module = importer.load(Path(program.file), folder)
+        self._instance = lru_cache(maxsize=1)(self._read)
+        self._compiled: list[users_numba.Compiled] = []
+
+    def perform(self, task: Task, scale: float) -> Outcome:
+        instance = self._instance(task.cell.instance)
+        work = partial(self._solve, task, instance, scale)
+        stateless = self._program.module and not self._problem
+        if stateless or task.cell.uses_mpi:  # ranks are started anew for each run
+            return work()
+        return self._in_a_fork(work)
+
+    def _in_a_fork(self, work: Callable[[], Outcome]) -> Outcome:
+        users_numba.compile_ahead(self._compiled)
+        self._compiled = []
+        before = users_numba.snapshot()
+
+        def answer(connection: Connection) -> None:
+            adopt_orphans()
+            outcome = _guarded(work)
+            connection.send((outcome, users_numba.compiled_since(before)))
+
+        child = Child(answer)
+        try:
+            while not child.connection.poll(0.2):  # its children may hold the connection open
+                if child.exit_code() is not None and not child.connection.poll():
+                    raise EOFError
+            outcome: Outcome
+            outcome, self._compiled = child.connection.recv()
+        except (EOFError, OSError):
+            outcome = fault("failed", f"the solver {how_it_ended(child.exit_code(wait=True))}")
+        child.exit_code(wait=True)
+        child.connection.close()
+        end_descendants()
+        return outcome
+
+    def _read(self, file: InstanceFile) -> Instance:
+        try:
+            instance = read_instance(Path(file.path), file.name, file.options, self._problem)
+        except InputError:
+            raise Changed(file.path) from None
+        if instance.digest != file.digest:
+            raise Changed(file.path)
+        if self._problem:  # the solver gets data of its own, and so cannot alter the checker's
+            twin = read_instance(Path(file.path), file.name, file.options, self._problem)
+            return replace(instance, problem=twin.problem)
+        if self._module and (instance.n or 0) < EAGER_MATRIX_NODES:
+            getattr(instance.problem, "distances", None)  # built now, off the clock
+        return instance
+
+    def _solve(self, task: Task, instance: Instance, scale: float) -> Outcome:
+        cell = task.cell
+        limits = {k: v * scale if k.endswith("_seconds") else v for k, v in cell.limits.items()}
+        self._dial[3] = os.getpid()
+        if self._program.command:
+            return run_command(cell, instance, task.seed, limits, self._dial, self._probe)
+        if cell.uses_mpi:
+            getattr(self._module, "warm_up", lambda: None)()
+            run: Run = ranks.start(instance, task.seed, limits, self._dial, cell.processes)
+            seed_global_generators(task.seed, run.comm.rank)
+        else:
+            seed_global_generators(task.seed)
+            run = Run(instance, task.seed, limits, Clock(self._dial))
+        solve = getattr(self._module, self._program.function)
+        try:
+            with compiling_off(run.clock):
+                solve(instance.problem, run, **cell.arguments)
+        except Infeasible:
+            if not run.refusal:
+                raise
+            traceback.print_exc()
+        run.clock.stop()
+        run.spent()
+        return ranks.finish(run, self._dial) if isinstance(run, ranks.RankRun) else outcome_of(run)
+
+
+def serve(
+    program: Program, tasks: list[Task], dial: Any, probe: Probe, connection: Connection
+) -> None:
+    """Answer each (place in `tasks`, time scale) that arrives with an outcome, or with Changed."""
+    adopt_orphans()
+    checks_a_program = program.command and program.problem  # a user's code, outside the filter
+    if probe.observer == PYTHON or (probe.observer and checks_a_program):
+        probe.observe_python(dial)
+    with Importer(program.watched).active() as importer:
+        host = lru_cache(partial(Host, program, dial, probe, importer))
+
+        def perform(place: int, scale: float) -> Outcome:
+            return host().perform(tasks[place], scale)
+
+        while True:
+            connection.send(outcome := _guarded(partial(perform, *connection.recv())))
+            if outcome.get("finalised"):
+                # MPICH signs off only at exit. Without that, mpiexec kills the other ranks.
+                exit_through_c()
+
+
+def _guarded(work: Callable[[], Outcome]) -> Outcome:
+    try:
+        return work()
+    except Changed as change:
+        return {"changed": change.path}
+    except BaseException as error:  # a solver may raise anything, SystemExit too
+        traceback.print_exc()
+        return fault("failed", f"{type(error).__name__}: {error}".removesuffix(": "))
+    finally:
+        flush_output()

@@ -1,0 +1,100 @@
+"""Starts a run's MPI ranks, each under a supervisor of its own, and collects their outcome."""
+
+import json
+import operator
+import os
+import shlex
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from functools import reduce
+from multiprocessing.connection import wait
+from pathlib import Path
+
+from heurbench.execution.batch import Batch, Site, Task
+from heurbench.execution.outcome import Outcome, fault
+from heurbench.execution.processes import die_with_parent, end_descendants, how_it_ended
+from heurbench.execution.supervisor import Log, Supervisor
+from heurbench.fingerprints.inputs import ABSENT, Inputs, parse_inputs, stamp_now
+
+
+def launcher(processes: int, cluster: bool) -> list[str]:
+    """The command before a rank's own. `HEURBENCH_MPIEXEC` replaces all but its `-n`."""
+    if chosen := os.environ.get("HEURBENCH_MPIEXEC"):
+        words = shlex.split(chosen)
+    elif cluster:
+        words = ["srun", "--kill-on-bad-exit"]
+    else:  # the one that came with the `mpi` extra, even if its environment is not activated
+        words = [shutil.which("mpiexec", path=str(Path(sys.executable).parent)) or "mpiexec"]
+    return [*words, "-n", str(processes)]
+
+
+def launch(
+    task: Task, site: Site, scale: float, work: Path, log: Log, pulse: Callable[[], None]
+) -> Outcome:
+    """Do one run. `work` is a folder that all nodes see. It ends all children of this process."""
+    with tempfile.TemporaryDirectory(dir=work, ignore_cleanup_errors=True) as name:
+        folder = Path(name).resolve()
+        Batch(site, [task]).write(folder / "task")
+        rank = [sys.executable, "-P", "-m", "heurbench.execution.launch", str(folder), str(scale)]
+        words = launcher(task.cell.processes, site.cluster) + rank
+        try:
+            process = subprocess.Popen(
+                words,
+                stdin=subprocess.DEVNULL,
+                stdout=log.writing,
+                stderr=log.writing,
+                env=os.environ | dict(task.cell.program.env),
+                preexec_fn=die_with_parent,
+            )
+        except OSError as error:
+            return fault("failed", f"cannot start {words[0]}: {error.strerror}")
+        try:
+            while process.poll() is None:
+                wait([log.reading], 0.05)
+                log.drain()
+                pulse()
+        finally:
+            end_descendants()
+        outcomes = [json.loads(path.read_text()) for path in sorted(folder.glob("*.json"))]
+    printed = log.take()
+    if changed := next((one for one in outcomes if "changed" in one), None):
+        return dict(changed)
+    first: Outcome | None = next((one for one in outcomes if "status" in one), None)
+    if not first or (first["status"] == "ok" and process.returncode):
+        first = fault("failed", f"{words[0]} {how_it_ended(process.returncode)}") | {"log": printed}
+    if lists := [parse_inputs(one["inputs"]) for one in outcomes if "inputs" in one]:
+        first["inputs"] = _without_the_launchers_files(reduce(operator.or_, lists)).to_text()
+    return first
+
+
+def _without_the_launchers_files(inputs: Inputs) -> Inputs:
+    """A launcher hands its ranks temporary files, and deletes them when it ends."""
+    temporary = ("/tmp/", f"{tempfile.gettempdir()}/", "/var/spool/")
+    gone = {name for name in inputs.files if name.startswith(temporary) and not stamp_now(name)}
+    files = {name: one for name, one in inputs.files.items() if name not in gone or one == ABSENT}
+    return replace(inputs, files=files)
+
+
+def be_a_rank(folder: Path, scale: float) -> int:
+    """Leave any outcome in `folder`. An exit code of 1 makes the launcher end all other ranks."""
+    die_with_parent()
+    supervisor = Supervisor(Batch.read(folder / "task"))
+    try:
+        outcome = supervisor.perform(0, scale)
+    finally:
+        supervisor.close()
+    finalised = outcome.pop("finalised", False)
+    if outcome:  # the first fault is the cause of the others, so the name tells the time
+        path = folder / f"{time.time_ns()}-{os.getpid()}"
+        path.write_text(json.dumps(outcome))
+        path.rename(path.with_suffix(".json"))
+    return 0 if finalised else 1
+
+
+if __name__ == "__main__":
+    sys.exit(be_a_rank(Path(sys.argv[1]), float(sys.argv[2])))

@@ -1,0 +1,125 @@
+"""The supervisor's end of observing one host: it hands each access to a recording."""
+
+import json
+import os
+import select
+import socket
+import time
+from collections import deque
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import psutil
+
+from heurbench.execution.observing import fallback, seccomp
+from heurbench.execution.observing.access import Access, Use
+from heurbench.execution.observing.probe import PYTHON, Probe, best_observer
+from heurbench.execution.observing.recording import Recording
+from heurbench.execution.processes import descendants
+from heurbench.fingerprints.sources import Stamp
+from heurbench.study.cells import Program
+
+_BURST_SECONDS = 0.02
+
+
+class Observer:
+    """Make it before the host is forked. The host's processes wait until `attend` is called."""
+
+    def __init__(self, program: Program, store: Path, dial: Any) -> None:
+        self._dial = dial
+        observer = best_observer() if program.entry and program.entry.observe else None
+        self.recording = Recording(program, store, observer) if program.entry else None
+        self._connection, theirs = socket.socketpair()
+        self.probe = Probe(theirs, observer)
+        self._poll = select.poll()
+        self._poll.register(self._connection, select.POLLIN)
+        self._listeners: list[int] = []
+        self._unfinished, self._descriptors = b"", deque[int]()
+        self._began = self._looked = 0.0
+
+    @property
+    def descriptors(self) -> list[int]:
+        """When one of these can be read, there is something to attend to."""
+        return [self._connection.fileno(), *self._listeners]
+
+    @property
+    def interval(self) -> float:
+        """Seconds until it must be attended to anyway. The fallback looks often at a young run."""
+        if self.probe.observer != PYTHON:
+            return 1.0
+        return min(1.0, max(0.02, (time.monotonic() - self._began) / 5))
+
+    def begin(self, instance: str) -> None:
+        self._began = self._looked = time.monotonic()
+        if self.recording:
+            self.recording.begin(instance)
+
+    def attend(self) -> None:
+        """Deal with what has arrived, and for a moment with what follows it closely."""
+        end, patience = time.monotonic() + _BURST_SECONDS, 0
+        while time.monotonic() < end and (events := self._poll.poll(patience)):
+            patience = 1
+            for descriptor, event in events:
+                if descriptor == self._connection.fileno():
+                    self._hear()
+                elif event & select.POLLIN:
+                    self._answer(descriptor)
+                else:  # all its processes have ended
+                    self._drop(descriptor)
+        if self.recording and time.monotonic() - self._looked > min(0.2, self.interval):
+            self._look(self.recording)
+
+    def end(self) -> dict[str, Any]:
+        """What the run that has just ended adds to its outcome."""
+        while any(one == self._connection.fileno() for one, _ in self._poll.poll(0)):
+            self._hear()
+        return self.recording.end() if self.recording else {}
+
+    def close(self) -> None:
+        while self._listeners:
+            self._drop(self._listeners[0])
+        self._connection.close()
+        self.probe.connection.close()
+
+    def _answer(self, listener: int) -> None:
+        try:
+            call, access = seccomp.receive(listener)
+        except OSError:
+            return
+        try:
+            if access and self.recording:
+                self.recording.note(access, is_solving=bool(self._dial[3]))
+        finally:
+            seccomp.release(listener, call)
+
+    def _hear(self) -> None:
+        assert self.recording
+        data, descriptors, _, _ = socket.recv_fds(self._connection, 2**16, 8)
+        self._descriptors += descriptors
+        *lines, self._unfinished = (self._unfinished + data).split(b"\n")
+        for kind, *details in map(json.loads, lines):
+            if kind == "listener":
+                self._listeners.append(self._descriptors.popleft())
+                self._poll.register(self._listeners[-1], select.POLLIN)
+            elif kind == "digest":
+                with suppress(BrokenPipeError), os.fdopen(self._descriptors.popleft(), "w") as pipe:
+                    pipe.write(self.recording.digest_so_far())
+            else:
+                is_solving, use, path, stamp, renamed_from = details
+                access = Access(Use(use), path, stamp and Stamp(*stamp), renamed_from)
+                self.recording.note(access, is_solving)
+
+    def _look(self, recording: Recording) -> None:
+        if self.probe.observer == PYTHON and (solver := int(self._dial[3])):
+            with suppress(psutil.Error):
+                tree = [psutil.Process(solver), *descendants(solver)]
+                for access in fallback.in_use_by(tree, solver):
+                    recording.note(access, is_solving=True)
+        recording.digest_early()
+        self._looked = time.monotonic()
+
+    def _drop(self, listener: int) -> None:
+        self._poll.unregister(listener)
+        self._listeners.remove(listener)
+        os.close(listener)

@@ -1,0 +1,138 @@
+"""The full observer: Linux tells us of each call that opens, executes or renames a file.
+
+A seccomp filter with user notification holds the caller until we answer, and we always let it go
+on. All descendants inherit the filter, whatever their language. It needs Linux 5.5, and no root.
+"""
+
+import ctypes
+import fcntl
+import os
+import platform
+import re
+import struct
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+from heurbench.execution.observing.access import Access, Use, opened, used
+
+
+class _Architecture(NamedTuple):
+    audit_code: int
+    seccomp: int
+    calls: dict[int, str]
+
+
+_NEWER_CALLS = {437: "openat2"}
+_ARCHITECTURE = {
+    "x86_64": _Architecture(
+        0xC000003E,
+        317,
+        {2: "open", 85: "creat", 257: "openat", 59: "execve", 322: "execveat", 82: "rename"}
+        | {264: "renameat", 316: "renameat", **_NEWER_CALLS},
+    ),
+    "aarch64": _Architecture(
+        0xC00000B7,
+        277,
+        {56: "openat", 221: "execve", 281: "execveat", 38: "renameat", 276: "renameat"}
+        | _NEWER_CALLS,
+    ),
+}.get(platform.machine(), _Architecture(0, 0, {}))
+
+_LOAD, _JUMP_IF_EQUAL, _RETURN = 0x20, 0x15, 0x06
+_ALLOW, _NOTIFY = 0x7FFF0000, 0x7FC00000
+_PR_SET_NO_NEW_PRIVS, _SET_MODE_FILTER = 38, 1
+_SPEC_ALLOW = 4  # without it, kernels before 5.16 slow the solver down with mitigations
+_NEW_LISTENER = 8
+_WAIT_KILLABLE = 32  # from Linux 5.19: no signal interrupts a call that we are looking at
+_RECEIVE, _SEND, _SET_FLAGS = 0xC0502100, 0xC0182101, 0x40082104
+_CONTINUE = _WAKE_ON_THIS_CORE = 1
+_AT_FDCWD = -100
+_libc = ctypes.CDLL(None, use_errno=True)
+
+
+@cache
+def is_available() -> bool:
+    """It is tried in a thread, as a filter cannot be removed, but ends with its thread."""
+    release = tuple(map(int, re.findall(r"\d+", platform.release())[:2]))
+    if platform.system() != "Linux" or release < (5, 5) or not _ARCHITECTURE.calls:
+        return False
+    with suppress(OSError):  # whether we may read the paths in our descendants' memory
+        if int(Path("/proc/sys/kernel/yama/ptrace_scope").read_text()) > 1 + (os.geteuid() == 0):
+            return False
+    with suppress(OSError), ThreadPoolExecutor(1) as thread:
+        os.close(thread.submit(_install, []).result())
+        return True
+    return False
+
+
+def install() -> int:
+    """Filter this thread and all that it starts. An ancestor passes the result to `receive`."""
+    return _install(list(_ARCHITECTURE.calls))
+
+
+def receive(listener: int) -> tuple[int, Access | None]:
+    """The call that waits, which must then be given to `release`. Raises OSError if it has gone."""
+    notice = bytearray(80)
+    fcntl.ioctl(listener, _RECEIVE, notice)
+    call, thread, _, number, _, _, *arguments = struct.unpack("QIIiIQ6Q", notice)
+    try:
+        return call, _access(_ARCHITECTURE.calls[number], thread, arguments)
+    except (OSError, OverflowError):  # it has been killed, hides its memory, or gave a bad address
+        return call, None
+
+
+def release(listener: int, call: int) -> None:
+    with suppress(OSError):
+        fcntl.ioctl(listener, _SEND, struct.pack("QqiI", call, 0, 0, _CONTINUE))
+
+
+def _install(calls: list[int]) -> int:
+    program = [(_LOAD, 0, 0, 4), (_JUMP_IF_EQUAL, 0, len(calls) + 1, _ARCHITECTURE.audit_code)]
+    program.append((_LOAD, 0, 0, 0))
+    program += [(_JUMP_IF_EQUAL, len(calls) - i, 0, call) for i, call in enumerate(calls)]
+    program += [(_RETURN, 0, 0, _ALLOW), (_RETURN, 0, 0, _NOTIFY)]
+    code = ctypes.create_string_buffer(b"".join(struct.pack("HBBI", *step) for step in program))
+    header = struct.pack("HP", len(program), ctypes.addressof(code))
+    _libc.prctl(_PR_SET_NO_NEW_PRIVS, *map(ctypes.c_ulong, (1, 0, 0, 0)))
+    for optional in (_WAIT_KILLABLE, 0):
+        flags = _NEW_LISTENER | _SPEC_ALLOW | optional
+        if (listener := _libc.syscall(_ARCHITECTURE.seccomp, _SET_MODE_FILTER, flags, header)) >= 0:
+            with suppress(OSError):  # from Linux 6.6
+                fcntl.ioctl(listener, _SET_FLAGS, _WAKE_ON_THIS_CORE)
+            return int(listener)
+    raise OSError(ctypes.get_errno(), "cannot observe the solver: give it `observe: false`")
+
+
+def _access(call: str, thread: int, arguments: list[int]) -> Access | None:
+    if call in ("open", "creat", "execve"):  # as their newer forms, which start with a folder
+        arguments = [_AT_FDCWD, *arguments]
+    elif call == "rename":
+        arguments = [_AT_FDCWD, arguments[0], _AT_FDCWD, arguments[1]]
+    path = _path(thread, *arguments[:2])
+    if call.startswith("exec"):
+        return used(Use.EXECUTE, path)
+    if call.startswith("rename"):
+        return Access(Use.RENAME, _path(thread, *arguments[2:4]), renamed_from=path)
+    if call == "openat2":
+        return opened(path, int.from_bytes(_memory(thread, arguments[2], 4), "little"))
+    return opened(path, os.O_TRUNC if call == "creat" else arguments[2])
+
+
+def _path(thread: int, folder: int, address: int) -> str:
+    path = os.fsdecode(_memory(thread, address, 4096).partition(b"\0")[0])
+    if path.startswith("/"):
+        return path
+    folder = ctypes.c_int(folder).value
+    base = "cwd" if folder == _AT_FDCWD else f"fd/{folder}"
+    return f"{os.readlink(f'/proc/{thread}/{base}')}/{path}".removesuffix("/")  # noqa: PTH115
+
+
+def _memory(thread: int, address: int, size: int) -> bytes:
+    memory = os.open(f"/proc/{thread}/mem", os.O_RDONLY)
+    try:
+        return os.pread(memory, size, address)
+    finally:
+        os.close(memory)

@@ -1,0 +1,115 @@
+"""A run over several MPI ranks: each rank's `run`, and the one outcome that they make together."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from heurbench.execution.outcome import Outcome, outcome_of
+from heurbench.problems.checked import Checked
+from heurbench.problems.instance import Instance
+from heurbench.runs.clock import WAITING, Clock
+from heurbench.runs.run import Improvement, Run
+
+
+class RankRun(Run):
+    """One rank's view. All ranks make theirs together, and their clocks start together.
+
+    The ranks divide `cpu_seconds` and `evaluations`, and each has the whole of the other limits.
+    The first to reach the target stops the others.
+    """
+
+    def __init__(
+        self, instance: Instance, seed: int, budget: Mapping[str, Any], comm: Any, dial: Any = None
+    ) -> None:
+        share = dict(budget)
+        if "cpu_seconds" in share:
+            share["cpu_seconds"] /= comm.size
+        if "evaluations" in share:
+            share["evaluations"] = (share["evaluations"] + comm.size - 1 - comm.rank) // comm.size
+        self.comm = comm
+        self._signals = comm.Dup()  # so that the solver's own receives never meet ours
+        self._sent: list[Any] = []
+        self._signals.Barrier()
+        super().__init__(instance, seed, share, Clock(dial))
+        if comm.rank:
+            self.rng = np.random.default_rng([seed, comm.rank])
+
+    def exhausted_together(self) -> bool:
+        self.spent()
+        reasons = [reason for reason in self._signals.allgather(self.stop_reason) if reason]
+        if reasons:
+            self.stop_reason = self.stop_reason or reasons[0]
+            return True
+        self.iterations += 1
+        return False
+
+    def gather(self) -> Outcome:
+        """On rank 0, the outcome of the whole run. All ranks call this, last of all."""
+        for rank, has_sent in enumerate(self._signals.allgather(bool(self._sent))):
+            if has_sent and rank != self.comm.rank:
+                self._signals.recv(source=rank)
+        for request in self._sent:
+            request.wait()
+        names = ("best", "front", "trace", "counters", "evaluations", "iterations", "stop_reason")
+        times = {"cpu": self.clock.cpu(), "wall": self.clock.wall()}
+        parts = self._signals.gather({name: getattr(self, name) for name in names} | times)
+        if self.comm.rank:
+            return {}
+        bests = [part["best"] for part in parts if part["best"]]
+        self.best = min(bests, key=lambda b: self.order.key(b.cost, b.vehicles), default=None)
+        self.front = self.order.front(found for part in parts for found in part["front"])
+        self.trace = self._merged([point for part in parts for point in part["trace"]])
+        self.evaluations = sum(part["evaluations"] for part in parts)
+        self.iterations = max(part["iterations"] for part in parts)
+        counted = dict.fromkeys(name for part in parts for name in part["counters"])
+        self.counters = {n: sum(part["counters"].get(n, 0) for part in parts) for n in counted}
+        reasons = [part["stop_reason"] for part in parts if part["stop_reason"]]
+        self.stop_reason = "target" if "target" in reasons else next(iter(reasons), None)
+        cpu, wall = sum(part["cpu"] for part in parts), max(part["wall"] for part in parts)
+        return outcome_of(self) | {"cpu_seconds": cpu, "wall_seconds": wall}
+
+    def _merged(self, points: list[Improvement]) -> list[Improvement]:
+        """A point's CPU time and evaluations are its finder's, times the number of ranks."""
+        size, key = self.comm.size, self.order.key
+        trace: list[Improvement] = []
+        for point in sorted(points, key=lambda point: point.wall_seconds):
+            if not trace or key(point.cost, point.vehicles) < key(*trace[-1][:2]):
+                cpu, evaluations = point.cpu_seconds * size, point.evaluations * size
+                trace.append(point._replace(cpu_seconds=cpu, evaluations=evaluations))
+        return trace
+
+    def _keep_if_better(self, found: Checked) -> None:
+        stopped = self.stop_reason
+        super()._keep_if_better(found)
+        if self.stop_reason and not stopped:
+            others = (rank for rank in range(self.comm.size) if rank != self.comm.rank)
+            self._sent = [self._signals.isend(None, dest=rank) for rank in others]
+
+    def _reached(self, keys: tuple[str, ...]) -> bool:
+        if "target" in self.budget and not self.stop_reason and self._signals.Iprobe():
+            self.stop_reason = "target"
+        return super()._reached(keys)
+
+
+def start(instance: Instance, seed: int, budget: Mapping[str, Any], dial: Any, size: int) -> Run:
+    from mpi4py import MPI
+
+    if MPI.COMM_WORLD.size != size:
+        raise RuntimeError(
+            f"MPI sees {MPI.COMM_WORLD.size} of {size} ranks: "
+            "the launcher does not belong to the MPI library that mpi4py has loaded"
+        )
+    return RankRun(instance, seed, budget, MPI.COMM_WORLD, dial)
+
+
+def finish(run: RankRun, dial: Any) -> Outcome:
+    """Rank 0 returns the run's outcome. A rank with a fault returns that, without waiting."""
+    from mpi4py import MPI
+
+    if run.refusal:
+        return outcome_of(run)
+    dial[0] = WAITING
+    outcome = run.gather()
+    MPI.Finalize()
+    return outcome | {"finalised": True}

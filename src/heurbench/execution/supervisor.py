@@ -1,0 +1,134 @@
+"""Does runs in host processes, so that whatever a solver does costs only its own run."""
+
+import os
+import tempfile
+import time
+from collections.abc import Callable, Hashable
+from contextlib import suppress
+from functools import partial
+from multiprocessing.connection import wait
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from heurbench.execution.batch import Batch
+from heurbench.execution.compiling import start_numba
+from heurbench.execution.host_start import become_host
+from heurbench.execution.observing.observer import Observer
+from heurbench.execution.outcome import Outcome, fault
+from heurbench.execution.processes import Child, how_it_ended
+from heurbench.execution.watchdog import Watchdog, map_dial
+from heurbench.study.cells import Program
+
+MOST_HOSTS = 16
+
+
+class Log:
+    """A pipe for what processes print. Only the end is kept, so a flood fills no disk."""
+
+    KEPT_BYTES = 16_000
+
+    def __init__(self) -> None:
+        self.reading, self.writing = os.pipe()
+        os.set_blocking(self.reading, False)
+        self._tail = b""
+
+    def drain(self) -> None:
+        with suppress(BlockingIOError):
+            self._tail = (self._tail + os.read(self.reading, 2**20))[-self.KEPT_BYTES :]
+
+    def take(self) -> str:
+        self.drain()
+        text, self._tail = self._tail.decode(errors="replace"), b""
+        return text
+
+
+class _Host(NamedTuple):
+    process: Child
+    observer: Observer
+
+
+class Supervisor:
+    """Keeps a host for each program, and replaces it after a fault. `pulse` is called often."""
+
+    def __init__(self, batch: Batch, pulse: Callable[[], None] = lambda: None) -> None:
+        self._tasks, self._store, self._pulse = batch.tasks, Path(batch.site.store), pulse
+        self._hosts: dict[Hashable, _Host] = {}
+        self._dial_file = tempfile.TemporaryFile()  # noqa: SIM115  (`close` closes it)
+        self._dial = map_dial(self._dial_file.fileno())
+        self.log = Log()
+
+    def perform(self, place: int, scale: float) -> Outcome:
+        """Do one of the tasks, with its time limits multiplied by `scale`."""
+        cell = self._tasks[place].cell
+        watchdog = Watchdog(cell, scale, self._dial)
+        host = self._host(cell.program)
+        host.observer.begin(cell.instance.path)
+        outcome = self._await(host, watchdog, (place, scale))
+        if is_broken := outcome.get("status") in ("failed", "timeout"):
+            host.process.end()
+        outcome |= host.observer.end()
+        if outcome.get("finalised"):  # a rank's host now ends by itself
+            end = time.monotonic() + 30
+            while time.monotonic() < end and not self._has_news(host, 1):
+                pass
+        if is_broken or "changed" in outcome:
+            self._dismiss(_key(cell.program))
+        log = self.log.take()
+        return outcome if outcome.get("status", "ok") == "ok" else outcome | {"log": log}
+
+    def close(self) -> None:
+        for key in list(self._hosts):
+            self._dismiss(key)
+        self._dial_file.close()
+
+    def _await(self, host: _Host, watchdog: Watchdog, request: Any) -> Outcome:
+        try:
+            host.process.connection.send(request)
+            while not self._has_news(host, watchdog.interval):
+                self._pulse()
+                if verdict := watchdog.verdict():
+                    return verdict
+                if host.process.exit_code() is not None and not host.process.connection.poll():
+                    raise EOFError
+            outcome: Outcome = host.process.connection.recv()
+            return outcome
+        except (EOFError, ConnectionError):
+            return fault("failed", f"the solver {how_it_ended(host.process.exit_code(wait=True))}")
+
+    def _has_news(self, host: _Host, seconds: float) -> bool:
+        """Whether the host has answered or ended. Its output and its observer are seen to."""
+        connection, observer = host.process.connection, host.observer
+        sources: list[Any] = [connection, self.log.reading, *observer.descriptors]
+        if connection in wait(sources, min(seconds, observer.interval)):
+            return True
+        self.log.drain()
+        observer.attend()
+        return False
+
+    def _host(self, program: Program) -> _Host:
+        if (key := _key(program)) not in self._hosts:
+            if len(self._hosts) == MOST_HOSTS:
+                self._dismiss(next(iter(self._hosts)))
+            if program.uses_numba:
+                start_numba()  # once for all hosts, and even if the solver would import it late
+            observer = Observer(program, self._store, self._dial)
+            given = program, self._tasks, self._dial_file.fileno(), observer.probe, self.log.writing
+            self._hosts[key] = _Host(Child(partial(become_host, *given)), observer)
+        return self._hosts[key]
+
+    def _dismiss(self, key: Hashable) -> None:
+        host = self._hosts.pop(key)
+        host.process.end()
+        host.observer.close()
+
+
+def _key(program: Program) -> Hashable:
+    """Algorithms that run the same code share a host, as loading it takes a second."""
+    return (
+        program.digest,
+        program.folder,
+        program.solver,
+        program.problem,
+        program.entry,
+        program.env,
+    )

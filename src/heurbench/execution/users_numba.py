@@ -1,0 +1,120 @@
+"""Looks after the Numba functions of a user's solver, which runs in a new fork each time.
+
+What a fork compiles dies with it. So it tells its host which signatures it needed, and the host
+compiles them once for all later forks, without running any of the user's code.
+"""
+
+import pickle
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from types import CodeType
+from typing import Any
+
+import numpy as np
+
+from heurbench.common.files import cache_root
+from heurbench.fingerprints.importing import is_users
+from heurbench.fingerprints.syntax import digest_of
+
+Compiled = tuple[str, str, list[Any]]
+"""A module's name, a function's, and the signatures."""
+Snapshot = dict[str, dict[str, Any]]
+
+_modules: dict[str, bool] = {}
+
+
+def key_cache(digest: str, digest_so_far: Callable[[], str]) -> None:
+    """File the code of `@njit(cache=True)` under the solver's digest, and that of all it has read.
+
+    Numba itself looks only at the function's own file, although it compiles the functions that it
+    calls, and the globals that it reads, into the same code.
+    """
+
+    def prepare(caching: Any) -> None:
+        load = caching.Cache.load_overload
+
+        def load_overload(cache: Any, *arguments: Any) -> Any:
+            if not str(cache._py_func.__module__).startswith("heurbench."):
+                name = f"{cache._impl.filename_base}-{digest_of(digest + digest_so_far())[:16]}"
+                stamp = cache._impl.locator.get_source_stamp()
+                cache._cache_file = caching.IndexDataCacheFile(cache.cache_path, name, stamp)
+            return load(cache, *arguments)
+
+        caching.config.CACHE_DIR = str(cache_root() / "numba" / digest)
+        caching.Cache.load_overload = load_overload
+
+    waiting = _NumbaWaiter(prepare)
+    sys.meta_path.insert(0, waiting)
+    waiting.find_spec()
+
+
+class _NumbaWaiter:
+    """A finder that finds nothing. It calls `prepare` once, as soon as Numba has been imported."""
+
+    def __init__(self, prepare: Callable[[Any], None]) -> None:
+        self._pending = [prepare]
+
+    def find_spec(self, *_: Any) -> None:
+        if self._pending and hasattr(caching := sys.modules.get("numba.core.caching"), "Cache"):
+            self._pending.pop()(caching)
+
+
+def snapshot() -> Snapshot:
+    """The globals of the modules whose functions a run may compile."""
+    if "numba" not in sys.modules:
+        return {}
+    for name in sys.modules.keys() - _modules.keys():
+        ours = name.startswith(("heurbench.kernels.", "heurbench.solvers."))
+        _modules[name] = ours or is_users(sys.modules[name])
+    return {n: dict(vars(sys.modules[n])) for n in sys.modules.keys() & _modules if _modules[n]}
+
+
+def compiled_since(before: Snapshot) -> list[Compiled]:
+    """What this run has compiled, if the host would compile it to the same code.
+
+    Numba freezes the globals that a function reads. So there is nothing if the run has rebound
+    one of those, or may have filled one in.
+    """
+    found, read = [], set()
+    for module, names in before.items():
+        for name, value in names.items():
+            if isinstance(value, sys.modules["numba"].core.dispatcher.Dispatcher):
+                if value.targetoptions.get("parallel") or value.py_func.__closure__:
+                    return []  # threads do not survive a fork, and cells are frozen too
+                read |= _names(value.py_func.__code__)
+                found.append((module, name, list(value.signatures)))
+    for module, names in before.items():
+        now = vars(sys.modules[module])
+        for name in read & now.keys():
+            if name not in names or now[name] is not names[name] or _holds_array(now[name]):
+                return []
+    return [entry for entry in found if all(map(_can_be_sent, entry[2]))]
+
+
+def compile_ahead(compiled: list[Compiled]) -> None:
+    for module, name, signatures in compiled:
+        function = getattr(sys.modules[module], name)
+        for signature in signatures:
+            if signature not in function.signatures:
+                with suppress(Exception):  # then the run compiles it, and shows any error
+                    function.compile(signature)
+
+
+def _names(code: CodeType) -> set[str]:
+    inner = (_names(constant) for constant in code.co_consts if isinstance(constant, CodeType))
+    return set(code.co_names).union(*inner)
+
+
+def _holds_array(value: Any) -> bool:
+    if isinstance(value, tuple):
+        return any(map(_holds_array, value))
+    return isinstance(value, np.ndarray | np.void)
+
+
+def _can_be_sent(signature: Any) -> bool:
+    try:
+        pickle.dumps(signature)
+    except Exception:
+        return False
+    return True

@@ -1,0 +1,158 @@
+"""Sets a study's runs against the store: which are done, which are to do, and why."""
+
+from collections import Counter, defaultdict
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass, field
+
+from heurbench.execution.batch import Task
+from heurbench.execution.observing.fallback import BLIND_SPOTS
+from heurbench.execution.observing.probe import PYTHON, best_observer
+from heurbench.execution.watchdog import time_limit
+from heurbench.planning.staleness import History, Predecessor
+from heurbench.store.parts import REDO, Attempt, key_of
+from heurbench.store.selection import Choice, doubts, is_unobserved, runs
+from heurbench.study.cells import Cell, fingerprint
+from heurbench.study.read import Study
+
+NEW = "not run yet"
+
+
+@dataclass
+class Plan:
+    study: Study
+    done: dict[Task, Choice] = field(default_factory=dict)
+    """In the study's order. Some may be faulty, if they would end the same way again."""
+    to_do: list[Task] = field(default_factory=list)
+    tasks: list[Task] = field(default_factory=list)
+    """`to_do`, with a run that two labels or studies share listed only once."""
+    reasons: Counter[str] = field(default_factory=Counter)
+    stale: dict[Task, Predecessor] = field(default_factory=dict)
+    estimates: dict[Cell, float | None] = field(default_factory=dict)
+    """The wall seconds of one run, where there is anything to go by."""
+    left_out: set[Task] = field(default_factory=set)
+    """The runs that need more cores than there are."""
+    borrows: bool = False
+    """Whether it needs a run that is an earlier plan's task."""
+
+
+def make_plans(studies: list[Study], history: History, cores: int | None) -> list[Plan]:
+    """`cores` is the most that a run can have, or None on a cluster."""
+    plans, selection = [Plan(study) for study in studies], history.selection
+    names = {c: [fingerprint(c.key, seed) for seed in s.seeds] for s in studies for c in s.cells}
+    current = {name for its_names in names.values() for name in its_names}
+    owners: dict[Hashable, Plan] = {}
+    for plan in plans:
+        for cell in plan.study.cells:
+            entry, too_wide = cell.program.entry, cores is not None and cell.processes > cores
+            earlier: dict[int, Predecessor] | None = None
+            for seed, name in zip(plan.study.seeds, names[cell], strict=True):
+                choice = selection.choose(name, entry)
+                attempt = choice.attempt
+                reason = _retry_reason(attempt, cell) if attempt else NEW
+                if attempt and (not reason or (too_wide and attempt.status != REDO)):
+                    plan.done[Task(cell, seed)] = choice
+                    continue
+                if earlier is None:
+                    earlier = history.predecessors(cell, plan.study.seeds, current)
+                    plan.estimates[cell] = _estimate(cell, history, names[cell], earlier)
+                stored = selection.attempts.get(name)
+                task = Task(cell, seed, stored[0].stored if stored else 0)
+                if not attempt and seed in earlier:
+                    plan.stale[task], reason = earlier[seed], earlier[seed].reason
+                if too_wide:
+                    plan.left_out.add(task)
+                    continue
+                plan.to_do.append(task)
+                plan.reasons[reason or NEW] += 1
+                if (name, entry) not in owners:
+                    owners[name, entry] = plan
+                    plan.tasks.append(task)
+                plan.borrows |= owners[name, entry] is not plan
+    return plans
+
+
+def describe(plan: Plan) -> list[str]:
+    """What `heurbench plan` prints, and Snakemake before it starts."""
+    missing, stale = plan.reasons[NEW], len(plan.stale.keys() - plan.left_out)
+    attempts = [(one.attempt, task.cell) for task, one in plan.done.items() if one.attempt]
+    faulty = sum(attempt.status != "ok" for attempt, _ in attempts)
+    counts = [f"{len(plan.done)} done" + (f" ({faulty} of them faulty)" if faulty else "")]
+    counts += [f"{missing} missing", f"{stale} stale"]
+    if again := len(plan.to_do) - missing - stale:
+        counts.append(f"{again} to try again")
+    lines = [f"{reason}: {runs(count)}" for reason, count in plan.reasons.most_common()]
+    lines += [*_shared(plan), *notices(plan)]
+    lines += doubts((choice, task.cell.program.unit_names) for task, choice in plan.done.items())
+    if count := sum(is_unobserved(attempt, cell.program.entry) for attempt, cell in attempts):
+        lines.append(
+            f"Done without a list of the files read: {runs(count)}. Only the files that the study"
+            " names can make them stale; `heurbench redo --unobserved` repeats them."
+        )
+    if plan.tasks:
+        lines.append(f"to go: {_cost(plan)}")
+    total = runs(len(plan.study.cells) * len(plan.study.seeds))
+    return [f"{plan.study.name}: {total}: {', '.join(counts)}", *(f"  {line}" for line in lines)]
+
+
+def blind_spots(plans: list[Plan]) -> list[str]:
+    """A warning, if this machine cannot see all that the studies' solvers read."""
+    entries = (cell.program.entry for plan in plans for cell in plan.study.cells)
+    is_observed = any(entry and entry.observe for entry in entries)
+    return [BLIND_SPOTS] if is_observed and best_observer() == PYTHON else []
+
+
+def notices(plan: Plan) -> list[str]:
+    """What the study's reader should be told."""
+    if not plan.left_out:
+        return plan.study.outline.notices
+    counts = ", ".join(map(str, sorted({task.cell.processes for task in plan.left_out})))
+    notice = (
+        f"Left out: {runs(len(plan.left_out))} with {counts} processes, which need more cores"
+        " than there are. Run the study on a cluster, or a larger machine, to add them."
+    )
+    return [*plan.study.outline.notices, notice]
+
+
+def _shared(plan: Plan) -> Iterator[str]:
+    """A line for each set of labels that show the same runs."""
+    twins = Counter(key for key, _ in {(cell.key, cell.algorithm) for cell in plan.study.cells})
+    labels: dict[Hashable, dict[str, None]] = defaultdict(dict)
+    for task in (task for task in (*plan.done, *plan.to_do) if twins[task.cell.key] > 1):
+        attempt = plan.done.get(task, Choice()).attempt
+        name, entry = task.fingerprint, task.cell.program.entry
+        labels[key_of(name, attempt) if attempt else (name, entry)][task.cell.algorithm] = None
+    for names, count in Counter(tuple(names) for names in labels.values()).items():
+        if len(names) > 1:
+            yield f"{' and '.join(names)} share {runs(count)}: their code and settings are the same"
+
+
+def _retry_reason(attempt: Attempt, cell: Cell) -> str | None:
+    if attempt.status == REDO:
+        return "marked by `heurbench redo`"
+    if attempt.status == "failed":
+        return "failed last time"
+    if attempt.status == "timeout" and attempt.timeout:
+        limit = time_limit(cell)
+        return "timeout raised" if limit is None or limit > attempt.timeout else None
+    return None
+
+
+def _estimate(
+    cell: Cell, history: History, names: list[str], earlier: dict[int, Predecessor]
+) -> float | None:
+    if cell.seconds and cell.limits.keys() <= {"cpu_seconds", "wall_seconds"}:
+        return cell.seconds
+    alike = [one.fingerprint for one in earlier.values() if one.only_code]
+    measured = history.seconds([*names, *alike])
+    return measured if measured is not None else cell.expected_seconds or cell.seconds
+
+
+def _cost(plan: Plan) -> str:
+    costs = [(plan.estimates[task.cell], task.cell.processes) for task in plan.tasks]
+    known = [seconds * processes for seconds, processes in costs if seconds is not None]
+    unknown = f"{runs(len(costs) - len(known))} whose time is not known until one has run"
+    if not known:
+        return f"unknown CPU hours, for {unknown}"
+    hours = f"{sum(known) / 3600:.2f} CPU hours"
+    hours += f" ({sum(known):.0f} s)" if sum(known) < 600 else ""
+    return f"about {hours}" + (f", and {unknown}" if len(known) < len(costs) else "")

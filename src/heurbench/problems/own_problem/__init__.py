@@ -1,0 +1,1 @@
+"""A user's own problem, which a study names under `problem`."""

@@ -1,0 +1,1 @@
+"""The TSP, the CVRP, backhauls and time windows."""

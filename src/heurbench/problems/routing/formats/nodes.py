@@ -1,0 +1,101 @@
+"""What all routing formats come to, and the faults that they can all have."""
+
+import math
+import warnings
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from heurbench.common.errors import InputError
+from heurbench.problems.routing.problem import Kind, RoutingProblem
+
+
+class Column(NamedTuple):
+    """One value or row for each node, in the file's numbering, and the line that gave it."""
+
+    values: NDArray[Any]
+    lines: list[int]
+
+
+@dataclass
+class Nodes:
+    """A routing file's content. `depot` is the depot's place among its nodes, from 0."""
+
+    path: Path
+    size: int
+    distance: str = "exact"
+    depot: int = 0
+    coordinates: NDArray[np.float64] | None = None
+    matrix: NDArray[np.float64] | None = None
+    demands: Column | None = None
+    service_times: Column | None = None
+    time_windows: Column | None = None
+    backhaul: NDArray[np.bool_] | None = None
+    capacity: float = math.inf
+    vehicles: int | None = None
+    max_duration: float = math.inf
+
+    @property
+    def order(self) -> list[int]:
+        """The file's place of each of our nodes: the depot, then the others as they come."""
+        return [self.depot, *range(self.depot), *range(self.depot + 1, self.size)]
+
+    @property
+    def kind(self) -> Kind:
+        if self.time_windows is not None:
+            return "vrptw"
+        if self.backhaul is not None:
+            return "vrpb"
+        return "tsp" if self.demands is None else "cvrp"
+
+    def set_capacity(self, stated: float, given: float | None) -> None:
+        """The study's capacity wins, but not in silence: it may have been meant for a CSV."""
+        self.capacity = given or stated
+        if self.capacity != stated:
+            change = f"its capacity of {stated:.12g} is replaced by {self.capacity:.12g}"
+            warnings.warn(f"{self.path.name}: {change}", stacklevel=2)
+
+    def problem(self, name: str) -> RoutingProblem:
+        """The problem, with the depot first. Raises InputError at a value that cannot be right."""
+        self._validate()
+        order, zeros = self.order, np.zeros(self.size)
+        demands = self.demands.values[order] if self.demands else zeros
+        moved = self.matrix is not None and self.depot
+        return RoutingProblem(
+            name=name,
+            kind=self.kind,
+            demands=demands.astype(np.int64) if np.all(demands % 1 == 0) else demands,
+            service_times=self.service_times.values[order] if self.service_times else zeros,
+            coordinates=None if self.coordinates is None else self.coordinates[order],
+            matrix=np.asarray(self.matrix)[np.ix_(order, order)] if moved else self.matrix,
+            distance=self.distance,
+            capacity=int(self.capacity) if self.capacity % 1 == 0 else self.capacity,
+            vehicles=self.vehicles,
+            max_duration=self.max_duration,
+            time_windows=self.time_windows.values[order] if self.time_windows else None,
+            backhaul=None if self.backhaul is None else self.backhaul[order],
+        )
+
+    def _validate(self) -> None:
+        at_depot = np.arange(self.size) == self.depot
+        for noun, column in (("demand", self.demands), ("service time", self.service_times)):
+            if column:
+                self._refuse(column, column.values < 0, f"the {noun} {{}} is negative")
+                cause = f"the depot's {noun} must be 0, not {{}}"
+                self._refuse(column, at_depot & (column.values != 0), cause)
+        if self.demands:
+            cause = f"the demand {{}} is above the capacity of {self.capacity:.12g}"
+            self._refuse(self.demands, self.demands.values > self.capacity, cause)
+        if windows := self.time_windows:
+            ready, due = windows.values.T
+            self._refuse(windows, ready < 0, "the time window {} opens before time 0")
+            self._refuse(windows, ready > due, "the time window {} closes before it opens")
+
+    def _refuse(self, column: Column, wrong: NDArray[np.bool_], cause: str) -> None:
+        if wrong.any():
+            node = int(wrong.argmax())
+            shown = " to ".join(f"{value:.12g}" for value in np.atleast_1d(column.values[node]))
+            raise InputError(cause.format(shown), self.path, column.lines[node])

@@ -1,0 +1,174 @@
+"""What the keys and sections of a VRPLIB or TSPLIB file mean for a routing problem."""
+
+import math
+import re
+from collections.abc import Collection
+from difflib import get_close_matches
+
+import numpy as np
+
+from heurbench.common.errors import InputError
+from heurbench.common.text import quoted
+from heurbench.problems import conventions
+from heurbench.problems.instance import Options
+from heurbench.problems.routing.formats.matrices import read_matrix
+from heurbench.problems.routing.formats.nodes import Column, Nodes
+from heurbench.problems.routing.problem import RoutingProblem
+from heurbench.problems.vrplib import Table, VrplibFile
+
+COORDINATES, WEIGHTS = "NODE_COORD_SECTION", "EDGE_WEIGHT_SECTION"
+DEMANDS, SERVICE = "DEMAND_SECTION", "SERVICE_TIME_SECTION"
+WINDOWS, BACKHAULS, DEPOTS = "TIME_WINDOW_SECTION", "BACKHAUL_SECTION", "DEPOT_SECTION"
+
+_SECTIONS = (COORDINATES, WEIGHTS, DEMANDS, SERVICE, WINDOWS, BACKHAULS, DEPOTS)
+_HARMLESS_SECTIONS = ("DISPLAY_DATA_SECTION", "TOUR_SECTION")
+_LIMITS = ("CAPACITY", "VEHICLES", "DISTANCE", "SERVICE_TIME")
+# Keys of other dialects that would change the problem. Any other unknown key is a remark.
+_CHANGING_KEY = re.compile(
+    r"VEHICLES?_.*|.*_VEHICLES|.*CAPACITY.*|MAX(IMUM)?_.*|.*DURATION|SALESMEN|SCALE|DEPOTS?"
+    r"|(NUM_)?DEPOTS|RISK_THRESHOLD|COST_LIMIT|TMAX|GTSP_SETS|DEMAND_DIMENSION|TRUCKS|FLEET.*"
+)
+_TYPES = {
+    **dict.fromkeys(("TSP", "ATSP"), ()),
+    **dict.fromkeys(("CVRP", "ACVRP", "DCVRP", "ADCVRP", "VRP"), (DEMANDS,)),
+    **dict.fromkeys(("VRPTW", "CVRPTW"), (DEMANDS, WINDOWS)),
+    "VRPB": (DEMANDS, BACKHAULS),
+}
+_METRICS = {"EUC_2D": "round", "EXACT_2D": "exact"} | {
+    name: name for name in ("CEIL_2D", "GEO", "ATT", "EXPLICIT")
+}
+
+
+def routing_problem(
+    file: VrplibFile, own: Collection[str] = (), distance: str | None = None
+) -> RoutingProblem:
+    """The standard part of a file that also has the keys and sections `own`."""
+    options = Options(distance=distance)
+    conventions.validate(options, file.path)
+    problem = vrplib_nodes(file, own=own).problem(file.text("NAME"))
+    return conventions.routing_under(options, problem, file.path)
+
+
+def vrplib_nodes(
+    file: VrplibFile, capacity: float | None = None, own: Collection[str] = ()
+) -> Nodes:
+    """The file's content. `own` names keys and sections that the caller deals with."""
+    _refuse_unsupported(file, own)
+    nodes = Nodes(file.path, file.dimension, _metric(file))
+    if nodes.size < 2:
+        raise file.error("DIMENSION", "an instance needs at least 2 nodes")
+    if nodes.distance == "EXPLICIT":
+        nodes.matrix = read_matrix(file)
+    widths = {COORDINATES: 2, DEMANDS: 1, SERVICE: 1, WINDOWS: 2}
+    needed = [] if nodes.distance == "EXPLICIT" else [COORDINATES]
+    tables = {
+        name: file.table(name, width)
+        for name, width in widths.items()
+        if name in needed or (name in file.sections and name not in own)
+    }
+    first = _first_id(file, tables)
+    for name in _required_sections(file, own):
+        file.section(name)
+    if COORDINATES in tables:
+        nodes.coordinates = tables[COORDINATES].values
+    nodes.depot = _depot(file, first, tables.get(DEMANDS))
+    if DEMANDS in tables:
+        nodes.demands = Column(tables[DEMANDS].values[:, 0], tables[DEMANDS].lines)
+        nodes.set_capacity(_positive(file, "CAPACITY", capacity), capacity)
+        _read_limits(file, nodes, tables)
+    if BACKHAULS in file.sections and BACKHAULS not in own:
+        pickups = _places(file, BACKHAULS, first)
+        if WINDOWS in tables:
+            raise file.error(BACKHAULS, "backhauls together with time windows are not supported")
+        if nodes.depot in pickups or len(pickups) == nodes.size - 1:
+            raise file.error(BACKHAULS, f"{BACKHAULS} must leave out the depot and one customer")
+        nodes.backhaul = np.isin(np.arange(nodes.size), pickups)
+    return nodes
+
+
+def _refuse_unsupported(file: VrplibFile, own: Collection[str]) -> None:
+    for name in (*file.sections, *file.keys):
+        if name in (*_SECTIONS, *_HARMLESS_SECTIONS, *_LIMITS, *own):
+            continue
+        near = get_close_matches(name, _SECTIONS + _LIMITS, 1, 0.87)
+        if name in file.sections or near or _CHANGING_KEY.fullmatch(name):
+            advice = f"did you mean {near[0]}?" if near else "it needs a `problem:` of your own"
+            raise file.error(name, f"{name} may change the problem and is not supported: {advice}")
+
+
+def _required_sections(file: VrplibFile, own: Collection[str]) -> tuple[str, ...]:
+    kind = (file.text("TYPE").upper().split() or [""])[0]
+    if kind and kind not in _TYPES and not own:
+        raise file.error("TYPE", f"TYPE {quoted(kind)} is not one of {', '.join(_TYPES)}")
+    names = (DEMANDS, SERVICE, WINDOWS, BACKHAULS, *_LIMITS)
+    given = [name for name in names if name in file.sections | file.keys and name not in own]
+    if given == ["VEHICLES"] and file.number("VEHICLES") == 1:
+        given = []
+    if given and kind in ("TSP", "ATSP"):
+        raise file.error(given[0], f"{given[0]} is not supported in a {kind}")
+    return _TYPES.get(kind, (DEMANDS,) if given else ())
+
+
+def _metric(file: VrplibFile) -> str:
+    key = "EDGE_WEIGHT_TYPE"
+    name = file.text(key, "EXPLICIT" if WEIGHTS in file.sections else "").upper()
+    if name not in _METRICS:
+        fault = f"{quoted(name)} is not supported" if name else "is missing"
+        raise file.error(key, f"{key} {fault}: use one of {', '.join(_METRICS)}")
+    if name != "EXPLICIT" and WEIGHTS in file.sections:
+        raise file.error(WEIGHTS, f"{WEIGHTS} needs {key} EXPLICIT, not {name}")
+    return _METRICS[name]
+
+
+def _first_id(file: VrplibFile, tables: dict[str, Table]) -> int:
+    firsts = {table.first: name for name, table in tables.items()}
+    if len(firsts) > 1:
+        raise file.error(firsts[0], f"{firsts[0]} counts nodes from 0, but {firsts[1]} from 1")
+    return next(iter(firsts), 1)
+
+
+def _depot(file: VrplibFile, first: int, demands: Table | None) -> int:
+    if DEPOTS not in file.sections and (demands is None or file.closed):
+        idle = np.flatnonzero(demands.values == 0 if demands else [])
+        return int(idle[0]) if len(idle) == 1 else 0
+    depots = _places(file, DEPOTS, first)
+    if len(depots) != 1:
+        raise file.error(DEPOTS, f"{DEPOTS} lists {len(depots)} depots, and one is supported")
+    return depots[0]
+
+
+def _places(file: VrplibFile, name: str, first: int) -> list[int]:
+    """The nodes that a section lists, counted from 0."""
+    places: dict[int, int] = {}
+    size = file.dimension
+    for line, node in file.listed(name):
+        if not 0 <= node - first < size:
+            raise InputError(f"{name} lists {node}, which is not a node", file.path, line)
+        if node - first in places:
+            raise InputError(f"node {node} is repeated in {name}", file.path, line)
+        places[node - first] = line
+    return list(places)
+
+
+def _read_limits(file: VrplibFile, nodes: Nodes, tables: dict[str, Table]) -> None:
+    if file.number("DISTANCE", 0):  # some collections write 0 for no limit
+        nodes.max_duration = _positive(file, "DISTANCE")
+    if "VEHICLES" in file.keys:
+        nodes.vehicles = math.floor(_positive(file, "VEHICLES"))
+        if nodes.vehicles != file.number("VEHICLES"):
+            raise file.error("VEHICLES", "VEHICLES must be a whole number")
+    if SERVICE in tables:
+        nodes.service_times = Column(tables[SERVICE].values[:, 0], tables[SERVICE].lines)
+    if "SERVICE_TIME" in file.keys:
+        each = np.where(np.arange(nodes.size) == nodes.depot, 0.0, file.number("SERVICE_TIME"))
+        if nodes.service_times and not np.array_equal(each, nodes.service_times.values):
+            raise file.error("SERVICE_TIME", f"SERVICE_TIME contradicts {SERVICE}")
+        nodes.service_times = Column(each, [file.keys["SERVICE_TIME"].line] * nodes.size)
+    if WINDOWS in tables:
+        nodes.time_windows = Column(tables[WINDOWS].values, tables[WINDOWS].lines)
+
+
+def _positive(file: VrplibFile, key: str, default: float | None = None) -> float:
+    if (value := file.number(key, default)) <= 0:
+        raise file.error(key, f"{key} must be positive, not {value:g}")
+    return value

@@ -1,0 +1,76 @@
+"""Gathers a study's runs from the store into `runs.parquet`, under the study's labels."""
+
+import json
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from heurbench.common.errors import InputError
+from heurbench.common.files import replacing
+from heurbench.fingerprints.inputs import Entry
+from heurbench.fingerprints.ledger import LEDGER
+from heurbench.fingerprints.sources import AFTER_A_CHANGE, Changed
+from heurbench.fingerprints.syntax import digest_of
+from heurbench.store.parts import REDO, Store, key_of
+from heurbench.store.schema import LABELS, RESULTS, RUNS
+from heurbench.store.selection import Choice, Selection, doubts, first_few
+from heurbench.study.cells import fingerprint
+from heurbench.study.outline import METADATA_KEY
+
+_STATE_KEY = b"heurbench.state"
+
+
+class _Run(NamedTuple):
+    cell: int
+    program: int
+    fingerprint: str
+    choice: Choice
+
+
+def is_current(path: Path, manifest: str, shown: Iterable[Choice]) -> bool:
+    """Whether `path` was collected for this manifest, and from these attempts."""
+    try:
+        return bool(pq.read_schema(path).metadata[_STATE_KEY] == _state(manifest, shown))
+    except (OSError, pa.ArrowException, KeyError, TypeError):
+        return False
+
+
+def collect(manifest_file: Path, store: Store, path: Path) -> None:
+    """The manifest holds the outline, the programs, the cells, and the runs that are left out."""
+    text = manifest_file.read_text()
+    manifest, selection = json.loads(text), Selection(store)
+    absent, programs = {tuple(run) for run in manifest["absent"]}, manifest["programs"]
+    entries = [one["entry"] and Entry.from_json(one["entry"]) for one in programs]
+    runs = [
+        _Run(place, cell["program"], name, selection.choose(name, entries[cell["program"]]))
+        for place, cell in enumerate(manifest["cells"])
+        for seed in manifest["outline"]["seeds"]
+        if (place, seed) not in absent and (name := fingerprint(cell["key"], seed))
+    ]
+    if changed := sorted({name for run in runs for name in run.choice.changed}):
+        raise InputError(f"{Changed(first_few(changed))}. {AFTER_A_CHANGE}")
+    rows = store.fetch([key_of(r.fingerprint, r.choice.attempt) for r in runs if r.choice.attempt])
+    if missing := len(runs) - sum(s not in (None, REDO) for s in rows["status"].to_pylist()):
+        store.set_damaged_aside()
+        cause = "".join(f"{part} is damaged. " for part in store.damaged)
+        raise InputError(f"{cause}The store lacks {missing} runs: give the same command again")
+    manifest["outline"]["notices"] += doubts((r.choice, programs[r.program]["units"]) for r in runs)
+    cells = pa.Table.from_pylist(manifest["cells"], pa.schema(LABELS))
+    labels = cells.take(pa.array([run.cell for run in runs], pa.int64()))
+    columns: dict[str, Any] = {name: labels[name] for name, _ in LABELS}
+    columns |= {name: rows[name] for name in ("seed", *(name for name, _ in RESULTS))}
+    metadata = {
+        METADATA_KEY: json.dumps(manifest["outline"]),
+        _STATE_KEY: _state(text, (run.choice for run in runs)),
+    }
+    with replacing(path) as file:
+        table = pa.table(columns, RUNS.with_metadata(metadata))
+        pq.write_table(table, file, compression="zstd", row_group_size=20_000)
+
+
+def _state(manifest: str, shown: Iterable[Choice]) -> bytes:
+    facts = [(one.attempt and one.attempt.stored, one.unchecked) for one in shown]
+    return digest_of(repr((manifest, facts, len(LEDGER.mended)))).encode()

@@ -1,0 +1,61 @@
+"""A batch's journal: one line of JSON for each finished run, so that a kill loses none."""
+
+import json
+import os
+import uuid
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from heurbench.common.errors import InputError
+
+FORMAT = 2
+"""The version of the store's format, in each journal's first line and each part's metadata."""
+
+Row = dict[str, Any]
+
+
+def require_known(version: int, path: Path) -> None:
+    if version > FORMAT:
+        cause = f"is in format {version}, and this heurbench reads up to {FORMAT}: upgrade it"
+        raise InputError(cause, path)
+
+
+class Journal:
+    """A new file that no other process writes. It appears with its first row."""
+
+    def __init__(self, store: Path) -> None:
+        self.path = store / "journals" / f"{uuid.uuid4().hex}.jsonl"
+        self._file: int | None = None
+
+    def append(self, row: Row) -> None:
+        text = json.dumps(row) + "\n"
+        if self._file is None:
+            self.path.parent.mkdir(parents=True, exist_ok=True)
+            self._file = os.open(self.path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o666)
+            text = json.dumps({"format": FORMAT}) + "\n" + text
+        data = memoryview(text.encode())
+        while data:
+            data = data[os.write(self._file, data) :]
+        if (row.get("wall_seconds") or 0) > 1:  # worth the wait for the disk
+            os.fsync(self._file)
+
+    def close(self) -> None:
+        if self._file is not None:
+            os.close(self._file)
+            self._file = None
+
+
+def read_journal(path: Path) -> list[Row]:
+    """Its whole rows. A line that was being written, or was cut short, is passed over."""
+    rows = []
+    with suppress(FileNotFoundError), path.open("rb") as file:  # it may just have become a part
+        for line in file:
+            with suppress(ValueError):
+                row = json.loads(line)
+                if not isinstance(row, dict):
+                    continue
+                require_known(row.get("format", FORMAT), path)
+                if "fingerprint" in row:
+                    rows.append(row)
+    return rows

@@ -1,0 +1,82 @@
+"""Where things are in a results folder."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+from heurbench.common.errors import InputError
+
+_STUDY_FILE = ".state/study-file"
+_FIRST_RELEASES_NOTE = ".state/source"
+"""It holds an absolute path, which a copy of the user's folder shares with the original."""
+
+
+@dataclass(frozen=True)
+class Layout:
+    results: Path
+
+    @property
+    def store(self) -> Path:
+        return self.results / "_store"
+
+    @property
+    def work(self) -> Path:
+        """Each invocation's batch files. They are of no use once it has ended."""
+        return self.results / "_work"
+
+    @property
+    def lock(self) -> Path:
+        """Shared by all invocations, and held alone by `heurbench prune`."""
+        return self.work / "_store.lock"
+
+    def study(self, name: str) -> Path:
+        return self.results / name
+
+    def in_studies(self, name: str) -> list[Path]:
+        """This file of each study that has it."""
+        return sorted([*self.results.glob(f"*/{name}"), *self.results.glob(f"*/*/{name}")])
+
+    def remember(self, name: str, file: Path) -> None:
+        """Note where a study's file is. Beside the results, the two can move together."""
+        note = self.study(name) / _STUDY_FILE
+        note.parent.mkdir(parents=True, exist_ok=True)
+        is_beside = file.is_relative_to(self._project)
+        note.write_bytes(os.fsencode(file.relative_to(self._project) if is_beside else file))
+        (self.study(name) / _FIRST_RELEASES_NOTE).unlink(missing_ok=True)
+
+    def study_files(self) -> dict[str, Path]:
+        """The file of each study that has a folder here, by its name. The file may be gone."""
+        notes = [*self.in_studies(_FIRST_RELEASES_NOTE), *self.in_studies(_STUDY_FILE)]
+        return {n.parents[1].relative_to(self.results).as_posix(): self._read(n) for n in notes}
+
+    def require_own_folder(self, name: str, file: Path) -> None:
+        """Refuse a study whose tables would replace those of another file that still exists."""
+        note = self.study(name) / _STUDY_FILE
+        if not (owner := self.study_files().get(name)) or not owner.is_file():
+            return
+        may_be_the_original_of_a_copy = not note.exists() and not owner.is_relative_to(
+            self._project
+        )
+        if owner.samefile(file) or may_be_the_original_of_a_copy:
+            return
+        if _is_shipped(owner) and _is_shipped(file):  # by two installations of heurbench
+            return
+        raise InputError(
+            f"{self.study(name)} holds the tables of {owner}, which this study would replace."
+            " Rename one of the two files, or choose another `results`. If those tables are no"
+            f" longer wanted, delete {self.study(name)}: the runs stay in the store",
+            file,
+        )
+
+    @property
+    def _project(self) -> Path:
+        return self.results.absolute().parent.resolve()
+
+    def _read(self, note: Path) -> Path:
+        return self._project / os.fsdecode(note.read_bytes())
+
+
+def _is_shipped(study_file: Path) -> bool:
+    """Whether it is under `config/studies` of a checkout, or of an installed heurbench."""
+    roots = (folder.parents[1] for folder in study_file.parents if folder.match("config/studies"))
+    return any((root / "instances/catalog.csv").is_file() for root in roots)

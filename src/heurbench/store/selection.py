@@ -1,0 +1,109 @@
+"""Decides which of a run's stored attempts counts, if any does."""
+
+import json
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from functools import cache
+from typing import NamedTuple
+
+from heurbench.fingerprints.inputs import Entry, Present, parse_inputs
+from heurbench.fingerprints.ledger import LEDGER
+from heurbench.store.parts import REDO, Attempt, Store
+
+
+class Choice(NamedTuple):
+    attempt: Attempt | None = None
+    """The latest that counts. It may be a mark of `heurbench redo`."""
+    outdated: Attempt | None = None
+    """If none counts, the latest that would count if its inputs were unchanged."""
+    changed: tuple[str, ...] = ()
+    """Those of its inputs that have changed."""
+    unchecked: tuple[str, ...] = ()
+    """The inputs of `attempt` that only another machine has."""
+
+
+class Selection:
+    """The attempts in a store, set against the files as they are now."""
+
+    def __init__(self, store: Store) -> None:
+        self.store = store
+        self.attempts = store.attempts()
+        self.present = Present(store.folder)
+
+    def choose(self, fingerprint: str, entry: Entry | None) -> Choice:
+        """`entry` is None for a built-in solver, which reads nothing but its instance."""
+        attempts = self.attempts.get(fingerprint)
+        if not attempts or not entry:
+            return Choice(attempts[0] if attempts else None)
+        outdated = Choice()
+        for attempt in candidates(attempts, entry):
+            if attempt.status == REDO:
+                return outdated if outdated.outdated else Choice(attempt)
+            if not attempt.inputs:
+                return Choice(attempt)
+            changed, unchecked = self.present.compare(attempt.inputs, entry)
+            if not changed:
+                return Choice(attempt, unchecked=unchecked)
+            if not outdated.outdated:
+                outdated = Choice(outdated=attempt, changed=changed)
+        return outdated
+
+
+def candidates(attempts: list[Attempt], entry: Entry) -> list[Attempt]:
+    """Those of a fingerprint's attempts that could be this entry's, the latest first.
+
+    An entry that has attempts of its own uses no other. One that has none borrows those that read
+    nothing but the files in the fingerprint. Attempts of format 1 are anyone's, until there is a
+    newer kind of row.
+    """
+    listed = [(one, parse_inputs(one.inputs)) for one in attempts if one.inputs]
+    if not listed:
+        return attempts[:1]
+    if own := [(one, inputs) for one, inputs in listed if inputs.entry == entry.key]:
+        only_observed = entry.observe and any(inputs.observer for _, inputs in own)
+        return [a for a, inputs in own if inputs.observer or a.status == REDO or not only_observed]
+    return [a for a, inputs in listed if not inputs.bound and inputs.entry[0] == entry.interpreter]
+
+
+def is_unobserved(attempt: Attempt, entry: Entry | None) -> bool:
+    """Whether it is of a user's solver, and has no list of the files that it read."""
+    return bool(entry) and not (attempt.inputs and parse_inputs(attempt.inputs).observer)
+
+
+@cache
+def mends_since(code: str, units: tuple[str, ...]) -> list[str]:
+    """The notes on the faults of these units that were mended after a run with this `code`."""
+    later = LEDGER.mended[json.loads(code).get("mended", 0) :]
+    return [mend["note"] for mend in later if set(mend["units"]) & set(units)]
+
+
+def doubts(shown: Iterable[tuple[Choice, Sequence[str]]]) -> list[str]:
+    """What a reader must know about the attempts that count. Each comes with its units' names."""
+    mends: Counter[str] = Counter()
+    unchecked: Counter[tuple[str, ...]] = Counter()
+    for choice, units in shown:
+        if choice.attempt and LEDGER.mended:
+            for note in mends_since(choice.attempt.code, tuple(units)):
+                mends[note] += 1
+        if choice.unchecked:
+            unchecked[choice.unchecked] += 1
+    notices = [
+        f"{runs(count)} predate{'s' * (count == 1)} the mending of a fault in heurbench, which"
+        f" `heurbench redo --predating` repeats. {note}"
+        for note, count in mends.items()
+    ]
+    if unchecked:
+        names = sorted({name for names in unchecked for name in names})
+        notices.append(
+            f"{runs(unchecked.total())} from another machine read what this one lacks, so that a"
+            f" change to it cannot be noticed here: {first_few(names)}."
+        )
+    return notices
+
+
+def runs(count: int) -> str:
+    return "1 run" if count == 1 else f"{count} runs"
+
+
+def first_few(names: Sequence[str]) -> str:
+    return ", ".join(names[:3]) + (f" and {len(names) - 3} more" if len(names) > 3 else "")

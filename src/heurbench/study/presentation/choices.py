@@ -1,0 +1,167 @@
+"""The tables, figures and comparisons that a study asks for."""
+
+from typing import Annotated, Any, ClassVar, Literal, Self
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+
+from heurbench.common.mistakes import unknown
+from heurbench.study.presentation.labels import expand
+from heurbench.study.presentation.quoted import Quoted
+from heurbench.study.presentation.vocabulary import checked_measure, term
+from heurbench.study.published.model import Paper, Test
+
+# Each kind, in the default order, with the keys that only some kinds take.
+TABLES = {
+    "summary": ("show", "pool"),
+    "vehicles": (),
+    "fronts": ("show", "pool"),
+    "grid": ("show", "pool"),
+    "speedup": (),
+    "ranks": (),
+    "tests": ("test",),
+    "anytime": (),
+    "counters": ("show",),
+    "published": (),
+}
+FIGURES = {
+    "boxplot": (),
+    "critical_difference": (),
+    "size": ("show", "pool"),
+    "convergence": ("x",),
+    "time_to_target": ("within",),
+    "profile": ("show", "pool"),
+    "series": ("series", "seed"),
+    "fronts": ("seed", "pool"),
+    "attainment": ("pool",),
+    "heatmap": ("show", "pool"),
+    "speedup": (),
+    "solutions": (),
+}
+AXES = ("cpu_seconds", "wall_seconds", "evaluations", "iterations")
+
+
+def _listed(value: Any) -> Any:
+    return [value] if isinstance(value, str | int) else value
+
+
+def _expandable(pattern: str) -> str:
+    expand(pattern)
+    return pattern
+
+
+def _headed(value: Any) -> Any:
+    if isinstance(value := _listed(value), list):
+        headings = {}
+        for formula in map(str, value):
+            heading = term(formula).heading
+            headings[formula if heading in headings else heading] = formula
+        return headings
+    return value
+
+
+Words = Annotated[list[str], BeforeValidator(_listed), Field(min_length=1)]
+Patterns = Annotated[
+    list[Annotated[str, AfterValidator(_expandable)]], BeforeValidator(_listed), Field(min_length=1)
+]
+Show = Annotated[
+    dict[str, Annotated[str, AfterValidator(checked_measure)]],
+    BeforeValidator(_headed),
+    Field(min_length=1),
+]
+
+
+class Strict(BaseModel):
+    model_config = ConfigDict(extra="forbid", coerce_numbers_to_str=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, written: Any) -> Any:
+        for key in written if isinstance(written, dict) else ():
+            if key not in cls.model_fields:
+                raise ValueError(unknown("key", key, cls.model_fields))
+        return written
+
+
+class Choice(Strict):
+    """What an entry of `tables` and one of `figures` have in common."""
+
+    WORD: ClassVar[str]
+    KINDS: ClassVar[dict[str, tuple[str, ...]]]
+
+    name: str = ""
+    title: str | None = None
+    algorithms: Words | None = None
+    instances: Patterns | None = None
+    budgets: Words | None = None
+    show: Show | None = None
+    pool: str | None = None
+
+    @property
+    def kind(self) -> str:
+        return str(getattr(self, self.WORD))
+
+    @model_validator(mode="before")
+    @classmethod
+    def _spelled_out(cls, written: Any) -> Any:
+        return {cls.WORD: written} if isinstance(written, str) else written
+
+    @model_validator(mode="after")
+    def _fits_its_kind(self) -> Self:
+        if self.kind not in self.KINDS:
+            raise ValueError(unknown(self.WORD, self.kind, self.KINDS))
+        for key in {key for keys in self.KINDS.values() for key in keys}:
+            if getattr(self, key) is not None and key not in self.KINDS[self.kind]:
+                raise ValueError(f"the {self.WORD} {self.kind!r} takes no `{key}`")
+        self.name = self.name or self.kind
+        plain = self.name.replace("_", "").replace("-", "")
+        if not (plain.isascii() and plain.isalnum() and len(self.name) <= 80):
+            raise ValueError(f"the name {self.name!r} may hold up to 80 letters, digits, _ and -")
+        return self
+
+
+class TableChoice(Choice):
+    WORD = "table"
+    KINDS = TABLES
+
+    table: str
+    test: Test | None = None
+
+
+class FigureChoice(Choice):
+    WORD = "figure"
+    KINDS = FIGURES
+
+    figure: str
+    x: str | None = None
+    within: Annotated[float, Field(ge=0, allow_inf_nan=False)] | None = None
+    series: Words | None = None
+    seed: int | Literal["all"] | None = None
+
+    @model_validator(mode="after")
+    def _known_axis(self) -> Self:
+        if self.x is not None and self.x not in AXES:
+            raise ValueError(unknown("`x`", self.x, AXES))
+        return self
+
+
+class Comparisons(Strict):
+    reference: str | None = None
+    pairs: list[tuple[str, str]] | None = None
+    level: Annotated[float, Field(gt=0, lt=1)] = 0.05
+    family: Literal["instance", "budget"] = "instance"
+    """The comparisons that Holm's correction takes together: those of one instance, or all."""
+
+
+class Choices(BaseModel):
+    """`Outline.presentation`: algorithms are labels here, and files have been read."""
+
+    algorithms: list[str] = []
+    """The whole study's labels, of which a narrowed one has run only some."""
+    tables: list[TableChoice] | None = None
+    figures: list[FigureChoice] | None = None
+    groups: dict[str, list[str]] | None = None
+    pools: dict[str, list[str]] = {}
+    baselines: dict[str, str] = {}
+    tests: Comparisons = Comparisons()
+    quoted: list[Quoted] = []
+    published: Paper | None = None

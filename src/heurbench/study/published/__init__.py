@@ -1,0 +1,1 @@
+"""Reads a file of a paper's printed values and claims."""

@@ -1,0 +1,252 @@
+"""From a claim as written to its points. Every fault is a ValueError that says what to write."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from heurbench.common.mistakes import unknown
+from heurbench.study.presentation.formula import evaluate
+from heurbench.study.presentation.labels import MAX_NAMES, Labels, expand
+from heurbench.study.presentation.vocabulary import checked_measure, is_pooled
+from heurbench.study.published.model import Claim, Point, Printed, Side
+from heurbench.study.published.values import is_number, parse_printed, parse_sign, parse_tolerance
+
+SIDE_KEYS = ("algorithm", "measure", "instances", "over", "budget", "processes", "pool")
+COLUMN_KEYS = (*SIDE_KEYS, "against", "tolerance", "better", "label")
+PASSED_KEYS = ("compare", "test", "margin", "top", "runs", "note", "not_comparable")
+FORM_KEYS = ("order", "ridge", "correlation")
+CLAIM_KEYS = (
+    *("claim", "printed", "by", "columns", "overall", "reference"),
+    *COLUMN_KEYS[:-1],
+    *PASSED_KEYS,
+    *FORM_KEYS,
+)
+Keys = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Names:
+    """All that a claim may refer to."""
+
+    labels: Labels
+    budgets: Sequence[str]
+    pools: Mapping[str, list[str]]
+    quoted: Sequence[str]
+    sets: Mapping[str, list[str]]
+
+
+def require_keys(keys: Any, known: Sequence[str], what: str) -> Keys:
+    if not isinstance(keys, Mapping):
+        raise ValueError(f"{what} must be a mapping of keys to values")
+    for key in keys:
+        if key not in known:
+            raise ValueError(unknown("key", key, known))
+    return dict(keys)
+
+
+def instance_names(written: Any, sets: Mapping[str, list[str]]) -> list[str]:
+    """Wildcards are refused: in a narrowed study they would match part of what was printed."""
+    names: dict[str, None] = {}
+    for word in map(str, written if isinstance(written, list) else [written]):
+        if "*" in word or "?" in word:
+            raise ValueError(f"{word!r}: name the instances, as in CMT{{1..14}}, without wildcards")
+        names |= dict.fromkeys(sets.get(word) or expand(word))
+    if not 0 < len(names) <= MAX_NAMES:
+        raise ValueError(f"name 1 to {MAX_NAMES:,} instances")
+    return list(names)
+
+
+def build_claim(keys: Keys, names: Names) -> Claim:
+    if not keys.get("claim"):
+        raise ValueError("the key `claim`, its text, is missing")
+    forms = [form for form in FORM_KEYS if form in keys]
+    if len(forms) > 1:
+        raise ValueError(f"{' and '.join(forms)} need a claim each")
+    claim = Claim.model_validate(
+        {key: keys[key] for key in PASSED_KEYS if keys.get(key) is not None}
+        | {"text": str(keys["claim"]), "form": forms[0] if forms else "values"}
+    )
+    claim.overall = parse_tolerance(keys.get("overall"))
+    if claim.not_comparable and not {"printed", "order"} & keys.keys():
+        return claim
+    if claim.form == "order":
+        claim.points = _ordered(keys, names)
+    elif keys.get("printed") is None:
+        raise ValueError("the key `printed` is missing")
+    elif claim.form == "ridge" and not isinstance(keys["printed"], Mapping):
+        claim.whole = parse_printed(keys["printed"])
+        grid = names.labels.select(str(keys.get("algorithm")))
+        claim.points = [_point(keys | {"algorithm": label}, names) for label in grid]
+    else:
+        claim.points = list(_printed_points(claim, keys, names))
+    _complete(claim, keys, names.labels)
+    return claim
+
+
+def _ordered(keys: Keys, names: Names) -> list[Point]:
+    if not isinstance(keys["order"], list) or len(keys["order"]) < 2:
+        raise ValueError("`order` is a list of at least two algorithms")
+    changes = [_changes(entry, names) for entry in keys["order"]]
+    return [_point(keys | one, names, row=_label(one)) for one in changes]
+
+
+def _printed_points(claim: Claim, keys: Keys, names: Names) -> Iterator[Point]:
+    by, axes = keys.get("by", "instance"), ["instance", "algorithm", "budget", "processes"]
+    if by not in [*axes, *names.labels.grid_keys]:
+        raise ValueError(unknown("`by`", by, [*axes, *sorted(names.labels.grid_keys)]))
+    by = "instances" if by == "instance" else by
+    table = keys["printed"] if isinstance(keys["printed"], Mapping) else {None: keys["printed"]}
+    columns = _columns(keys["columns"], names) if "columns" in keys else None
+    parse = parse_sign if claim.compare == "sign" else parse_printed
+    for row, values in table.items():
+        if columns and (not isinstance(values, list) or len(values) != len(columns)):
+            raise ValueError(f"the row {row!r} must be a list of {len(columns)} values")
+        for column, value in zip(columns or [{}], values if columns else [values], strict=True):
+            if value is None:
+                continue
+            cell = keys | ({} if row is None else {by: row}) | column
+            label = "" if row is None else _label({by: row})
+            yield _printed_point(claim, cell, names, parse(value), label, _label(column))
+
+
+def _printed_point(
+    claim: Claim, keys: Keys, names: Names, printed: Printed, row: str, column: str
+) -> Point:
+    if claim.not_comparable and not {"measure", "algorithm", "instances"} <= keys.keys():
+        side = Side(algorithms=[], measure="mean", instances=[])
+        return Point(side=side, row=row, column=column, printed=printed)
+    point = _point({"measure": "mean"} | keys if printed.sign else keys, names, row)
+    point.column, point.printed = column, printed
+    if printed.vehicles is not None and (point.against or keys["measure"] not in ("best", "mean")):
+        raise ValueError(f"{printed.text} needs `measure: best` or `mean`, and no `against`")
+    return point
+
+
+def _columns(written: Any, names: Names) -> list[Keys]:
+    if isinstance(written, Mapping) and len(written) == 1:
+        ((key, values),) = written.items()
+        written = [{key: value} for value in values] if isinstance(values, list) else None
+    if not isinstance(written, list) or not written:
+        raise ValueError("`columns` is a list of mappings, or one key with a list of its values")
+    known = [*COLUMN_KEYS, *names.labels.grid_keys]
+    return [require_keys(column, known, "a column") for column in written]
+
+
+def _changes(written: Any, names: Names) -> Keys:
+    if isinstance(written, Mapping):
+        return require_keys(written, [*SIDE_KEYS, *names.labels.grid_keys], "it")
+    return {"algorithm": written}
+
+
+def _label(keys: Keys) -> str:
+    def part(key: str, value: Any) -> str:
+        text = " + ".join(map(str, value)) if isinstance(value, list) else str(value)
+        if key == "against":
+            return f"against {_label(value) if isinstance(value, dict) else text}"
+        return text if key in SIDE_KEYS and key != "processes" else f"{key}={text}"
+
+    parts = (part(k, v) for k, v in keys.items() if k not in ("tolerance", "better"))
+    return str(keys.get("label", ", ".join(parts)))
+
+
+def _point(keys: Keys, names: Names, row: str = "") -> Point:
+    against = keys.get("against")
+    return Point(
+        side=_side(keys, names),
+        row=row,
+        against=None if against is None else _side(keys | _changes(against, names), names),
+        tolerance=parse_tolerance(keys.get("tolerance")),
+        better=keys.get("better"),
+    )
+
+
+def _side(keys: Keys, names: Names) -> Side:
+    for key in ("measure", "algorithm", "instances"):
+        if keys.get(key) is None:
+            raise ValueError(f"the key `{key}` is missing")
+    written = keys["algorithm"]
+    point = {key: keys[key] for key in names.labels.grid_keys - set(CLAIM_KEYS) if key in keys}
+    quoted = written in names.quoted and written not in names.labels.all
+    if isinstance(written, list):
+        algorithms = [label for one in written for label in names.labels.select(str(one), point)]
+    else:
+        algorithms = [written if quoted else names.labels.one(str(written), point)]
+    side = Side(
+        algorithms=list(dict.fromkeys(algorithms)),
+        measure=checked_measure(str(keys["measure"])),
+        instances=instance_names(keys["instances"], names.sets),
+        over=keys.get("over", "mean"),
+        quoted=quoted,
+        budget=None if keys.get("budget") is None else str(keys["budget"]),
+        processes=keys.get("processes"),
+    )
+    if side.budget is not None and side.budget not in names.budgets:
+        raise ValueError(unknown("budget", side.budget, names.budgets))
+    if is_pooled(side.measure):
+        side.pool = _pool(side, keys.get("pool"), names.pools)
+    return side
+
+
+def _pool(side: Side, written: Any, pools: Mapping[str, list[str]]) -> str | None:
+    holding = [name for name, labels in pools.items() if set(side.algorithms) <= set(labels)]
+    if written is None:
+        if len(holding) > 1:
+            raise ValueError(f"say which `pool` is meant: {', '.join(holding)}")
+        return holding[0] if holding else None
+    if str(written) not in pools:
+        raise ValueError(unknown("pool", written, pools))
+    if str(written) not in holding:
+        raise ValueError(f"the pool {written!r} does not hold {', '.join(side.algorithms)}")
+    return str(written)
+
+
+def _complete(claim: Claim, keys: Keys, labels: Labels) -> None:
+    """Add what concerns all points together, and check that each can be judged."""
+    if not claim.points:
+        raise ValueError("`printed` holds no value")
+    numbers = all(point.printed and point.printed.value is not None for point in claim.points)
+    if (claim.overall or claim.form in ("ridge", "correlation")) and not (numbers or claim.whole):
+        raise ValueError("`overall`, `ridge` and `correlation` need a table of numbers")
+    if claim.form == "correlation":
+        if not is_number(keys["correlation"]) or len(claim.points) < 3:
+            raise ValueError("`correlation` is a number, and needs at least three printed values")
+        claim.whole = parse_printed(f">= {keys['correlation']}")
+    for point in (point for point in claim.points if point.side.algorithms):
+        if claim.form == "ridge":
+            point.position = _position(str(keys["ridge"]), labels.point(point.side.algorithms[0]))
+        printed = claim.whole or point.printed
+        if printed and printed.value is not None and not (point.tolerance or claim.not_comparable):
+            raise ValueError("the key `tolerance` is missing")
+        _require_sides(claim, point)
+
+
+def _require_sides(claim: Claim, point: Point) -> None:
+    if claim.compare == "ratio" or (claim.compare == "difference" and point.against):
+        return
+    if point.against is None:
+        raise ValueError(f"`compare: {claim.compare}` needs `against`")
+    sides = point.side, point.against
+    if point.side.instances != point.against.instances:
+        raise ValueError(f"`compare: {claim.compare}` needs the same instances on both sides")
+    if claim.compare != "sign":
+        return
+    if any(side.quoted or len(side.instances) + len(side.algorithms) > 2 for side in sides):
+        raise ValueError("a sign compares the runs of two algorithms on one instance")
+    if point.side.measure not in ("mean", "cpu_seconds", "wall_seconds", "hypervolume"):
+        raise ValueError("a sign's measure is mean, cpu_seconds, wall_seconds or hypervolume")
+    if point.printed and point.printed.samples and (claim.runs or 0) < 2:
+        raise ValueError("recomputing t needs `runs`, of at least 2")
+
+
+def _position(formula: str, point: Mapping[str, float | str]) -> float:
+    numeric = {key: value for key, value in point.items() if isinstance(value, float)}
+
+    def lookup(key: str) -> float:
+        if key not in numeric:
+            raise ValueError(unknown("numeric key of the grid", key, numeric))
+        return numeric[key]
+
+    position = float(evaluate(formula, lookup))
+    if not is_number(position):
+        raise ValueError(f"{formula!r} has no value at {dict(point)}")
+    return position
