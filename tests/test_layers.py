@@ -1,37 +1,49 @@
-"""Imports run one way, as docs/architecture.md says."""
+"""The layout is as docs/architecture.md says: imports run one way, and no folder is crowded."""
 
 import pytest
 
 from heurbench.fingerprints.sources import PACKAGE, scan
 from heurbench.fingerprints.syntax import imports_in
-from heurbench.study.solvers import built_in_names
+from heurbench.fingerprints.units import built_in_modules
+
+BOTTOM = ["common", "fingerprints", "problems", "runs"]
+PIPELINE = ["study", "store", "execution", "planning", "analysis", "report", "pipeline", "commands"]
+ORDERS = [[*BOTTOM, "kernels", "solvers"], [*BOTTOM, *PIPELINE]]
+"""A package may import those before it in its list. So the pipeline imports no solver."""
+PACKAGES = sorted(file.parent.name for file in PACKAGE.glob("*/__init__.py"))
 
 
-def reached(*files):
-    found = [pair for file in files for pair in scan(file).files.items()]
-    plumbing = ("heurbench.common.", "heurbench.fingerprints.")
-    return {n for path, n in found if path.name != "__init__.py" and not n.startswith(plumbing)}
+def imported(folder):
+    """The names that a folder's modules import from heurbench, each as its parts."""
+    files = (file for file in folder.rglob("*.py") if "starter" not in file.parts)
+    names = (wanted.name.split(".") for file in files for wanted in imports_in(file.read_bytes()))
+    return [parts[1:] for parts in names if parts[0] == "heurbench"]
 
 
-@pytest.mark.parametrize("package", ["problems", "kernels"])
-def test_the_bottom_layers_stand_alone(package):
-    modules = reached(*(PACKAGE / package).rglob("*.py"))
-    assert {name.split(".")[1] for name in modules - {"heurbench.problems.errors"}} == {package}
+@pytest.mark.parametrize("package", PACKAGES)
+def test_a_package_imports_only_those_before_it(package):
+    order = next(order for order in ORDERS if package in order)
+    used = {parts[0] for parts in imported(PACKAGE / package)} - {package, "moved"}
+    assert used <= set(order[: order.index(package)])
 
 
-@pytest.mark.parametrize("name", built_in_names())
-def test_a_solver_imports_no_other_and_only_the_run_interface(name):
-    folder = PACKAGE / "solvers"
-    interface = {f"heurbench.runs.{part}" for part in ("run", "traits", "best", "clock")}
-    allowed = ("heurbench.problems.", "heurbench.kernels.", f"heurbench.solvers.{name}.")
-    modules = reached(*folder.glob(f"{name}.py"), *folder.glob(f"{name}/solve.py"))
-    assert {module for module in modules if not module.startswith(allowed)} == interface
+@pytest.mark.parametrize("parent", ["solvers", "problems"])
+def test_papers_and_families_of_problems_do_not_import_each_other(parent):
+    folders = {file.parent.name for file in (PACKAGE / parent).glob("*/__init__.py")}
+    for folder in folders:
+        used = {parts[1] for parts in imported(PACKAGE / parent / folder) if parts[0] == parent}
+        assert used & folders <= {folder}
 
 
-def test_analysis_imports_no_solver_and_no_kernel():
-    modules = reached(*PACKAGE.glob("analysis/**/*.py"), *PACKAGE.glob("report/**/*.py"))
-    assert modules and not {name.split(".")[1] for name in modules} & {"solvers", "kernels"}
+def test_a_shared_kernel_serves_two_packages_or_more():
+    users = {file: set() for file in (PACKAGE / "kernels").rglob("[!_]*.py")}
+    for module in built_in_modules().values():
+        entry = PACKAGE.parent / f"{module.replace('.', '/')}.py"
+        for file in users.keys() & scan(entry).files:
+            users[file].add(entry.parent.name)
+    assert not [file.name for file, packages in users.items() if len(packages) < 2]
 
 
-def test_no_init_file_imports():
-    assert not [f for f in PACKAGE.rglob("__init__.py") if imports_in(f.read_bytes())]
+def test_no_folder_has_more_than_16_modules():
+    folders = {file.parent for file in PACKAGE.rglob("*.py")}
+    assert not [folder.name for folder in folders if len(list(folder.glob("*.py"))) > 16]

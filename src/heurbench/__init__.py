@@ -1,1 +1,42 @@
-"""Benchmark routing and scheduling metaheuristics, from a study file to a paper's tables."""
+"""Benchmark routing and scheduling metaheuristics, from a study file to a paper's tables.
+
+The names here are the public API, which docs/api.md describes. Each is imported when it is first
+used, so that `import heurbench` is quick and loads neither pandas nor Numba.
+"""
+
+import sys
+from importlib import import_module
+from typing import Any
+
+from heurbench.moved import MovedModules
+
+_MODULE_OF = {
+    "FlowShop": "problems.flowshop.problem",
+    "Infeasible": "common.errors",
+    "InputError": "common.errors",
+    "RoutingProblem": "problems.routing.problem",
+    "Run": "runs.run",
+    "check_routes": "problems.routing.check",
+    "load_instance": "problems.load",
+    "load_runs": "analysis.load",
+    "read_vrplib": "problems.vrplib",
+    "run_study": "pipeline.from_python",
+    "solve": "pipeline.from_python",
+    "solver": "runs.traits",
+}
+__all__ = list(_MODULE_OF)
+
+
+def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        return import_module("importlib.metadata").version("heurbench")
+    if name not in _MODULE_OF:
+        raise AttributeError(f"module 'heurbench' has no attribute {name!r}")
+    return getattr(import_module(f"heurbench.{_MODULE_OF[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*_MODULE_OF, "__version__"]
+
+
+sys.meta_path.append(MovedModules())

@@ -135,7 +135,7 @@ def test_a_claim_that_fits_two_budgets_is_not_judged_on_either(tmp_path):
         ("printed: '> 1', algorithm: c", "unknown algorithm 'c'"),
         ("printed: '> 1', budget: shrot", "did you mean 'short'"),
         ("printed: '> 1', measure: mean_rpd", "did you mean 'rpd_mean'"),
-        ("printed: '> 1', measure: __import__('os')", "not allowed"),
+        ("printed: '> 1', measure: __import__('os')", "unknown function"),
         ("printed: '> 1', instances: P*", "without wildcards"),
         ("printed: '> 1', instances: 'P{1..999999999}'", "100,000"),
         ("printed: '> 1', compare: wins", "needs `against`"),

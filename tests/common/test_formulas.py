@@ -1,10 +1,11 @@
 from fractions import Fraction
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from heurbench.common.formulas import evaluate, uses_variables
+from heurbench.common.formulas import evaluate, evaluate_exactly, uses_variables
 from heurbench.common.mistakes import Mistake
 
 SIZES = {"n": 100, "m": 20, "best_known": 524.61}
@@ -21,10 +22,11 @@ SIZES = {"n": 100, "m": 20, "best_known": 524.61}
         ("max(5, n//30) + round(2.5) - ceil(sqrt(m))", 3),
         ("6e4", 60_000),
         ("-n**2", -10_000),
+        ("abs(m - n) + (n > 50 and m < 5) + 2*(n == 100)", 82),
     ],
 )
 def test_values_are_exact(text, value):
-    assert evaluate(text, SIZES) == value
+    assert evaluate_exactly(text, SIZES) == value
 
 
 @pytest.mark.parametrize(
@@ -45,12 +47,12 @@ def test_values_are_exact(text, value):
 )
 def test_refusals(text, cause):
     with pytest.raises(Mistake, match=cause):
-        evaluate(text, SIZES)
+        evaluate_exactly(text, SIZES)
 
 
 def test_a_variable_that_the_instance_lacks():
     with pytest.raises(Mistake, match="has no m"):
-        evaluate("n*m", {"n": 3, "m": None})
+        evaluate_exactly("n*m", {"n": 3, "m": None})
 
 
 def test_text_is_not_taken_for_arithmetic():
@@ -60,6 +62,22 @@ def test_text_is_not_taken_for_arithmetic():
 @given(st.text("nm0123456789+-*/(). e^,", max_size=14))
 def test_any_text_has_a_value_or_is_refused(text):
     try:
-        assert abs(evaluate(text, SIZES)) <= 10**100
+        assert abs(evaluate_exactly(text, SIZES)) <= 10**100
     except Mistake as mistake:
         assert mistake.cause
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "min(n, m)^2 // 7",
+        "floor(n/3) + ceil(m/3) + round(n/8)",
+        "abs(m - n) % 9",
+        "n > m or m == 2",
+    ],
+)
+def test_a_formula_means_the_same_for_an_instance_and_for_columns(text):
+    columns = {"n": np.array([100.0, 4.0, np.nan]), "m": np.array([20.0, 9.0, 1.0])}
+    *known, missing = evaluate(text, columns.get)
+    assert known == [evaluate_exactly(text, {"n": n, "m": m}) for n, m in ((100, 20), (4, 9))]
+    assert np.isnan(missing)

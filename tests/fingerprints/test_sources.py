@@ -1,10 +1,10 @@
 import pytest
 
 from heurbench.fingerprints.importing import Importer
-from heurbench.fingerprints.sources import Changed, Sentry, shown
+from heurbench.fingerprints.sources import Changed, SourceGuard, shown
 from heurbench.fingerprints.syntax import syntax_digest
 from heurbench.fingerprints.units import users_code
-from heurbench.study.cells import Program
+from heurbench.study.cells import SolverCode
 
 SOURCE = b"""
 def f(x, *, y=2):
@@ -70,14 +70,14 @@ def test_swapping_two_helpers_is_a_change(tmp_path):
         (tmp_path / "one.py").write_text(f"x = {one}")
         (tmp_path / "two.py").write_text(f"x = {two}")
         sources, _ = users_code(tmp_path / "mine.py", "solver", [tmp_path])
-        digests.add(Program("mine.py", str(tmp_path), tuple(sources), "solve").digest)
+        digests.add(SolverCode("mine.py", str(tmp_path), tuple(sources), "solve").digest)
     assert len(digests) == 2
 
 
 def test_changed_code_is_noticed_and_never_imported(tmp_path):
     (tmp_path / "mine.py").write_text("from helper import x")
     (helper := tmp_path / "helper.py").write_text("x = 1")
-    sources, sentry = users_code(tmp_path / "mine.py", "solver", [tmp_path])[0], Sentry()
+    sources, sentry = users_code(tmp_path / "mine.py", "solver", [tmp_path])[0], SourceGuard()
     helper.write_text("x = 1  # harmless")
     sentry.confirm(sources)
     with Importer(sources).active() as importer:

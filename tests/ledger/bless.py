@@ -17,8 +17,7 @@ from heurbench.fingerprints.ledger import FIRST_RELEASE, LEDGER, LEDGER_FILE
 from heurbench.fingerprints.sources import PACKAGE, shown
 from heurbench.fingerprints.units import built_in_modules, unit, unit_names, unlisted
 from heurbench.problems.digest import added_fields
-from heurbench.problems.flowshop.problem import FlowShop
-from heurbench.problems.routing.problem import RoutingProblem
+from heurbench.problems.instance import Problem
 from heurbench.study.parameters import signature_of
 from heurbench.study.solvers import built_in
 from tests.ledger.replay import PINNED, replay, units_of_pins
@@ -46,8 +45,8 @@ def unexplained(pinned, results, units, declared):
         if name not in results:
             yield f"{name} was not replayed. To drop it, delete its line in {PINNED.name}"
         elif results[name] != result and not units[name] & set(declared):
-            whose = ", ".join(sorted(units[name]))
-            yield f"{name}\n    was {result}\n    is  {results[name]}\n    its units: {whose}"
+            owner = ", ".join(sorted(units[name]))
+            yield f"{name}\n    was {result}\n    is  {results[name]}\n    its units: {owner}"
 
 
 def blessed(changed, mended, note, known_parameters):
@@ -66,7 +65,7 @@ def blessed(changed, mended, note, known_parameters):
         identities=LEDGER.identities | {name: unit(name).identity for name in (*changed, *new)},
         mended=LEDGER.mended + [{"units": mended, "note": note}] * bool(mended),
         parameters=parameters,
-        fields={kind.__name__: added_fields(kind) for kind in (FlowShop, RoutingProblem)},
+        fields={kind.__name__: added_fields(kind) for kind in Problem.__subclasses__()},
     )
 
 

@@ -44,10 +44,10 @@ def units_of_pins():
     """The units whose behaviour each pin shows, by its name."""
     units = {f"{name} accepts": {name} for name in built_in_modules()}
     for study in read_studies(Request(study=str(PINS))):
-        for cell in study.cells:
-            for seed in study.seeds:
+        for cell, seeds in study.cells.items():
+            for seed in seeds:
                 name = _name(study.file.stem, cell.algorithm, cell.instance.name, cell.budget, seed)
-                units[name] = {unit.name for unit in cell.program.units}
+                units[name] = {unit.name for unit in cell.code.units}
     return units
 
 

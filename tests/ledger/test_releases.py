@@ -25,7 +25,7 @@ def test_a_releases_runs_stay_done_unless_the_ledger_says_changed(release, tmp_p
         (study.name, cell.algorithm)
         for study in read_studies(Request(study=str(project.folder / "studies")))
         for cell in study.cells
-        if any(unit.name in LEDGER.identities for unit in cell.program.units)
+        if any(unit.name in LEDGER.identities for unit in cell.code.units)
     }
     wanted = [
         r for r in expected["runs"] if (f"studies/{r['study']}", r["algorithm"]) not in changed

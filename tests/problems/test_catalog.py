@@ -82,7 +82,8 @@ def test_every_instance_is_read_and_every_solution_gives_its_known_cost(mirror, 
                 assert f"Cost {found.cost:g}" in path.read_text()
                 beaten += 1
             else:
-                assert found.cost == pytest.approx(known.value, abs=known.tolerance, rel=0), path
+                dropped = 1e-6 if instance.distance != "exact" else 0.01 if known.quoted else 1e-4
+                assert found.cost == pytest.approx(known.value, abs=dropped, rel=0), path
                 assert known.vehicles in (None, found.vehicles)
     assert (checked, beaten) == (len(rows), 15 if group == "homberger" else 0)
 

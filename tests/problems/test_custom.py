@@ -6,9 +6,10 @@ import pytest
 
 from heurbench.common.errors import Infeasible, InputError
 from heurbench.common.resources import ROOT
+from heurbench.fingerprints.importing import import_users_file
 from heurbench.problems.instance import Options
-from heurbench.problems.own_problem.kind import custom_instance, import_problem
-from heurbench.problems.solutions import format_solution, parse_solution
+from heurbench.problems.own_problem.kind import custom_instance
+from heurbench.problems.solutions import parse_solution
 
 EXAMPLES = ROOT / "docs" / "examples"
 
@@ -99,14 +100,15 @@ def test_a_solution_file_reads_back_in_its_shape(make, evaluate, solution):
     instance = make(evaluate)
     found = instance.check(solution)
     assert (
-        parse_solution(format_solution(instance, found.solution, found.cost), instance) == solution
+        parse_solution(instance.definition.solution_text(found.solution, found.cost), instance)
+        == solution
     )
 
 
 def test_the_routing_example_adds_its_section_to_our_checks(monkeypatch):
     monkeypatch.setattr(sys, "path", list(sys.path))
     folder = EXAMPLES / "open-routes"
-    module = import_problem(folder / "problem.py")
+    module = import_users_file(folder / "problem.py")
     instance = custom_instance(module, folder / "town.vrp", "town", Options(distance="round"))
     one_way = instance.problem.cvrp.distances[0].sum()
     fees = sum(k * 7 % 20 for k in range(13))

@@ -13,6 +13,7 @@ from tests.problems.samples import VRP
 DATA = VRP.encode()
 ANSWERS = {
     "/good": (DATA, len(DATA)),
+    "/busy": (DATA, len(DATA)),
     "/cut": (DATA[:50], len(DATA)),
     "/page": (b"<html>Sign in</html>", 20),
     "/other": (DATA[:50], 50),
@@ -22,6 +23,10 @@ ANSWERS = {
 class Handler(BaseHTTPRequestHandler):
     def do_GET(self):
         self.server.requests.append(self.path)
+        if self.path == "/busy" and len(self.server.requests) < 3:
+            self.send_response(429)
+            self.send_header("Retry-After", "1")
+            return self.end_headers()
         if self.path not in ANSWERS:
             return self.send_error(404)
         body, length = ANSWERS[self.path]
@@ -69,6 +74,10 @@ def test_a_failed_download_says_why_and_leaves_nothing(server, tmp_path, route, 
     with pytest.raises(InputError, match=f"mine/five from http.*{cause}"):
         fetch(entry(server, route))
     assert not list(tmp_path.iterdir())
+
+
+def test_a_rate_limit_is_waited_out(server):
+    assert fetch(entry(server, "busy")).read_bytes() == DATA and len(server.requests) == 3
 
 
 def test_a_mirror_is_checked_and_never_passed_over(server, tmp_path, monkeypatch):

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from heurbench.common.errors import Infeasible, InputError
 from heurbench.problems import generate
 from heurbench.problems.load import as_instance
-from heurbench.problems.solutions import format_solution, parse_solution, read_solution
+from heurbench.problems.solutions import parse_solution, read_solution
 from tests.problems.formats.test_vrplib import DEPOT_THIRD
 from tests.problems.samples import VRP, load
 
@@ -80,7 +80,7 @@ def test_what_is_no_solution_is_refused_with_its_line(text, line):
 )
 def test_what_is_written_reads_back(instance, solution):
     found = instance.check(solution)
-    text = format_solution(instance, found.solution, found.objectives)
+    text = instance.definition.solution_text(found.solution, found.objectives)
     assert instance.check(parse_solution(text, instance)) == found
     assert tuple(map(float, text.splitlines()[-1].split()[1:])) == found.objectives
 

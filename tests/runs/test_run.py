@@ -8,13 +8,14 @@ from heurbench.common.errors import Infeasible
 from heurbench.execution.outcome import outcome_of
 from heurbench.problems.checked import Checked
 from heurbench.problems.instance import Instance
+from heurbench.problems.kind import Kind
 from heurbench.runs.clock import Clock
 from heurbench.runs.run import Run
 
 
 def toy(check=lambda s: Checked([[0]], (s,), 1), **facts):
     """An instance whose solutions are their own costs."""
-    return Instance("toy", None, check, "custom", "", 1, **facts)
+    return Instance("toy", None, check, Kind("toy"), "", 1, **facts)
 
 
 def drive(run, costs):

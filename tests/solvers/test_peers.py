@@ -17,7 +17,7 @@ WINDOWS = generate.vrptw(5, 4)
 
 def peer(name):
     pytest.importorskip({"pyvrp": "pyvrp", "hgs": "hygese"}[name])
-    return importlib.import_module(f"heurbench.solvers.{name}").solve
+    return importlib.import_module(f"heurbench.solvers.peers.{name}").solve
 
 
 def optimum(instance):

@@ -4,10 +4,10 @@ import itertools
 
 import pytest
 
-from heurbench.fingerprints.inputs import ABSENT, Entry, Inputs, this_machine
+from heurbench.fingerprints.inputs import ABSENT, EntryPoint, Inputs, this_machine
 from heurbench.fingerprints.sources import file_digest
 from heurbench.store.parts import REDO, Store, as_table
-from heurbench.store.selection import Selection, doubts
+from heurbench.store.selection import Selection, caveats
 
 
 @pytest.fixture
@@ -17,7 +17,7 @@ def store(tmp_path):
     (tmp_path / "paper").mkdir()
 
     def entry(name="a", **keys):
-        return Entry(str(tmp_path / "paper"), (name,), **keys)
+        return EntryPoint(str(tmp_path / "paper"), (name,), **keys)
 
     def put(name=None, status="ok", **keys):
         keys = {"observer": "kernel", "machine": this_machine(), "folder": entry().folder} | keys
@@ -74,12 +74,12 @@ def test_a_missing_outside_file_leaves_only_another_machines_attempt(
 ):
     (outside := tmp_path / "table.txt").write_text("1")
     store.put("a", files={str(outside): file_digest(outside)}, machine=machine)
-    assert store.shows() == 1 and not doubts([(store.choose(), ())])
+    assert store.shows() == 1 and not caveats([(store.choose(), ())])
     outside.write_text("2")
     assert store.shows() is None
     outside.unlink()
     assert bool(store.shows()) == counts
-    assert (str(outside) in "".join(doubts([(store.choose(), ())]))) == counts
+    assert (str(outside) in "".join(caveats([(store.choose(), ())]))) == counts
 
 
 def test_what_another_machine_lacked_outside_the_folder_may_well_be_here(store, tmp_path):
@@ -91,6 +91,6 @@ def test_what_another_machine_lacked_outside_the_folder_may_well_be_here(store, 
 
 def test_only_runs_of_a_mended_unit_are_said_to_predate_it(store):
     store.put()
-    assert not doubts([(store.choose(), ("neh",))])
-    (notice,) = doubts([(store.choose(), ("heurbench.kernels.jit",))] * 2)
+    assert not caveats([(store.choose(), ("neh",))])
+    (notice,) = caveats([(store.choose(), ("heurbench.kernels.jit",))] * 2)
     assert notice.startswith("2 runs predate") and "redo --predating" in notice

@@ -2,8 +2,8 @@ import pytest
 from pydantic import ValidationError
 
 from heurbench.common.errors import InputError
+from heurbench.common.patterns import expand
 from heurbench.study.presentation.keys import Presentation
-from heurbench.study.presentation.labels import expand
 
 LABELS = [(f"ga[k={k},p={p}]", "ga") for k in (2, 20) for p in (0.1, 0.5)] + [("ants", "ants")]
 

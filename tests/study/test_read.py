@@ -33,13 +33,13 @@ def read(folder, text, **settings):
 
 
 def keys(study):
-    return [(cell.algorithm, cell.budget, cell.key) for cell in study.cells], study.seeds
+    return [(cell.algorithm, cell.budget, cell.key) for cell in study.cells], study.outline.seeds
 
 
 def test_a_study_expands_along_every_axis(tmp_path):
     study = read(tmp_path, CLEAN)
     found = {(c.algorithm, c.instance.name[-2:], c.budget): c for c in study.cells}
-    assert study.seeds == [1, 2, 3]
+    assert study.outline.seeds == [1, 2, 3]
     assert len(found) == 2 * 2 * 2 + 2
     small = found["ants[alpha=0,ants=n/4]", "30", "paper"]
     assert small.limits == {"iterations": 60, "stall": 20}
@@ -52,10 +52,13 @@ def test_a_study_expands_along_every_axis(tmp_path):
 
 def test_quick_and_narrowing(tmp_path):
     quick = read(tmp_path, CLEAN, quick=True)
-    assert ([i.name for i in quick.outline.instances], quick.seeds) == (["demo-cvrp-30"], [7])
+    assert ([i.name for i in quick.outline.instances], quick.outline.seeds) == (
+        ["demo-cvrp-30"],
+        [7],
+    )
     assert quick.outline.quick
     some = read(tmp_path, CLEAN, seeds="4,9", instances="!*30", algorithms="ants[alpha=5,*],plain")
-    assert some.seeds == [4, 9]
+    assert some.outline.seeds == [4, 9]
     assert {cell.instance.name for cell in some.cells} == {"demo-cvrp-50"}
     assert {cell.algorithm for cell in some.cells} == {"ants[alpha=5,ants=n/4]", "plain"}
 
@@ -171,8 +174,8 @@ def test_two_solvers_keep_their_own_helpers_of_one_name(tmp_path):
     cells = read(tmp_path, text, quick=True).cells
     assert [cell.params["depth"] for cell in cells] == [0, 1]
     for cell in cells:
-        assert f"{cell.algorithm}/helper.py" in cell.program.code
-        assert cell.program.roots[0] == str(tmp_path / cell.algorithm)
+        assert f"{cell.algorithm}/helper.py" in cell.code.summary
+        assert cell.code.roots[0] == str(tmp_path / cell.algorithm)
 
 
 def test_an_alias_cannot_blow_a_small_file_up(tmp_path):

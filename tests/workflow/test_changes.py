@@ -19,7 +19,7 @@ algorithms:
   system: {solver: ant_system}
 figures: []
 """
-KERNELS = "src/heurbench/kernels/ants"
+KERNELS = "src/heurbench/solvers/reimann2002"
 
 
 @pytest.fixture(scope="module")
@@ -58,17 +58,20 @@ def test_one_file_as_the_target(project):
 
 
 def test_a_comment_and_a_docstring(project):
-    project.edit("src/heurbench/solvers/ant_system.py", '"""', '# A note.\n"""Reworded. ', 1)
+    project.edit(
+        "src/heurbench/solvers/reimann2002/ant_system.py", '"""', '# A note.\n"""Reworded. ', 1
+    )
     project.edit(f"{KERNELS}/swap.py", "\nfrom ", "\n# A note.\nfrom ", 1)
     assert project.redone() == []
 
 
-def test_report_code_remakes_only_the_report(project):
+@pytest.mark.parametrize("module", ["analysis/measures/costs", "report/page"])
+def test_report_code_remakes_only_the_report(project, module):
     page = project.folder / "results/study/report.html"
     made = page.stat().st_mtime_ns
-    for module in ("analysis/faults", "report/page"):
-        with (project.folder / f"src/heurbench/{module}.py").open("a") as file:
-            file.write("\nEDITED = True\n")
+    assert "Nothing to be done" in project.snakemake(report=True)
+    with (project.folder / f"src/heurbench/{module}.py").open("a") as file:
+        file.write("\nEDITED = True\n")
     assert project.redone(report=True) == []
     assert page.stat().st_mtime_ns > made
 
@@ -94,9 +97,15 @@ def test_an_algorithm_renamed_and_moved_with_a_default_spelled_out(project):
 
 def test_a_solvers_code_and_the_edit_undone(project):
     first = project.runs()
-    edit = ("src/heurbench/solvers/ant_system.py", "\n@solver(", "\nEDITED = 1\n@solver(")
+    edit = (
+        "src/heurbench/solvers/reimann2002/ant_system.py",
+        "\n@solver(",
+        "\nEDITED = 1\n@solver(",
+    )
     project.edit(*edit)
-    assert "solvers/ant_system.py changed: 4 runs" in project.heurbench("plan", "study.yaml")
+    assert "solvers/reimann2002/ant_system.py changed: 4 runs" in project.heurbench(
+        "plan", "study.yaml"
+    )
     assert "4 done, 0 missing, 4 stale" in project.snakemake("-n")
     assert project.runs() == first
     assert tally(project.redone()) == {"system": 4}
@@ -123,7 +132,7 @@ def test_a_kernel_gives_its_new_result(project):
 def test_a_shared_kernel_makes_both_solvers_stale(project):
     with (project.folder / KERNELS / "two_opt.py").open("a") as file:
         file.write("\nEDITED = True\n")
-    assert "kernels/ants/two_opt.py changed: 8 runs" in project.snakemake("-n")
+    assert "solvers/reimann2002/two_opt.py changed: 8 runs" in project.snakemake("-n")
 
 
 def test_more_seeds_instances_and_grid_values(project):
@@ -164,11 +173,15 @@ def test_an_edit_of_ours_is_stale_until_the_ledger_lists_it(project):
         project.run([sys.executable, "-c", f"import sys; sys.path.append('{ROOT}')\n{script}"])
         return project.heurbench("plan", "study.yaml")
 
-    edit = ("src/heurbench/solvers/ant_system.py", "\n@solver(", "\nEDITED = 1\n@solver(")
+    edit = (
+        "src/heurbench/solvers/reimann2002/ant_system.py",
+        "\n@solver(",
+        "\nEDITED = 1\n@solver(",
+    )
     project.edit(*edit)
     assert "8 done" in bless()
-    project.edit("src/heurbench/runs/seeding.py", "import sys", "import sys\nEDITED = 1")
-    assert "runs/seeding.py changed: 8 runs" in project.heurbench("plan", "study.yaml")
+    project.edit("src/heurbench/execution/seeding.py", "import sys", "import sys\nEDITED = 1")
+    assert "execution/seeding.py changed: 8 runs" in project.heurbench("plan", "study.yaml")
     printed = bless(mended="harness")
     assert "8 done" in printed and "8 runs predate" in printed and "It was wrong." in printed
     project.snakemake(report=True)

@@ -4,8 +4,8 @@ import re
 from collections import defaultdict
 
 from heurbench.analysis.results import Results, remembered
+from heurbench.common.patterns import select_names
 from heurbench.study.outline import InstanceOutline
-from heurbench.study.presentation.labels import select_names
 
 _SOLOMON = re.compile(r"(RC|R|C)([12])(?:\d\d|_(\d+)_\d+)", re.IGNORECASE)
 

@@ -12,8 +12,8 @@ from heurbench.analysis.groups import groups_of
 from heurbench.analysis.measures.lookup import measure
 from heurbench.analysis.measures.records import vehicles_first
 from heurbench.analysis.results import LABELS, Results
+from heurbench.common.patterns import select_names
 from heurbench.study.presentation.choices import Choice
-from heurbench.study.presentation.labels import select_names
 
 
 @dataclass(frozen=True, eq=False)

@@ -46,16 +46,16 @@ def check(
     heurbench check customers.csv mine.sol --capacity 200
     """
     from heurbench.common.errors import Infeasible
-    from heurbench.common.text import read_text
+    from heurbench.common.text import number_row, read_text
     from heurbench.problems.instance import Options
-    from heurbench.problems.solutions import format_cost, parse_solutions
+    from heurbench.problems.solutions import parse_solutions
 
     fleet = int(vehicles) if vehicles and vehicles.isdecimal() and len(vehicles) < 20 else vehicles
     with warnings.catch_warnings(action="ignore", category=UserWarning):  # of --capacity
         loaded, remark = _load(instance, Options(distance, objective, fleet, capacity), problem)
     try:
         listed = parse_solutions(read_text(solution), loaded, solution)
-        print(_described(loaded) + remark)
+        print(loaded.definition.describe(loaded) + remark)
         found = [loaded.check(one.solution) for one in listed][-1]
     except Infeasible as refusal:
         print(f"infeasible: {refusal}")
@@ -67,16 +67,17 @@ def check(
     if (stated := listed[-1].stated) and _differs(stated, found.cost):
         advice = "; was that under another --distance?" if loaded.distance else ""
         print(f"the file states a cost of {stated}{advice}")
-    print(format_cost(found.objectives))
+    print(number_row(found.objectives))
 
 
 def _load(name: str, options: Options, problem: Path | None) -> tuple[Instance, str]:
     """The instance, and where its distance comes from if neither the user nor the file says."""
     from heurbench.common.errors import InputError
+    from heurbench.fingerprints.importing import import_users_file
     from heurbench.problems import catalog
     from heurbench.problems.fetch import fetch
     from heurbench.problems.load import bare_name, load_instance
-    from heurbench.problems.own_problem.kind import custom_instance, import_problem
+    from heurbench.problems.own_problem.kind import custom_instance
 
     path = Path(name)
     in_a_set = name.partition("/")[0].casefold() in catalog.sets()
@@ -88,7 +89,7 @@ def _load(name: str, options: Options, problem: Path | None) -> tuple[Instance, 
             raise InputError(f"{name} is {len(others) + 1} instances: name one of them")
         path = fetch(entry)
     if problem:
-        return custom_instance(import_problem(problem), path, bare_name(path), options), ""
+        return custom_instance(import_users_file(problem), path, bare_name(path), options), ""
     if entry is None:
         return load_instance(path, options), ""
     resolved = entry.resolve(options)
@@ -101,17 +102,6 @@ def _exists(path: Path) -> bool:
         return path.exists()
     except OSError:
         return True  # the reader says what is wrong with it
-
-
-def _described(instance: Instance) -> str:
-    facts = {
-        "n": instance.n,
-        "m": instance.m,
-        "vehicles": instance.vehicles,
-        "distance": instance.distance,
-    }
-    known = [f"{key} {value}" for key, value in facts.items() if value is not None]
-    return ", ".join([f"{instance.name}: {instance.kind}", *known])
 
 
 def _differs(stated: str, cost: float) -> bool:

@@ -36,7 +36,7 @@ def keep(
     narrowing = {"algorithms": algorithms, "instances": instances}
     plans, selection = planned(configured(study=study, results=results, quick=quick, **narrowing))
     kept = {
-        (task.fingerprint, task.cell.program.entry): (task, old)
+        (task.fingerprint, task.cell.code.entry): (task, old)
         for plan in plans
         for task, old in plan.stale.items()
         if old.only_code and old.attempt.status == "ok"
@@ -49,7 +49,7 @@ def keep(
         raise InputError("some of these runs can no longer be read", selection.store.folder)
     changed: dict[str, list[Any]] = defaultdict(list)
     for (task, old), provenance in zip(kept.values(), rows["provenance"].to_pylist(), strict=True):
-        entry, inputs = task.cell.program.entry, old.attempt.inputs
+        entry, inputs = task.cell.code.entry, old.attempt.inputs
         mended = {"mended": json.loads(old.attempt.code).get("mended", 0)}
         changed["fingerprint"].append(task.fingerprint)
         changed["stored"].append(max(time.time_ns(), task.after + 1))

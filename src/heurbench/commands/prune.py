@@ -23,6 +23,8 @@ def prune(
     """
     from heurbench.common.errors import InputError
     from heurbench.common.files import lock
+    from heurbench.planning.in_use import in_use
+    from heurbench.planning.staleness import History
     from heurbench.store.layout import Layout
     from heurbench.store.pruning import Pruning
     from heurbench.store.selection import runs
@@ -36,7 +38,9 @@ def prune(
     if not layout.store.is_dir():
         raise InputError("there are no stored runs in this folder", layout.results)
     with lock(layout.lock, refuse):
-        pruning = Pruning(layout, request if study or CONFIG.exists() else None, stale)
+        history = History(layout)
+        used = in_use(layout, history, request if study or CONFIG.exists() else None)
+        pruning = Pruning(layout, history.selection, *used, stale)
         if pruning.spared:
             print(f"Spared as stale: {runs(pruning.spared)}, which --stale would delete.")
         if not pruning.unused and not pruning.litter:

@@ -44,7 +44,7 @@ def redo(
     from heurbench.common.errors import InputError
     from heurbench.common.mistakes import unknown
     from heurbench.store.parts import REDO, as_table
-    from heurbench.store.selection import is_unobserved, mends_since, runs
+    from heurbench.store.selection import faults_mended_since, is_unobserved, runs
     from heurbench.study.cells import fingerprint
     from heurbench.study.request import configured, selected
 
@@ -59,16 +59,16 @@ def redo(
     narrowing = {"algorithms": algorithms, "instances": instances}
     request = configured(study=study, results=results, quick=quick, **narrowing)
     plans, selection = planned(request)
-    cells = [(cell, plan.study.seeds) for plan in plans for cell in plan.study.cells]
+    cells = [one for plan in plans for one in plan.study.cells.items()]
     chosen = selected(budgets or [], sorted({cell.budget for cell, _ in cells}), "budget")
     marks = {}
     for cell, its_seeds in cells:
         for seed in (seeds or its_seeds) if cell.budget in chosen else ():
-            name, entry = fingerprint(cell.key, seed), cell.program.entry
+            name, entry = fingerprint(cell.key, seed), cell.code.entry
             attempt = selection.choose(name, entry).attempt
             if not attempt or attempt.status not in (statuses or STATUSES):
                 continue
-            if predating and not mends_since(attempt.code, cell.program.unit_names):
+            if predating and not faults_mended_since(attempt.code, cell.code.unit_names):
                 continue
             if unobserved and not is_unobserved(attempt, entry):
                 continue

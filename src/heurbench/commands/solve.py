@@ -1,14 +1,13 @@
 """`heurbench solve`: one run, under the same clock and checker as in a study."""
 
+import json
 import sys
-import tempfile
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 from typer import Option
 
-DEFAULT_BUDGET = {"cpu_seconds": 5}
 Limit = Annotated[str | None, Option(help="A limit of the budget.", metavar="AMOUNT")]
 
 
@@ -45,6 +44,7 @@ def solve(
     heurbench solve solver.py:solve depot.vrp --cpu-seconds 2 -o depot.sol
     """
     from heurbench.common.errors import InputError
+    from heurbench.pipeline.single_run import SingleRun, perform
 
     limits = {"iterations": iterations, "evaluations": evaluations, "stall": stall}
     limits |= {"cpu_seconds": cpu_seconds, "wall_seconds": wall_seconds, "target": target}
@@ -53,18 +53,10 @@ def solve(
     if output and not output.absolute().parent.is_dir():
         raise InputError("there is no such folder", output.parent)
     params = {name: _typed(value) for name, _, value in (p.partition("=") for p in param or ())}
-    study = {
-        "instances": [instance],
-        "seeds": [seed],
-        "budgets": {"run": {k: _typed(v) for k, v in limits.items() if v} or DEFAULT_BUDGET},
-        "algorithms": {solver: {"solver": solver, "params": params, "processes": processes}},
-        "distance": distance,
-        "objective": objective,
-        "vehicles": vehicles and _typed(vehicles),
-        "capacity": capacity,
-        "problem": problem,
-    }
-    row, text = _perform(study, seed)
+    conventions = {"distance": distance, "objective": objective, "capacity": capacity}
+    keys = {**conventions, "vehicles": vehicles and _typed(vehicles), "problem": problem}
+    budget = {key: _typed(value) for key, value in limits.items() if value}
+    row, text = perform(SingleRun(solver, instance, seed, params, processes, budget, keys))
     if row["status"] != "ok":
         print(f"{row.get('log', '')}{row['status']}: {row['message']}", file=sys.stderr)
         raise typer.Exit(1)
@@ -75,48 +67,8 @@ def solve(
         output.write_text(text)
 
 
-def _perform(data: dict[str, Any], seed: int) -> tuple[dict[str, Any], str]:
-    """The run's row, and its solution as the text of a .sol file."""
-    from heurbench.common.errors import InputError
-    from heurbench.common.mistakes import Mistake
-    from heurbench.execution.batch import Batch, Site, Task
-    from heurbench.execution.worker import Worker
-    from heurbench.problems.own_problem.kind import import_problem
-    from heurbench.problems.solutions import format_solution
-    from heurbench.runs.reading import read_instance
-    from heurbench.study.read import study_from
-    from heurbench.study.request import Request
-
-    try:
-        cell, *others = study_from(data, "solve", Path.cwd() / "solve", Request()).cells
-    except Mistake as mistake:
-        key = [part for part in mistake.key if isinstance(part, str)]
-        raise InputError(f"{key[-1]}: {mistake.cause}") from None
-    if others:
-        raise InputError(f"{data['instances'][0]} is {len(others) + 1} instances: name one of them")
-    with tempfile.TemporaryDirectory() as work:
-        worker = Worker(Batch(Site(store=work), [Task(cell, seed)]), Path(work))
-        try:
-            row = worker.perform(0)
-        finally:
-            worker.close()
-    if row["status"] != "ok":
-        return row, ""
-    if "front" in row:
-        points = zip(row["front"], row["solution"], strict=True)
-        return row, "".join(
-            f"{' '.join(map(str, v))}: {' '.join(map(str, s))}\n" for v, s in points
-        )
-    module = import_problem(Path(cell.program.problem)) if cell.program.problem else None
-    file = cell.instance
-    instance = read_instance(Path(file.path), file.name, file.options, module)
-    return row, format_solution(instance, row["solution"], row["cost"])
-
-
 def _typed(text: str) -> Any:
     """A number, true, false, null or a list as JSON has them; anything else is text."""
-    import json
-
     try:
         return json.loads(text.lower() if text.lower() in ("true", "false") else text)
     except ValueError:

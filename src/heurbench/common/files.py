@@ -33,6 +33,13 @@ def replacing(path: Path) -> Iterator[IO[bytes]]:
         draft.unlink(missing_ok=True)
 
 
+def write(path: Path, content: str | bytes) -> Path:
+    """Replace a file's content at once. Text is written as UTF-8."""
+    with replacing(path) as file:
+        file.write(content.encode() if isinstance(content, str) else content)
+    return path
+
+
 def lock(path: Path, when_taken: Callable[[], None], shared: bool = False) -> IO[str]:
     """Hold a lock until the returned file is closed. `when_taken` is called before waiting."""
     path.parent.mkdir(parents=True, exist_ok=True)

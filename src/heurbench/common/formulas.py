@@ -1,116 +1,184 @@
-"""Arithmetic on `n`, `m` and `best_known`. It is parsed, never given to `eval`, and exact."""
+"""The formulas of a study file, which are parsed and never given to `eval`.
+
+One language is evaluated in two ways: exactly, on an instance's `n`, `m` and `best_known`, for
+budgets and parameters; and on arrays of measures, for tables and claims.
+"""
 
 import ast
 import math
 import operator
-from collections.abc import Callable, Mapping
+import re
+from collections.abc import Callable, Iterator, Mapping
 from fractions import Fraction
-from functools import lru_cache
-from typing import Any
+from functools import lru_cache, reduce
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from heurbench.common.mistakes import Mistake, unknown
 
 VARIABLES = ("n", "m", "best_known")
 Variables = Mapping[str, float | None]
+COUNTER = "counter:"
+"""Starts the name that `counter("...")` is looked up by."""
 
-_LARGEST = 10**100
+_LONGEST, _LARGEST = 500, 10**100
+_CARET_OUTSIDE_QUOTES = re.compile(r"""("[^"]*"|'[^']*')|\^""")
 
 
-def _power(base: Fraction, exponent: Fraction) -> Fraction | float:
-    return base**exponent if abs(exponent) <= 16 else math.pow(base, exponent)
+class Operation(NamedTuple):
+    exact: Callable[..., Any]
+    elementwise: Callable[..., Any]
+    is_logical: bool = False
 
 
-_OPERATORS: dict[type, Callable[..., Any]] = {
-    ast.Add: operator.add,
-    ast.Sub: operator.sub,
-    ast.Mult: operator.mul,
-    ast.Div: operator.truediv,
-    ast.FloorDiv: operator.floordiv,
-    ast.Mod: operator.mod,
-    ast.Pow: _power,
-    ast.USub: operator.neg,
-    ast.UAdd: operator.pos,
+Term = float | str | tuple[Any, ...]
+"""A parsed formula: a number, a name, or an `Operation` followed by its operands."""
+
+_OPERATORS = {
+    ast.Add: Operation(operator.add, np.add),
+    ast.Sub: Operation(operator.sub, np.subtract),
+    ast.Mult: Operation(operator.mul, np.multiply),
+    ast.Div: Operation(operator.truediv, np.divide),
+    ast.FloorDiv: Operation(operator.floordiv, np.floor_divide),
+    ast.Mod: Operation(operator.mod, np.mod),
+    ast.Pow: Operation(lambda x, y: x**y if abs(y) <= 16 else math.pow(x, y), np.power),
+    ast.USub: Operation(operator.neg, np.negative),
+    ast.UAdd: Operation(operator.pos, np.positive),
+    ast.Lt: Operation(operator.lt, np.less, True),
+    ast.LtE: Operation(operator.le, np.less_equal, True),
+    ast.Gt: Operation(operator.gt, np.greater, True),
+    ast.GtE: Operation(operator.ge, np.greater_equal, True),
+    ast.Eq: Operation(operator.eq, np.equal, True),
+    ast.NotEq: Operation(operator.ne, np.not_equal, True),
+    ast.And: Operation(lambda *xs: all(xs), lambda *xs: reduce(np.logical_and, xs), True),
+    ast.Or: Operation(lambda *xs: any(xs), lambda *xs: reduce(np.logical_or, xs), True),
 }
-_FUNCTIONS: dict[str, Callable[..., Any]] = {
-    "min": min,
-    "max": max,
-    "floor": math.floor,
-    "ceil": math.ceil,
-    "round": lambda x: math.floor(x + Fraction(1, 2)),
-    "sqrt": math.sqrt,
-    "log": math.log,
+_FUNCTIONS = {
+    "min": Operation(min, lambda x, y, *others: reduce(np.minimum, (x, y, *others))),
+    "max": Operation(max, lambda x, y, *others: reduce(np.maximum, (x, y, *others))),
+    "abs": Operation(abs, lambda x: np.abs(x)),
+    "floor": Operation(math.floor, lambda x: np.floor(x)),
+    "ceil": Operation(math.ceil, lambda x: np.ceil(x)),
+    "round": Operation(lambda x: math.floor(x + Fraction(1, 2)), lambda x: np.floor(x + 0.5)),
+    "sqrt": Operation(math.sqrt, lambda x: np.sqrt(x)),
+    "log": Operation(math.log, lambda x, base=math.e: np.log(x) / np.log(base)),
 }
 
 
-@lru_cache(maxsize=4096)
-def parse(text: str) -> ast.expr:
-    """Raises Mistake unless `text` is arithmetic."""
+def check_amount(text: str) -> None:
+    """Raises Mistake unless `text` is arithmetic on an instance's variables."""
     try:
-        if len(text) > 200:
-            raise SyntaxError
-        tree = ast.parse(text.strip().lower().replace("^", "**"), mode="eval").body
-    except (SyntaxError, ValueError):
-        raise Mistake(f"{text[:60]!r} is neither a number nor arithmetic such as 2*n") from None
-    _vet(tree, text)
-    return tree
+        parts = list(_parts(_parsed(text.lower(), "a number nor arithmetic such as 2*n")))
+    except ValueError as error:
+        raise Mistake(str(error)) from None
+    for name in (part for part in parts if isinstance(part, str) and part not in VARIABLES):
+        raise Mistake(unknown("variable", name, VARIABLES))
 
 
 def uses_variables(text: str) -> bool:
-    """Whether `text` is arithmetic on at least one variable."""
+    """Whether a parameter's value is arithmetic on a variable. `n or m` is taken as words."""
     try:
-        return any(getattr(node, "id", None) in VARIABLES for node in ast.walk(parse(text)))
+        check_amount(text)
     except Mistake:
         return False
+    parts = list(_parts(_parsed(text.lower())))
+    is_logical = any(isinstance(part, Operation) and part.is_logical for part in parts)
+    return not is_logical and any(isinstance(part, str) for part in parts)
 
 
-def evaluate(value: str | float, variables: Variables) -> Fraction:
+def evaluate_exactly(value: str | float, variables: Variables) -> Fraction:
     """Decimals are taken as written, so `0.29*n` is 29 for n = 100, and not just under it."""
     try:
-        return _value(parse(value), variables) if isinstance(value, str) else _exact(value)
+        if isinstance(value, str):
+            check_amount(value)
+        return _exactly(_parsed(value.lower()) if isinstance(value, str) else value, variables)
     except ZeroDivisionError:
         raise Mistake(f"{value} divides by zero") from None
     except (ValueError, TypeError, OverflowError):
         raise Mistake(f"{value} has no finite value") from None
 
 
-def _exact(number: Any) -> Fraction:
+def evaluate(text: str, lookup: Callable[[str], Any]) -> Any:
+    """The value of `text`, elementwise. It is NaN wherever an operand is, or it is not finite."""
+    try:
+        with np.errstate(all="ignore"):
+            value = _elementwise(_parsed(text), lookup)
+    except OverflowError:
+        raise ValueError(f"{text!r} holds too large a number") from None
+    return np.where(np.isfinite(value), value, np.nan)
+
+
+def names_in(text: str) -> list[str]:
+    """The names of the measures that `text` uses. Raises ValueError if it is no formula."""
+    try:
+        evaluate(text, lambda _: 1.0)
+    except TypeError:
+        raise ValueError(f"a function in {text!r} has the wrong number of arguments") from None
+    return [part for part in _parts(_parsed(text)) if isinstance(part, str)]
+
+
+def counter(name: str) -> str:
+    """The formula for a counter, whatever its name."""
+    return f"counter({name!r})"
+
+
+@lru_cache(maxsize=4096)
+def _parsed(text: str, expected: str = "a measure nor arithmetic on measures") -> Term:
+    if len(text) > _LONGEST:
+        raise ValueError(f"a formula may have at most {_LONGEST} characters")
+    python = _CARET_OUTSIDE_QUOTES.sub(lambda found: found[1] or "**", text.strip())
+    try:
+        return _term(ast.parse(python.replace("\0", "$"), mode="eval").body)
+    except (SyntaxError, RecursionError, MemoryError):
+        raise ValueError(f"{text[:60]!r} is neither {expected}") from None
+
+
+def _term(node: ast.expr) -> Term:
+    match node:
+        case ast.Constant(value=int() | float() as number) if not isinstance(number, bool):
+            return number
+        case ast.Name(id=name):
+            return name
+        case ast.Call(ast.Name(id="counter"), [ast.Constant(value=str() as name)], []):
+            return COUNTER + name
+        case ast.Call(ast.Name(id=name), operands, []):
+            if name not in _FUNCTIONS:
+                raise ValueError(unknown("function", name, _FUNCTIONS))
+            return (_FUNCTIONS[name], *map(_term, operands))
+        case ast.UnaryOp(sign, operand) if type(sign) in _OPERATORS:
+            return _OPERATORS[type(sign)], _term(operand)
+        case ast.BinOp(x, sign, y) | ast.Compare(x, [sign], [y]) if type(sign) in _OPERATORS:
+            return _OPERATORS[type(sign)], _term(x), _term(y)
+        case ast.BoolOp(junction, operands):
+            return (_OPERATORS[type(junction)], *map(_term, operands))
+    raise SyntaxError
+
+
+def _parts(term: Term) -> Iterator[Operation | float | str]:
+    """All the operations, numbers and names in a formula."""
+    yield term[0] if isinstance(term, tuple) else term
+    for operand in term[1:] if isinstance(term, tuple) else ():
+        yield from _parts(operand)
+
+
+def _exactly(term: Term, variables: Variables) -> Fraction:
+    number: Any = term
+    if isinstance(term, tuple):
+        number = term[0].exact(*(_exactly(operand, variables) for operand in term[1:]))
+    elif isinstance(term, str) and (number := variables.get(term)) is None:
+        what = "best-known value under this convention" if term == "best_known" else term
+        raise Mistake(f"the instance has no {what}")
     exact = Fraction(repr(float(number))) if isinstance(number, float) else Fraction(number)
     if abs(exact) > _LARGEST:
         raise OverflowError
     return exact if exact.denominator < _LARGEST else Fraction(float(exact))
 
 
-def _vet(node: ast.expr, text: str) -> None:
-    parts: list[ast.expr] = []
-    match node:
-        case ast.Constant(value=int() | float()) if not isinstance(node.value, bool):
-            pass
-        case ast.Name(id=name):
-            if name not in VARIABLES:
-                raise Mistake(unknown("variable", name, VARIABLES))
-        case ast.BinOp(left=left, op=op, right=right) if type(op) in _OPERATORS:
-            parts = [left, right]
-        case ast.UnaryOp(op=op, operand=operand) if type(op) in _OPERATORS:
-            parts = [operand]
-        case ast.Call(func=ast.Name(id=name), args=parts, keywords=[]):
-            if name not in _FUNCTIONS:
-                raise Mistake(unknown("function", name, _FUNCTIONS))
-        case _:
-            raise Mistake(f"{text!r} is neither a number nor arithmetic such as 2*n")
-    for part in parts:
-        _vet(part, text)
-
-
-def _value(node: Any, variables: Variables) -> Fraction:
-    if isinstance(node, ast.Constant):
-        return _exact(node.value)
-    if isinstance(node, ast.Name):
-        if variables.get(node.id) is None:
-            what = "best-known value under this convention" if node.id == "best_known" else node.id
-            raise Mistake(f"the instance has no {what}")
-        return _exact(variables[node.id])
-    if isinstance(node, ast.Call):
-        name: str = getattr(node.func, "id", "")
-        return _exact(_FUNCTIONS[name](*(_value(part, variables) for part in node.args)))
-    parts = [node.left, node.right] if isinstance(node, ast.BinOp) else [node.operand]
-    return _exact(_OPERATORS[type(node.op)](*(_value(part, variables) for part in parts)))
+def _elementwise(term: Term, lookup: Callable[[str], Any]) -> Any:
+    """A comparison with a missing value is missing, not false."""
+    if not isinstance(term, tuple):
+        return lookup(term) if isinstance(term, str) else float(term)
+    values = [_elementwise(operand, lookup) for operand in term[1:]]
+    missing = reduce(np.logical_or, map(np.isnan, values))
+    return np.where(missing, np.nan, term[0].elementwise(*values))

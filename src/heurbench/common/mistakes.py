@@ -24,13 +24,19 @@ def under(*key: str | int) -> Iterator[None]:
         raise Mistake(mistake.cause, *key, *mistake.key) from None
 
 
+def nearest(name: str, known: Iterable[str], similarity: float = 0.55) -> str | None:
+    """The known name that `name` may be a slip for, whatever their case. 1 asks for equality."""
+    names = {option.casefold(): option for option in known}
+    close = difflib.get_close_matches(name.casefold(), names, 1, similarity)
+    return names[close[0]] if close else None
+
+
 def unknown(what: str, name: object, known: Iterable[str]) -> str:
     """`unknown solver 'savings_ant'; did you mean 'savings_ants'?`"""
-    names = {option.casefold(): option for option in known}
+    listed = list(dict.fromkeys(known))
     said = f"unknown {what} {str(name)[:60]!r}"
-    if close := difflib.get_close_matches(str(name).casefold(), names, 1, 0.55):
-        return f"{said}; did you mean {names[close[0]]!r}?"
-    if not names:
+    if near := nearest(str(name), listed):
+        return f"{said}; did you mean {near!r}?"
+    if not listed:
         return f"{said}; there are none"
-    listed = list(names.values())
     return f"{said}; choose from {', '.join(listed[:24])}" + (", ..." if len(listed) > 24 else "")

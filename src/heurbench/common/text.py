@@ -1,19 +1,18 @@
 """Text files as people have them: any common encoding, any line ends."""
 
-import codecs
+import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
+from typing import Any
+
+from charset_normalizer import CharsetMatch, from_bytes
 
 from heurbench.common.errors import InputError
 from heurbench.common.limits import MAX_FILE_BYTES, MAX_LINES, MAX_NUMBER
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+_ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252", "latin_1"]
+"""cp1252 is Windows' form of Latin-1."""
 _NOT_TEXT = {
     b"PK\x03\x04": "a zip archive or a workbook: unpack it, or save the sheet as CSV",
     b"\xd0\xcf\x11\xe0": "an Excel or Word file: save it as CSV or plain text",
@@ -33,8 +32,11 @@ def read_text(path: Path | str, max_bytes: int = MAX_FILE_BYTES) -> str:
     for start, what in _NOT_TEXT.items():
         if data.startswith(start):
             raise InputError(f"this is {what}", path, 1)
-    text = _decoded(data, path).lstrip("\ufeff").rstrip("\x1a")
-    del data
+    readings = from_bytes(
+        data, cp_isolation=_ENCODINGS, threshold=math.inf, preemptive_behaviour=False
+    )
+    text = str(max(readings, key=_plausibility)).lstrip("\ufeff").rstrip("\x1a")
+    del data, readings
     for ending in ("\r\r\n", "\r\n", "\r"):
         text = text.replace(ending, "\n")
     if text.count("\n") > MAX_LINES:
@@ -42,10 +44,20 @@ def read_text(path: Path | str, max_bytes: int = MAX_FILE_BYTES) -> str:
     text = _COLOUR.sub("", text)
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
-        raise InputError("this is not a text file: it holds a zero byte", path, line)
+        cause = "this is not a text file, or it is damaged or cut short: it holds a zero byte"
+        raise InputError(cause, path, line)
     if _WEB_PAGE.match(text):
         raise InputError("this is a web page (HTML or XML): download the raw file", path, 1)
     return text
+
+
+def _plausibility(reading: CharsetMatch) -> tuple[bool, bool, bool]:
+    """The library ranks by language, of which tables of numbers have too little to go by."""
+    return (
+        "\n" in (text := str(reading)) or "\r" in text,
+        "\0" not in text,
+        reading.encoding == "utf_8",
+    )
 
 
 def read_bytes(path: Path | str, max_bytes: int = MAX_FILE_BYTES) -> bytes:
@@ -79,6 +91,11 @@ def last_line(text: str) -> int:
     return text.rstrip().count("\n") + 1
 
 
+def number_row(values: Iterable[Any], width: int = 0) -> str:
+    """Numbers with every digit, and whole ones without a decimal point."""
+    return " ".join(repr(float(value)).removesuffix(".0").rjust(width) for value in values)
+
+
 def quoted(word: str) -> str:
     """A piece of a user's file, short enough for a message."""
     return repr(word if len(word) <= 40 else word[:37] + "...")
@@ -104,32 +121,3 @@ def whole(word: str, path: Path | str, line: int, what: str = "a whole number") 
     if not value.is_integer():
         raise InputError(f"expected {what}, found {quoted(word)}", path, line)
     return int(value)
-
-
-def _decoded(data: bytes, path: Path | str) -> str:
-    wide = next((name for mark, name in _MARKS if data.startswith(mark)), None) or _unmarked(data)
-    if wide:
-        try:
-            return data.decode(wide)
-        except UnicodeDecodeError as error:
-            line = data[: error.start].decode(wide, "ignore").count("\n") + 1
-            raise InputError(
-                f"this {wide.upper()} text is cut short or damaged", path, line
-            ) from None
-    data = data.removeprefix(codecs.BOM_UTF8)
-    for encoding in ("utf-8", "cp1252"):
-        try:
-            return data.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-    return data.decode("latin-1")
-
-
-def _unmarked(data: bytes) -> str | None:
-    """UTF-16 without a byte-order mark shows by every second byte being zero."""
-    even, odd = data[0:400:2], data[1:400:2]
-    if odd.count(0) > len(odd) / 2 > even.count(0):
-        return "utf-16-le"
-    if even.count(0) > len(even) / 2 > odd.count(0):
-        return "utf-16-be"
-    return None

@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import NamedTuple, Self
 
-from heurbench.study.cells import Cell, Program, fingerprint
+from heurbench.study.cells import Cell, SolverCode, fingerprint
 
 
 class Task(NamedTuple):
@@ -46,13 +46,13 @@ class Batch:
 
     def write(self, path: Path) -> None:
         cells = {cell: i for i, cell in enumerate(dict.fromkeys(t.cell for t in self.tasks))}
-        programs = {p: i for i, p in enumerate(dict.fromkeys(cell.program for cell in cells))}
+        codes = {p: i for i, p in enumerate(dict.fromkeys(cell.code for cell in cells))}
         data = {
             "site": asdict(self.site),
             "seconds": self.seconds,
             "memory_mb": self.memory_mb,
-            "programs": [asdict(program) for program in programs],
-            "cells": [cell.to_json(programs[cell.program]) for cell in cells],
+            "codes": [asdict(code) for code in codes],
+            "cells": [cell.to_json(codes[cell.code]) for cell in cells],
             "tasks": [(cells[task.cell], task.seed, task.after) for task in self.tasks],
         }
         path.write_text(json.dumps(data))
@@ -60,7 +60,7 @@ class Batch:
     @classmethod
     def read(cls, path: Path) -> Self:
         data = json.loads(path.read_text())
-        programs = [Program.from_json(program) for program in data["programs"]]
-        cells = [Cell.from_json(cell, programs) for cell in data["cells"]]
+        codes = [SolverCode.from_json(code) for code in data["codes"]]
+        cells = [Cell.from_json(cell, codes) for cell in data["cells"]]
         tasks = [Task(cells[cell], seed, after) for cell, seed, after in data["tasks"]]
         return cls(Site(**data["site"]), tasks, data["seconds"], data["memory_mb"])

@@ -13,7 +13,6 @@ from dataclasses import replace
 from functools import lru_cache, partial
 from multiprocessing.connection import Connection
 from pathlib import Path
-from typing import Any
 
 from heurbench.common.errors import Infeasible, InputError
 from heurbench.execution import ranks, users_numba
@@ -34,33 +33,35 @@ from heurbench.execution.seeding import seed_global_generators
 from heurbench.fingerprints.importing import Importer
 from heurbench.fingerprints.sources import Changed
 from heurbench.problems.instance import Instance
-from heurbench.runs.clock import Clock
-from heurbench.runs.reading import read_instance
+from heurbench.problems.load import read_instance
+from heurbench.runs.clock import Clock, SharedClock
 from heurbench.runs.run import Run
-from heurbench.study.cells import InstanceFile, Program
+from heurbench.study.cells import InstanceFile, SolverCode
 
 EAGER_MATRIX_NODES = 7000
 
 
 class Host:
-    def __init__(self, program: Program, dial: Any, probe: Probe, importer: Importer) -> None:
-        self._program, self._dial, self._probe = program, dial, probe
-        os.chdir(folder := Path(program.folder))
-        sys.path[:0] = program.roots
-        users_numba.key_cache(program.digest, probe.digest_so_far)
-        self._problem = importer.load(Path(program.problem), folder) if program.problem else None
+    def __init__(
+        self, code: SolverCode, shared_clock: SharedClock, probe: Probe, importer: Importer
+    ) -> None:
+        self._code, self._shared_clock, self._probe = code, shared_clock, probe
+        os.chdir(folder := Path(code.folder))
+        sys.path[:0] = code.roots
+        users_numba.key_cache(code.digest, probe.digest_so_far)
+        self._problem = importer.load(Path(code.problem), folder) if code.problem else None
         self._module = None
-        if program.module:
-            self._module = importlib.import_module(program.module)
-        elif program.file:
-            self._module = importer.load(Path(program.file), folder)
+        if code.module:
+            self._module = importlib.import_module(code.module)
+        elif code.file:
+            self._module = importer.load(Path(code.file), folder)
         self._instance = lru_cache(maxsize=1)(self._read)
         self._compiled: list[users_numba.Compiled] = []
 
     def perform(self, task: Task, scale: float) -> Outcome:
         instance = self._instance(task.cell.instance)
         work = partial(self._solve, task, instance, scale)
-        stateless = self._program.module and not self._problem
+        stateless = self._code.module and not self._problem
         if stateless or task.cell.uses_mpi:  # ranks are started anew for each run
             return work()
         return self._in_a_fork(work)
@@ -91,13 +92,13 @@ class Host:
 
     def _read(self, file: InstanceFile) -> Instance:
         try:
-            instance = read_instance(Path(file.path), file.name, file.options, self._problem)
+            instance = read_instance(file.path, file.name, file.options, self._problem)
         except InputError:
             raise Changed(file.path) from None
         if instance.digest != file.digest:
             raise Changed(file.path)
         if self._problem:  # the solver gets data of its own, and so cannot alter the checker's
-            twin = read_instance(Path(file.path), file.name, file.options, self._problem)
+            twin = read_instance(file.path, file.name, file.options, self._problem)
             return replace(instance, problem=twin.problem)
         if self._module and (instance.n or 0) < EAGER_MATRIX_NODES:
             getattr(instance.problem, "distances", None)  # built now, off the clock
@@ -106,17 +107,17 @@ class Host:
     def _solve(self, task: Task, instance: Instance, scale: float) -> Outcome:
         cell = task.cell
         limits = {k: v * scale if k.endswith("_seconds") else v for k, v in cell.limits.items()}
-        self._dial[3] = os.getpid()
-        if self._program.command:
-            return run_command(cell, instance, task.seed, limits, self._dial, self._probe)
+        self._shared_clock.solver_pid = os.getpid()
+        if self._code.command:
+            return run_command(cell, instance, task.seed, limits, self._shared_clock, self._probe)
         if cell.uses_mpi:
             getattr(self._module, "warm_up", lambda: None)()
-            run: Run = ranks.start(instance, task.seed, limits, self._dial, cell.processes)
+            run: Run = ranks.start(instance, task.seed, limits, self._shared_clock, cell.processes)
             seed_global_generators(task.seed, run.comm.rank)
         else:
             seed_global_generators(task.seed)
-            run = Run(instance, task.seed, limits, Clock(self._dial))
-        solve = getattr(self._module, self._program.function)
+            run = Run(instance, task.seed, limits, Clock(self._shared_clock))
+        solve = getattr(self._module, self._code.function)
         try:
             with compiling_off(run.clock):
                 solve(instance.problem, run, **cell.arguments)
@@ -126,19 +127,27 @@ class Host:
             traceback.print_exc()
         run.clock.stop()
         run.spent()
-        return ranks.finish(run, self._dial) if isinstance(run, ranks.RankRun) else outcome_of(run)
+        return (
+            ranks.finish(run, self._shared_clock)
+            if isinstance(run, ranks.RankRun)
+            else outcome_of(run)
+        )
 
 
 def serve(
-    program: Program, tasks: list[Task], dial: Any, probe: Probe, connection: Connection
+    code: SolverCode,
+    tasks: list[Task],
+    shared_clock: SharedClock,
+    probe: Probe,
+    connection: Connection,
 ) -> None:
     """Answer each (place in `tasks`, time scale) that arrives with an outcome, or with Changed."""
     adopt_orphans()
-    checks_a_program = program.command and program.problem  # a user's code, outside the filter
+    checks_a_program = code.command and code.problem  # a user's code, outside the filter
     if probe.observer == PYTHON or (probe.observer and checks_a_program):
-        probe.observe_python(dial)
-    with Importer(program.watched).active() as importer:
-        host = lru_cache(partial(Host, program, dial, probe, importer))
+        probe.observe_python(shared_clock)
+    with Importer(code.watched).active() as importer:
+        host = lru_cache(partial(Host, code, shared_clock, probe, importer))
 
         def perform(place: int, scale: float) -> Outcome:
             return host().perform(tasks[place], scale)

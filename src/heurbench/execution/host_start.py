@@ -17,52 +17,50 @@ from heurbench.execution.batch import Task
 from heurbench.execution.compiling import start_numba
 from heurbench.execution.host import serve
 from heurbench.execution.observing.probe import Probe
-from heurbench.execution.watchdog import map_dial
-from heurbench.study.cells import Program
+from heurbench.runs.clock import SharedClock
+from heurbench.study.cells import SolverCode
 
 
 def become_host(
-    program: Program, tasks: list[Task], dial: int, probe: Probe, log: int, connection: Connection
+    code: SolverCode, tasks: list[Task], clock: int, probe: Probe, log: int, connection: Connection
 ) -> None:
-    """`dial` is the descriptor of the dial's file, and `log` that of the pipe for all output."""
+    """`clock` and `log` are descriptors: of the shared clock's file, and the pipe for output."""
     for signal_number in (signal.SIGINT, signal.SIGTERM):
         if signal.getsignal(signal_number) != signal.SIG_IGN:  # as in a script's background job
             signal.signal(signal_number, signal.SIG_DFL)
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(log, 1)
     os.dup2(log, 2)
-    if not program.command:  # a command's host is not observed, but only the program
+    if not code.command:  # a command's host is not observed, but only the program
         probe.observe_descendants()
-    if program.command or set(program.env) <= os.environ.items():
-        return _serve(program, tasks, dial, probe, connection)
+    if code.command or set(code.env) <= os.environ.items():
+        return _serve(code, tasks, clock, probe, connection)
     with tempfile.TemporaryFile() as orders:
-        pickle.dump((program, tasks, probe.observer), orders)
+        pickle.dump((code, tasks, probe.observer), orders)
         orders.seek(0)
-        descriptors = orders.fileno(), dial, probe.connection.fileno(), connection.fileno()
+        descriptors = orders.fileno(), clock, probe.connection.fileno(), connection.fileno()
         for descriptor in descriptors:
             os.set_inheritable(descriptor, True)
         words = [sys.executable, "-P", "-m", __name__, *map(str, descriptors)]
-        os.execve(sys.executable, words, os.environ | dict(program.env))
+        os.execve(sys.executable, words, os.environ | dict(code.env))
 
 
 def _serve(
-    program: Program, tasks: list[Task], dial: int, probe: Probe, connection: Connection
+    code: SolverCode, tasks: list[Task], clock: int, probe: Probe, connection: Connection
 ) -> None:
     sys.stdout = sys.stderr = os.fdopen(1, "w", 1, "utf-8", "replace", closefd=False)
     faulthandler.enable(1)
-    serve(program, tasks, map_dial(dial), probe, connection)
+    serve(code, tasks, SharedClock.in_file(clock), probe, connection)
 
 
-def _resume(orders: int, dial: int, probe: int, connection: int) -> None:
-    for descriptor in (dial, probe, connection):
+def _resume(orders: int, clock: int, probe: int, connection: int) -> None:
+    for descriptor in (clock, probe, connection):
         os.set_inheritable(descriptor, False)
     with os.fdopen(orders, "rb") as file:
-        program, tasks, observer = pickle.load(file)
-    if program.uses_numba:
+        code, tasks, observer = pickle.load(file)
+    if code.uses_numba:
         start_numba()
-    _serve(
-        program, tasks, dial, Probe(socket.socket(fileno=probe), observer), Connection(connection)
-    )
+    _serve(code, tasks, clock, Probe(socket.socket(fileno=probe), observer), Connection(connection))
 
 
 if __name__ == "__main__":

@@ -48,7 +48,7 @@ def launch(
                 stdin=subprocess.DEVNULL,
                 stdout=log.writing,
                 stderr=log.writing,
-                env=os.environ | dict(task.cell.program.env),
+                env=os.environ | dict(task.cell.code.env),
                 preexec_fn=die_with_parent,
             )
         except OSError as error:
@@ -60,11 +60,13 @@ def launch(
                 pulse()
         finally:
             end_descendants()
-        outcomes = [json.loads(path.read_text()) for path in sorted(folder.glob("*.json"))]
+        outcomes: list[Outcome] = [
+            json.loads(path.read_text()) for path in sorted(folder.glob("*.json"))
+        ]
     printed = log.take()
     if changed := next((one for one in outcomes if "changed" in one), None):
-        return dict(changed)
-    first: Outcome | None = next((one for one in outcomes if "status" in one), None)
+        return changed
+    first = next((one for one in outcomes if "status" in one), None)
     if not first or (first["status"] == "ok" and process.returncode):
         first = fault("failed", f"{words[0]} {how_it_ended(process.returncode)}") | {"log": printed}
     if lists := [parse_inputs(one["inputs"]) for one in outcomes if "inputs" in one]:

@@ -1,10 +1,35 @@
 """How a run ended, as the columns that the store keeps."""
 
-from typing import Any
+from typing import Any, TypedDict, cast
 
 from heurbench.runs.run import Run
 
-Outcome = dict[str, Any]
+
+class Outcome(TypedDict, total=False):
+    """Most keys are columns of the store, which docs/store.md describes."""
+
+    status: str
+    message: str
+    log: str
+    cost: float
+    vehicles: int | None
+    solution: list[list[int]]
+    front: list[list[float]]
+    trace: list[dict[str, Any]]
+    evaluations: int | None
+    iterations: int | None
+    cpu_seconds: float
+    wall_seconds: float
+    stop_reason: str
+    counters: dict[str, float]
+    series: dict[str, list[float]]
+    inputs: str
+    environment: dict[str, str]
+    """The versions of the libraries that the observer saw. It goes into the provenance."""
+    changed: str
+    """A file that is not as it was planned. Such a run is not stored."""
+    finalised: bool
+    """Whether a rank has left MPI in good order."""
 
 
 def fault(status: str, message: str) -> Outcome:
@@ -14,7 +39,7 @@ def fault(status: str, message: str) -> Outcome:
 
 def outcome_of(run: Run) -> Outcome:
     """Of a run whose solver has returned, and whose clock has been stopped."""
-    work = {
+    work: Outcome = {
         "evaluations": run.evaluations,
         "iterations": run.iterations,
         "cpu_seconds": run.clock.cpu(),
@@ -31,14 +56,18 @@ def outcome_of(run: Run) -> Outcome:
         return work | {"status": "ok", "solution": solutions, "front": front}
     if not run.best:
         return work | fault("no_solution", "the solver reported no solution")
-    best = {"cost": run.best.cost, "vehicles": run.best.vehicles, "solution": run.best.solution}
+    best: Outcome = {
+        "cost": run.best.cost,
+        "vehicles": run.best.vehicles,
+        "solution": run.best.solution,
+    }
     return work | best | {"status": "ok", "trace": [point._asdict() for point in run.trace]}
 
 
 def rescaled(outcome: Outcome, factor: float) -> Outcome:
     """The outcome with all its times multiplied."""
 
-    def scaled(row: dict[str, Any]) -> dict[str, Any]:
+    def scaled(row: Any) -> Any:
         return row | {
             key: row[key] * factor for key in ("cpu_seconds", "wall_seconds") if key in row
         }
@@ -46,7 +75,7 @@ def rescaled(outcome: Outcome, factor: float) -> Outcome:
     if factor == 1:
         return outcome
     trace = {"trace": [scaled(point) for point in outcome["trace"]]} if "trace" in outcome else {}
-    return scaled(outcome) | trace
+    return cast(Outcome, scaled(outcome) | trace)
 
 
 def _in_one_list(parts: list[list[int]]) -> list[int]:

@@ -31,33 +31,33 @@ from heurbench.execution.processes import (
 )
 from heurbench.problems.instance import Instance
 from heurbench.problems.solutions import parse_solution, read_solution
-from heurbench.runs.clock import Clock
+from heurbench.runs.clock import Clock, SharedClock
 from heurbench.runs.run import Run
-from heurbench.study.cells import Cell
+from heurbench.study.cells import PLACEHOLDER, Cell
 
-PLACEHOLDER = re.compile(r"\{\{|\}\}|\{(\w+)\}")
 FAREWELL_SECONDS = 0.5
 _POLL_SECONDS = 0.005
 _ROUTE = re.compile(r"\s*route\s*#?\s*\d+\s*:", re.IGNORECASE)
 _COST = re.compile(r"\s*cost\b", re.IGNORECASE)
 
 
-def placeholders(command: tuple[str, ...]) -> set[str]:
-    return {name for word in command for name in PLACEHOLDER.findall(word) if name}
-
-
 def run_command(
-    cell: Cell, instance: Instance, seed: int, limits: dict[str, Any], dial: Any, probe: Probe
+    cell: Cell,
+    instance: Instance,
+    seed: int,
+    limits: dict[str, Any],
+    shared_clock: SharedClock,
+    probe: Probe,
 ) -> Outcome:
     """Call this in a process that adopts orphans and has no other children."""
-    told = placeholders(cell.program.command)
+    told = cell.code.placeholders
     with tempfile.TemporaryDirectory(prefix="heurbench-") as scratch:
         file = Path(scratch) / "solution.sol"
         values = {**cell.params, **limits, "seed": seed, "processes": cell.processes}
         values |= {"instance": cell.instance.path, "solution": file, "distance": instance.distance}
-        words = [_filled(word, values) for word in cell.program.command]
-        run = Run(instance, seed, limits, _ProgramClock(dial))
-        program = _Program(words, dict(cell.program.env), probe, run, instance)
+        words = [_filled(word, values) for word in cell.code.command]
+        run = Run(instance, seed, limits, _ProgramClock(shared_clock))
+        program = _Program(words, dict(cell.code.env), probe, run, instance)
         with suppress(Infeasible):
             try:
                 code = program.follow(told)
@@ -74,10 +74,10 @@ def run_command(
 class _ProgramClock(Clock):
     """The time of all descendants. It never pauses, as they do not wait for the checker."""
 
-    def __init__(self, dial: Any) -> None:
+    def __init__(self, shared_clock: SharedClock) -> None:
         self._tree: list[psutil.Process] = []
         self._listed = self._most = 0.0
-        super().__init__(dial, self._descendants_cpu)
+        super().__init__(shared_clock, self._descendants_cpu)
 
     def _descendants_cpu(self) -> float:
         if time.monotonic() - self._listed > 0.04:

@@ -5,20 +5,13 @@ import platform
 import subprocess
 from contextlib import suppress
 from functools import cache
-from importlib import metadata
 from pathlib import Path
 from typing import Any
 
 from heurbench.common.resources import INSTALLED, ROOT
+from heurbench.fingerprints.distributions import version_of
 
 LIBRARIES = ("numpy", "numba", "llvmlite", "pyvrp", "hygese", "mpi4py")
-
-
-def version_of(package: str) -> str | None:
-    try:
-        return metadata.version(package)
-    except metadata.PackageNotFoundError:
-        return None
 
 
 @cache

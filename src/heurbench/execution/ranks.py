@@ -8,7 +8,7 @@ import numpy as np
 from heurbench.execution.outcome import Outcome, outcome_of
 from heurbench.problems.checked import Checked
 from heurbench.problems.instance import Instance
-from heurbench.runs.clock import WAITING, Clock
+from heurbench.runs.clock import WAITING, Clock, SharedClock
 from heurbench.runs.run import Improvement, Run
 
 
@@ -20,7 +20,12 @@ class RankRun(Run):
     """
 
     def __init__(
-        self, instance: Instance, seed: int, budget: Mapping[str, Any], comm: Any, dial: Any = None
+        self,
+        instance: Instance,
+        seed: int,
+        budget: Mapping[str, Any],
+        comm: Any,
+        shared_clock: SharedClock | None = None,
     ) -> None:
         share = dict(budget)
         if "cpu_seconds" in share:
@@ -31,7 +36,7 @@ class RankRun(Run):
         self._signals = comm.Dup()  # so that the solver's own receives never meet ours
         self._sent: list[Any] = []
         self._signals.Barrier()
-        super().__init__(instance, seed, share, Clock(dial))
+        super().__init__(instance, seed, share, Clock(shared_clock))
         if comm.rank:
             self.rng = np.random.default_rng([seed, comm.rank])
 
@@ -92,7 +97,9 @@ class RankRun(Run):
         return super()._reached(keys)
 
 
-def start(instance: Instance, seed: int, budget: Mapping[str, Any], dial: Any, size: int) -> Run:
+def start(
+    instance: Instance, seed: int, budget: Mapping[str, Any], shared_clock: SharedClock, size: int
+) -> Run:
     from mpi4py import MPI
 
     if MPI.COMM_WORLD.size != size:
@@ -100,16 +107,16 @@ def start(instance: Instance, seed: int, budget: Mapping[str, Any], dial: Any, s
             f"MPI sees {MPI.COMM_WORLD.size} of {size} ranks: "
             "the launcher does not belong to the MPI library that mpi4py has loaded"
         )
-    return RankRun(instance, seed, budget, MPI.COMM_WORLD, dial)
+    return RankRun(instance, seed, budget, MPI.COMM_WORLD, shared_clock)
 
 
-def finish(run: RankRun, dial: Any) -> Outcome:
+def finish(run: RankRun, shared_clock: SharedClock) -> Outcome:
     """Rank 0 returns the run's outcome. A rank with a fault returns that, without waiting."""
     from mpi4py import MPI
 
     if run.refusal:
         return outcome_of(run)
-    dial[0] = WAITING
+    shared_clock.state = WAITING
     outcome = run.gather()
     MPI.Finalize()
     return outcome | {"finalised": True}

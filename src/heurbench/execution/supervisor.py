@@ -16,8 +16,9 @@ from heurbench.execution.host_start import become_host
 from heurbench.execution.observing.observer import Observer
 from heurbench.execution.outcome import Outcome, fault
 from heurbench.execution.processes import Child, how_it_ended
-from heurbench.execution.watchdog import Watchdog, map_dial
-from heurbench.study.cells import Program
+from heurbench.execution.watchdog import Watchdog
+from heurbench.runs.clock import SharedClock
+from heurbench.study.cells import SolverCode
 
 MOST_HOSTS = 16
 
@@ -53,15 +54,15 @@ class Supervisor:
     def __init__(self, batch: Batch, pulse: Callable[[], None] = lambda: None) -> None:
         self._tasks, self._store, self._pulse = batch.tasks, Path(batch.site.store), pulse
         self._hosts: dict[Hashable, _Host] = {}
-        self._dial_file = tempfile.TemporaryFile()  # noqa: SIM115  (`close` closes it)
-        self._dial = map_dial(self._dial_file.fileno())
+        self._shared_clock_file = tempfile.TemporaryFile()  # noqa: SIM115  (`close` closes it)
+        self._shared_clock = SharedClock.in_file(self._shared_clock_file.fileno())
         self.log = Log()
 
     def perform(self, place: int, scale: float) -> Outcome:
         """Do one of the tasks, with its time limits multiplied by `scale`."""
         cell = self._tasks[place].cell
-        watchdog = Watchdog(cell, scale, self._dial)
-        host = self._host(cell.program)
+        watchdog = Watchdog(cell, scale, self._shared_clock)
+        host = self._host(cell.code)
         host.observer.begin(cell.instance.path)
         outcome = self._await(host, watchdog, (place, scale))
         if is_broken := outcome.get("status") in ("failed", "timeout"):
@@ -72,14 +73,14 @@ class Supervisor:
             while time.monotonic() < end and not self._has_news(host, 1):
                 pass
         if is_broken or "changed" in outcome:
-            self._dismiss(_key(cell.program))
+            self._dismiss(_key(cell.code))
         log = self.log.take()
         return outcome if outcome.get("status", "ok") == "ok" else outcome | {"log": log}
 
     def close(self) -> None:
         for key in list(self._hosts):
             self._dismiss(key)
-        self._dial_file.close()
+        self._shared_clock_file.close()
 
     def _await(self, host: _Host, watchdog: Watchdog, request: Any) -> Outcome:
         try:
@@ -105,14 +106,20 @@ class Supervisor:
         observer.attend()
         return False
 
-    def _host(self, program: Program) -> _Host:
-        if (key := _key(program)) not in self._hosts:
+    def _host(self, code: SolverCode) -> _Host:
+        if (key := _key(code)) not in self._hosts:
             if len(self._hosts) == MOST_HOSTS:
                 self._dismiss(next(iter(self._hosts)))
-            if program.uses_numba:
+            if code.uses_numba:
                 start_numba()  # once for all hosts, and even if the solver would import it late
-            observer = Observer(program, self._store, self._dial)
-            given = program, self._tasks, self._dial_file.fileno(), observer.probe, self.log.writing
+            observer = Observer(code, self._store, self._shared_clock)
+            given = (
+                code,
+                self._tasks,
+                self._shared_clock_file.fileno(),
+                observer.probe,
+                self.log.writing,
+            )
             self._hosts[key] = _Host(Child(partial(become_host, *given)), observer)
         return self._hosts[key]
 
@@ -122,13 +129,13 @@ class Supervisor:
         host.observer.close()
 
 
-def _key(program: Program) -> Hashable:
+def _key(code: SolverCode) -> Hashable:
     """Algorithms that run the same code share a host, as loading it takes a second."""
     return (
-        program.digest,
-        program.folder,
-        program.solver,
-        program.problem,
-        program.entry,
-        program.env,
+        code.digest,
+        code.folder,
+        code.name,
+        code.problem,
+        code.entry,
+        code.env,
     )

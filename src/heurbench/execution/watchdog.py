@@ -1,33 +1,16 @@
 """Watches a run from outside its process, and says when it has hung or eats too much memory."""
 
-import mmap
-import os
 import time
-from typing import Any
 
 import psutil
 
 from heurbench.execution.outcome import Outcome, fault
 from heurbench.execution.processes import descendants, usage
-from heurbench.runs.clock import WAITING
+from heurbench.runs.clock import PAUSED, WAITING, SharedClock
 from heurbench.study.cells import Cell
 
-GRACE_SECONDS = 3.0
 LONGEST_PAUSE = 900.0
 """The most that one stretch off the clock may take: importing, reading, compiling, checking."""
-
-
-def map_dial(descriptor: int) -> Any:
-    """A `Clock`'s dial, shared through a file. A fourth number is the solver's process."""
-    os.ftruncate(descriptor, 32)
-    return memoryview(mmap.mmap(descriptor, 32)).cast("d")
-
-
-def time_limit(cell: Cell, scale: float = 1.0) -> float | None:
-    """The seconds after which a run counts as hung."""
-    if cell.timeout:
-        return cell.timeout * scale
-    return 2 * cell.seconds * scale + GRACE_SECONDS if cell.seconds else None
 
 
 class Watchdog:
@@ -37,10 +20,15 @@ class Watchdog:
     no timeouts. Sleeping is.
     """
 
-    def __init__(self, cell: Cell, scale: float, dial: Any) -> None:
-        self._cell, self._dial = cell, dial
-        dial[0], dial[1], dial[2], dial[3] = 1.0, 0.0, 0.0, 0.0
-        self._limit = time_limit(cell, scale)
+    def __init__(self, cell: Cell, scale: float, shared_clock: SharedClock) -> None:
+        self._cell, self._shared_clock = cell, shared_clock
+        (
+            shared_clock.state,
+            shared_clock.paused_cpu,
+            shared_clock.paused_wall,
+            shared_clock.solver_pid,
+        ) = PAUSED, 0.0, 0.0, 0
+        self._limit = cell.time_limit(scale)
         self._budget = cell.seconds * scale if cell.seconds else float("inf")
         self._by_cpu = "cpu_seconds" in cell.limits and "wall_seconds" not in cell.limits
         self._used = self._pause = 0.0
@@ -60,16 +48,16 @@ class Watchdog:
         now = time.monotonic()
         if now - self._last[0] < self.interval:
             return None
-        paused, paused_cpu, paused_wall, pid = self._dial
-        cpu, memory, busy = usage(self._processes(int(pid), now))
-        sample = (now, cpu, paused_cpu, paused_wall)
+        clock = SharedClock.from_buffer_copy(self._shared_clock)
+        cpu, memory, busy = usage(self._processes(clock.solver_pid, now))
+        sample = (now, cpu, clock.paused_cpu, clock.paused_wall)
         wall, cpu, off_cpu, off_wall = (a - b for a, b in zip(sample, self._last, strict=True))
         self._last = sample
         if self._cell.memory_mb and memory > self._cell.memory_mb:
             return too_much_memory(self._cell, memory)
-        if paused == WAITING:
+        if clock.state == WAITING:
             return None
-        if paused and not off_wall:
+        if clock.state == PAUSED and not off_wall:
             self._pause += wall
             if self._pause > max(LONGEST_PAUSE, self._limit or 0):
                 return fault("timeout", f"spent {self._pause:.0f} s loading, compiling or checking")
@@ -90,7 +78,7 @@ class Watchdog:
         due = now - self._listed > min(100 * self.interval, max(0.15, (now - self._began) / 4))
         if pid and due and (self._by_cpu or self._cell.memory_mb):
             try:  # the process that drives a command is ours, and not the solver's
-                own = [] if self._cell.program.command else [psutil.Process(pid)]
+                own = [] if self._cell.code.command else [psutil.Process(pid)]
             except psutil.Error:
                 own = []
             self._tree, self._listed = own + descendants(pid), now

@@ -16,8 +16,7 @@ from heurbench.execution.outcome import Outcome, rescaled
 from heurbench.execution.processes import adopt_orphans, end_descendants, is_alive
 from heurbench.execution.provenance import machine
 from heurbench.execution.supervisor import Supervisor
-from heurbench.execution.watchdog import time_limit
-from heurbench.fingerprints.sources import AFTER_A_CHANGE, Changed, Sentry
+from heurbench.fingerprints.sources import AFTER_A_CHANGE, Changed, SourceGuard
 from heurbench.store.journal import Journal, Row
 from heurbench.study.cells import canonical
 
@@ -31,7 +30,7 @@ class Worker:
     def __init__(self, batch: Batch, work: Path, owner: int | None = None) -> None:
         self._batch, self._work = batch, work
         self._supervisor = Supervisor(batch, self._leave_if_orphaned)
-        self._sentry = Sentry()
+        self._guard = SourceGuard()
         self._owner = psutil.Process(owner) if owner else None
         self._looked = time.monotonic()
         adopt_orphans()
@@ -44,7 +43,7 @@ class Worker:
         if cell.reference_rating and site.cpu_rating:
             scale = cell.reference_rating / site.cpu_rating
         self._leave_if_orphaned()
-        self._sentry.confirm(cell.program.watched)
+        self._guard.confirm(cell.code.watched)
         started = time.time_ns() // 1000
         if cell.uses_mpi:
             log = self._supervisor.log
@@ -53,7 +52,7 @@ class Worker:
             outcome = self._supervisor.perform(place, scale)
         if "changed" in outcome:
             raise Changed(outcome["changed"])
-        self._sentry.confirm(cell.program.watched)
+        self._guard.confirm(cell.code.watched)
         return self._row(task, rescaled(outcome, 1 / scale), started)
 
     def close(self) -> None:
@@ -65,7 +64,7 @@ class Worker:
         rating = {"cpu_rating": site.cpu_rating} if task.cell.reference_rating else {}
         versions = outcome.pop("environment", None)
         environment = {"environment": versions} if versions else {}
-        if (entry := task.cell.program.entry) and "inputs" not in outcome:  # no rank has started
+        if (entry := task.cell.code.entry) and "inputs" not in outcome:  # no rank has started
             outcome["inputs"] = entry.without_inputs(best_observer() if entry.observe else None)
         return {
             **outcome,
@@ -74,7 +73,7 @@ class Worker:
             "seed": task.seed,
             "started": started,
             "stored": max(time.time_ns(), task.after + 1),
-            "timeout": time_limit(task.cell),
+            "timeout": task.cell.time_limit(),
             "provenance": canonical({**machine(), "commit": site.commit, **rating, **environment}),
         }
 

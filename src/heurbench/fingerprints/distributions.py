@@ -39,7 +39,7 @@ def own_sites() -> list[str]:
     return sites + [str(meta) for meta in Path(sys.base_prefix).resolve().glob(CONDA)]
 
 
-def owner(path: str) -> Package | None:
+def package_of(path: str) -> Package | None:
     """The package that installed a file, whose path must be free of links."""
     parts = path.split("/")
     sites = ["/".join(parts[: end + 1]) for end, part in enumerate(parts) if part in SITES]
@@ -143,3 +143,11 @@ def _closure(first: Iterable[str], needs: Callable[[str], list[str]]) -> set[str
 
 def _normal(name: str) -> str:
     return re.sub(r"[-_.]+", "-", name).lower()
+
+
+def version_of(package: str) -> str | None:
+    """The version of a package in our own environment, if it is installed."""
+    try:
+        return metadata.version(package)
+    except metadata.PackageNotFoundError:
+        return None

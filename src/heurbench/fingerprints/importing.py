@@ -3,13 +3,16 @@
 import importlib
 import importlib.util
 import sys
+import traceback
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from pathlib import Path
 from types import CodeType, ModuleType
 from typing import Any
 
+from heurbench.common.errors import InputError
+from heurbench.common.text import read_bytes
 from heurbench.fingerprints.sources import (
     PACKAGE,
     Changed,
@@ -91,11 +94,34 @@ class Importer:
         loader.exec_module(module)
         return module
 
+    def load_or_explain(self, file: Path, folder: Path) -> ModuleType:
+        """Like `load`, but whatever goes wrong is an InputError with the user's file and line."""
+        try:
+            with redirect_stdout(sys.stderr):
+                return self.load(file, folder)
+        except SyntaxError as error:
+            raise InputError(error.msg, error.filename or file, error.lineno) from None
+        except (Exception, SystemExit) as error:
+            frames = traceback.extract_tb(error.__traceback__)
+            places = [(f.filename, f.lineno) for f in frames if _is_users_file(f.filename)]
+            cause = f"importing it raised {type(error).__name__}: {error}"
+            raise InputError(cause, *(places[-1] if places else (file, None))) from None
+
+
+def import_users_file(file: Path | str) -> ModuleType:
+    """Import a file outside any study's plan, such as a user's problem for `heurbench check`."""
+    read_bytes(file)  # says why, if it cannot be read
+    path = Path(file).resolve()
+    return Importer().load_or_explain(path, path.parent)
+
 
 def is_users(module: ModuleType) -> bool:
     """Whether a module is neither ours nor a library's."""
     names = getattr(module, "__dict__", {})
     place = names.get("__file__") or next(iter(names.get("__path__") or ()), None)
-    if not isinstance(place, str) or not (path := Path(place)).is_absolute():
-        return False
-    return not is_library(path.resolve()) and not path.resolve().is_relative_to(PACKAGE)
+    return isinstance(place, str) and _is_users_file(place)
+
+
+def _is_users_file(name: str) -> bool:
+    path = Path(name).resolve()
+    return Path(name).is_absolute() and not is_library(path) and not path.is_relative_to(PACKAGE)

@@ -22,7 +22,7 @@ ABSENT, IGNORED = "absent", "ignored"
 
 
 @dataclass(frozen=True)
-class Entry:
+class EntryPoint:
     """How a study reaches a user's solver. Unlike the solver's content, this is not fingerprinted.
 
     Two copies of a script have the same content, and may yet read different files.
@@ -127,7 +127,7 @@ def this_machine() -> str:
     return digest_of(platform.node())[:12]
 
 
-def package_name(package: Package, entry: Entry) -> str:
+def package_name(package: Package, entry: EntryPoint) -> str:
     """Its key in `Inputs.packages`."""
     return package.name if package.is_here else entry.name(f"{package.site}/{package.name}")
 
@@ -168,7 +168,7 @@ class Comparison(NamedTuple):
     """What another machine read outside the study's folder, and this machine lacks."""
 
 
-class Present:
+class PresentState:
     """Compares attempts' inputs with what there is now. It looks at each file once."""
 
     def __init__(self, store: Path) -> None:
@@ -177,7 +177,7 @@ class Present:
         self._version = cache(version)
         self.compare = cache(self._compare)
 
-    def refreshed(self, text: str | None, entry: Entry) -> str:
+    def refreshed(self, text: str | None, entry: EntryPoint) -> str:
         """The inputs of an attempt, as if it had been made now and through this entry."""
         if not text:
             return entry.without_inputs()
@@ -195,7 +195,7 @@ class Present:
             folder=inputs.folder and entry.folder,
         ).to_text()
 
-    def _compare(self, text: str, entry: Entry) -> Comparison:
+    def _compare(self, text: str, entry: EntryPoint) -> Comparison:
         inputs, linked = parse_inputs(text), dict(entry.linked)
         changed = [
             n for n in sorted(inputs.linked | linked) if inputs.linked.get(n) != linked.get(n)
@@ -219,7 +219,7 @@ class Present:
             return Comparison((*changed, *missing))
         return Comparison(tuple(changed), tuple(missing))
 
-    def _found(self, name: str, inputs: Inputs, entry: Entry) -> set[str]:
+    def _found(self, name: str, inputs: Inputs, entry: EntryPoint) -> set[str]:
         """The file's digest. If the study's folder has moved, `../data` may have moved with it."""
         paths = [entry.path(name)]
         if name.startswith("/") and inputs.folder != entry.folder:
@@ -231,7 +231,7 @@ class Present:
         record = self._written.find(name)
         return found == {ABSENT} or bool(record and (not record.digest or record.digest in found))
 
-    def _installed(self, name: str, entry: Entry) -> str | None:
+    def _installed(self, name: str, entry: EntryPoint) -> str | None:
         site, _, package = name.rpartition("/")
         sites = [entry.path(site)] if site else own_sites()
         return next(filter(None, (self._version(Package(one, package)) for one in sites)), None)

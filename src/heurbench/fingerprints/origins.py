@@ -9,7 +9,7 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-from heurbench.fingerprints.distributions import SITES, Package, is_needed, owner, version
+from heurbench.fingerprints.distributions import SITES, Package, is_needed, package_of, version
 from heurbench.fingerprints.sources import PACKAGE
 from heurbench.fingerprints.units import built_in_modules
 
@@ -29,7 +29,7 @@ _STANDARD_LIBRARY = re.compile(r"(.*/python(\d\.\d+)t?)/.*")
 _NUMBERED_LIBRARY = re.compile(r".*/(lib[^/]*)\.so\.(\d+\.[\d.]+)")
 
 
-class Whose(Enum):
+class Owner(Enum):
     USERS = auto()
     """It counts by its content."""
     PACKAGE = auto()
@@ -41,7 +41,7 @@ class Whose(Enum):
 
 
 class Origin(NamedTuple):
-    whose: Whose
+    owner: Owner
     name: str = ""
     """Of the package, the solver or the platform's part."""
     version: str = ""
@@ -53,20 +53,20 @@ class Origin(NamedTuple):
 def origin_of(path: str, folder: str) -> Origin:
     """`path` is absolute and free of links. `folder` is the study's."""
     if path.startswith(VIRTUAL) or _BYPRODUCT.search(path):
-        return Origin(Whose.PLATFORM)
+        return Origin(Owner.PLATFORM)
     if path.startswith(f"{PACKAGE}/"):
         solver = _built_in_files().get(path)
-        return Origin(Whose.SOLVER, solver) if solver else Origin(Whose.PLATFORM)
-    is_systems = bool(_SYSTEM.match(path)) and not path.startswith(f"{folder}/")
+        return Origin(Owner.SOLVER, solver) if solver else Origin(Owner.PLATFORM)
+    belongs_to_system = bool(_SYSTEM.match(path)) and not path.startswith(f"{folder}/")
     if runtime := _python(path) or _java(path.rpartition("/")[0]):
-        return runtime._replace(is_chosen=runtime.is_chosen and not is_systems)
-    if package := owner(path):
-        whose = Whose.PLATFORM if is_needed(package) else Whose.PACKAGE
-        return Origin(whose, package.name, _version(package), package)
-    if is_systems:
+        return runtime._replace(is_chosen=runtime.is_chosen and not belongs_to_system)
+    if package := package_of(path):
+        owner = Owner.PLATFORM if is_needed(package) else Owner.PACKAGE
+        return Origin(owner, package.name, _version(package), package)
+    if belongs_to_system:
         library = _NUMBERED_LIBRARY.fullmatch(path)
-        return Origin(Whose.PLATFORM, *(library.groups() if library else ()))  # type: ignore[arg-type]
-    return Origin(Whose.USERS)
+        return Origin(Owner.PLATFORM, *(library.groups() if library else ()))  # type: ignore[arg-type]
+    return Origin(Owner.USERS)
 
 
 def _python(path: str) -> Origin | None:
@@ -74,9 +74,9 @@ def _python(path: str) -> Origin | None:
     homes = tuple(f"{os.path.realpath(home)}/" for home in (sys.prefix, sys.base_prefix))
     if _PYTHONS_SETTINGS.fullmatch(path):
         is_ours = path == f"{homes[0]}pyvenv.cfg"
-        return Origin(Whose.PLATFORM, is_chosen=not is_ours and Path(path).exists())
+        return Origin(Owner.PLATFORM, is_chosen=not is_ours and Path(path).exists())
     if (match := _PYTHONS_OWN.fullmatch(path)) and any(Path(match[1]).glob("lib/python*/os.py")):
-        return Origin(Whose.PLATFORM)
+        return Origin(Owner.PLATFORM)
     match = _STANDARD_LIBRARY.fullmatch(path)
     if (
         not match
@@ -85,8 +85,8 @@ def _python(path: str) -> Origin | None:
     ):
         return None
     if path.startswith(homes):
-        return Origin(Whose.PLATFORM)
-    return Origin(Whose.PLATFORM, "python of a program", match[2], is_chosen=True)
+        return Origin(Owner.PLATFORM)
+    return Origin(Owner.PLATFORM, "python of a program", match[2], is_chosen=True)
 
 
 @cache
@@ -96,7 +96,7 @@ def _java(folder: str) -> Origin | None:
         text = Path(f"{folder}/release").read_text("utf-8", "replace")
         match = re.search(r'^JAVA_VERSION="(.*)"', text, re.MULTILINE)
         if match and Path(folder, "bin/java").exists():
-            return Origin(Whose.PLATFORM, "java", match[1], is_chosen=True)
+            return Origin(Owner.PLATFORM, "java", match[1], is_chosen=True)
     return _java(folder.rpartition("/")[0]) if folder else None
 
 

@@ -17,6 +17,7 @@ from heurbench.common.errors import InputError
 from heurbench.fingerprints.syntax import Import, digest_of, imports_in, syntax_digest
 
 PACKAGE = Path(__file__).resolve().parents[1]
+_API = PACKAGE / "__init__.py"
 
 
 class Stamp(NamedTuple):
@@ -104,11 +105,13 @@ def scan(entry: Path, roots: Sequence[Path] = (), stop_at: Container[str] = ()) 
         is_ours = importer.is_relative_to(PACKAGE)
         for wanted in _imports_of(importer):
             files = _locate_ours(wanted) if is_ours else list(_locate(wanted, importer, roots))
-            if files and files[-1][0] in stop_at:
-                stopped_at.add(files[-1][0])
+            if module := _module_among(stop_at, wanted, files):
+                stopped_at.add(module)
                 continue
             for name, path in files:
-                if path not in found:
+                if path == _API:  # its imports are lazy, and no import runs more than it names
+                    stopped_at.update([name] if name in stop_at else [])
+                elif path not in found:
                     found[path] = name
                     pending.append(path)
     del found[entry]
@@ -137,7 +140,7 @@ def stamp_of(status: os.stat_result) -> Stamp:
     return Stamp(status.st_size, status.st_mtime_ns, status.st_ino, status.st_ctime_ns)
 
 
-class Sentry:
+class SourceGuard:
     """Tells cheaply, and as often as asked, whether sources are still as planned."""
 
     def __init__(self) -> None:
@@ -163,6 +166,16 @@ def library_folders() -> tuple[Path, ...]:
     folders += [*site.getsitepackages(), site.getusersitepackages()]
     folders += [entry for entry in sys.path if entry.endswith(("site-packages", "dist-packages"))]
     return tuple({Path(folder).resolve() for folder in folders})
+
+
+def _module_among(
+    modules: Container[str], wanted: Import, files: list[tuple[str, Path]]
+) -> str | None:
+    """The one of `modules` that an import asks for, or takes a name from. It may have moved."""
+    owner = wanted.name.rpartition(".")[0]
+    is_a_module = bool(files) and files[-1][0] == wanted.name
+    names = [] if wanted.level else [wanted.name] if is_a_module else [wanted.name, owner]
+    return next((name for name in names if name in modules), None)
 
 
 def _imports_of(file: Path) -> tuple[Import, ...]:

@@ -12,20 +12,28 @@ from typing import NamedTuple
 from heurbench.fingerprints.ledger import FIRST_RELEASE, LEDGER
 from heurbench.fingerprints.sources import PACKAGE, Source, read_source, scan, shown
 from heurbench.fingerprints.syntax import digest_of
+from heurbench.moved import MOVED
 
 HARNESS = {
-    "harness": ("runs.run", "runs.host", "runs.outcome", "runs.seeding"),
-    "functions": ("runs.compiling", "runs.users_numba"),
-    "ranks": ("runs.ranks",),
-    "programs": ("runs.command", "runs.processes", "problems.solutions"),
-    "routing": ("problems.routing", "problems.distances", "problems.routing_check"),
-    "flowshop": ("problems.flowshop", "problems.flowshop_check"),
-    "own_problem": ("problems.custom",),
+    "harness": ("runs.run", "execution.host", "execution.outcome", "execution.seeding"),
+    "functions": ("execution.compiling", "execution.users_numba"),
+    "ranks": ("execution.ranks",),
+    "programs": ("execution.programs", "execution.processes", "problems.solutions"),
+    "heurbench": ("runs.run", "runs.traits", "problems.load"),
+    **{
+        folder.name: (f"problems.{folder.name}.kind", f"problems.{folder.name}.check")
+        for folder in sorted(file.parent for file in PACKAGE.glob("problems/*/kind.py"))
+    },
 }
-"""The modules of each part of the harness. What they import belongs to the part too."""
-WITHOUT_IMPORTS = ("runs.host", "runs.command", "runs.users_numba")
-"""These import much that only starts processes or finds files, and decides no result."""
+"""The modules of each part of the harness. What they import belongs to the part too.
+
+`heurbench` is what a solver can use of the public API, and each family of problems is a part.
+"""
+WITHOUT_IMPORTS = ("execution.host", "execution.programs", "execution.users_numba", ".kind")
+"""Modules whose names end so import much that decides no result: it starts processes, finds files,
+or reads instances, which count by their data."""
 IMPORTABLE = (
+    "heurbench",
     "heurbench.analysis.load",
     "heurbench.kernels.jit",
     "heurbench.kernels.random",
@@ -42,7 +50,10 @@ IMPORTABLE = (
     "heurbench.runs.run",
     "heurbench.runs.traits",
 )
-"""Any other module of ours that a user imports counts by its source, as the user's own do."""
+"""The modules that users may import, by the names that they were released under.
+
+Any other module of ours that a user imports counts by its source, as the user's own do.
+"""
 
 
 class Unit(NamedTuple):
@@ -65,24 +76,32 @@ class Unit(NamedTuple):
 
 @cache
 def built_in_modules() -> dict[str, str]:
-    """The module that holds each built-in solver's `solve`, by the solver's name."""
-    files = [*PACKAGE.glob("solvers/[!_]*.py"), *PACKAGE.glob("solvers/*/solve.py")]
-    paths = (file.relative_to(PACKAGE).with_suffix("").parts for file in files)
-    return dict(sorted((parts[1], ".".join(("heurbench", *parts))) for parts in paths))
+    """The module that holds each built-in solver's `solve`, by the solver's name.
+
+    A solver is named after its file, or after its package if the file is `solve.py`.
+    """
+    files = (file for file in PACKAGE.glob("solvers/*/*.py") if b"\n@solver(" in file.read_bytes())
+    places = ((file.parent.name, file.stem) for file in files)
+    modules = {
+        package if stem == "solve" else stem: f"heurbench.solvers.{package}.{stem}"
+        for package, stem in places
+    }
+    return dict(sorted(modules.items()))
 
 
 def unit_names() -> list[str]:
-    return [*HARNESS, *built_in_modules(), *IMPORTABLE]
+    return list(dict.fromkeys([*HARNESS, *built_in_modules(), *IMPORTABLE]))
 
 
 @cache
 def unit(name: str) -> Unit:
     """An edit that the ledger does not list gives the unit a new identity."""
     files: dict[Path, str] = {}
-    for module in HARNESS.get(name) or [built_in_modules().get(name, name)]:
-        path = PACKAGE / f"{module.removeprefix('heurbench.').replace('.', '/')}.py"
-        files |= {path: module} | ({} if module in WITHOUT_IMPORTS else scan(path).files)
-    decisive = [path for path in files if path.parent.name not in ("common", "fingerprints")]
+    for module in HARNESS.get(name) or [built_in_modules().get(name) or MOVED.get(name) or name]:
+        stem = PACKAGE / module.removeprefix("heurbench.").replace(".", "/")
+        path = stem / "__init__.py" if stem.is_dir() else stem.with_suffix(".py")
+        files |= {path: module} | ({} if module.endswith(WITHOUT_IMPORTS) else scan(path).files)
+    decisive = [p for p in files if p.parent.name != "fingerprints" and p.name != "drawing.py"]
     sources = tuple(read_source(path, files[path]) for path in sorted(decisive))
     identity = LEDGER.identities.get(name, "")
     if edits := unlisted(sources):
@@ -99,6 +118,7 @@ def unlisted(sources: Iterable[Source]) -> dict[str, str]:
 def users_code(entry: Path, role: str, roots: Sequence[Path]) -> tuple[list[Source], list[Unit]]:
     """A user's file with all that it imports, however indirectly: other files, and our units."""
     names = {module: name for name, module in built_in_modules().items()}
+    names |= {old: names[new] for old, new in MOVED.items() if new in names}
     names |= {module: module for module in IMPORTABLE}
     sources = [read_source(entry, role)]
     files, modules = scan(entry, roots, stop_at=names)

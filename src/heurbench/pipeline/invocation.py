@@ -98,30 +98,29 @@ class Invocation:
 
 def _manifest(plan: Plan) -> str:
     outline = plan.study.outline.model_copy(update={"notices": notices(plan)})
-    programs = {p: i for i, p in enumerate(dict.fromkeys(c.program for c in plan.study.cells))}
+    codes = {p: i for i, p in enumerate(dict.fromkeys(c.code for c in plan.study.cells))}
+    left_out = {(task.cell, task.seed) for task in plan.left_out}
     cells = [
         {
-            "program": programs[cell.program],
+            "code": codes[cell.code],
             "key": cell.key,
+            "seeds": [seed for seed in seeds if (cell, seed) not in left_out],
             "algorithm": cell.algorithm,
-            "solver": cell.program.solver,
+            "solver": cell.code.name,
             "params": canonical(cell.params),
             "instance": cell.instance.name,
             "budget": cell.budget,
             "processes": cell.processes,
             "limits": canonical(cell.limits),
         }
-        for cell in plan.study.cells
+        for cell, seeds in plan.study.cells.items()
     ]
-    places = {cell: place for place, cell in enumerate(plan.study.cells)}
     return json.dumps(
         {
             "outline": outline.model_dump(mode="json"),
-            "programs": [
-                {"entry": one.entry and asdict(one.entry), "units": one.unit_names}
-                for one in programs
+            "codes": [
+                {"entry": one.entry and asdict(one.entry), "units": one.unit_names} for one in codes
             ],
             "cells": cells,
-            "absent": sorted((places[task.cell], task.seed) for task in plan.left_out),
         }
     )

@@ -7,10 +7,9 @@ from dataclasses import dataclass, field
 from heurbench.execution.batch import Task
 from heurbench.execution.observing.fallback import BLIND_SPOTS
 from heurbench.execution.observing.probe import PYTHON, best_observer
-from heurbench.execution.watchdog import time_limit
 from heurbench.planning.staleness import History, Predecessor
 from heurbench.store.parts import REDO, Attempt, key_of
-from heurbench.store.selection import Choice, doubts, is_unobserved, runs
+from heurbench.store.selection import ChosenAttempt, caveats, is_unobserved, runs
 from heurbench.study.cells import Cell, fingerprint
 from heurbench.study.read import Study
 
@@ -20,7 +19,7 @@ NEW = "not run yet"
 @dataclass
 class Plan:
     study: Study
-    done: dict[Task, Choice] = field(default_factory=dict)
+    done: dict[Task, ChosenAttempt] = field(default_factory=dict)
     """In the study's order. Some may be faulty, if they would end the same way again."""
     to_do: list[Task] = field(default_factory=list)
     tasks: list[Task] = field(default_factory=list)
@@ -38,14 +37,14 @@ class Plan:
 def make_plans(studies: list[Study], history: History, cores: int | None) -> list[Plan]:
     """`cores` is the most that a run can have, or None on a cluster."""
     plans, selection = [Plan(study) for study in studies], history.selection
-    names = {c: [fingerprint(c.key, seed) for seed in s.seeds] for s in studies for c in s.cells}
+    names = {c: [fingerprint(c.key, seed) for seed in s.cells[c]] for s in studies for c in s.cells}
     current = {name for its_names in names.values() for name in its_names}
     owners: dict[Hashable, Plan] = {}
     for plan in plans:
-        for cell in plan.study.cells:
-            entry, too_wide = cell.program.entry, cores is not None and cell.processes > cores
+        for cell, seeds in plan.study.cells.items():
+            entry, too_wide = cell.code.entry, cores is not None and cell.processes > cores
             earlier: dict[int, Predecessor] | None = None
-            for seed, name in zip(plan.study.seeds, names[cell], strict=True):
+            for seed, name in zip(seeds, names[cell], strict=True):
                 choice = selection.choose(name, entry)
                 attempt = choice.attempt
                 reason = _retry_reason(attempt, cell) if attempt else NEW
@@ -53,7 +52,7 @@ def make_plans(studies: list[Study], history: History, cores: int | None) -> lis
                     plan.done[Task(cell, seed)] = choice
                     continue
                 if earlier is None:
-                    earlier = history.predecessors(cell, plan.study.seeds, current)
+                    earlier = history.predecessors(cell, seeds, current)
                     plan.estimates[cell] = _estimate(cell, history, names[cell], earlier)
                 stored = selection.attempts.get(name)
                 task = Task(cell, seed, stored[0].stored if stored else 0)
@@ -82,21 +81,21 @@ def describe(plan: Plan) -> list[str]:
         counts.append(f"{again} to try again")
     lines = [f"{reason}: {runs(count)}" for reason, count in plan.reasons.most_common()]
     lines += [*_shared(plan), *notices(plan)]
-    lines += doubts((choice, task.cell.program.unit_names) for task, choice in plan.done.items())
-    if count := sum(is_unobserved(attempt, cell.program.entry) for attempt, cell in attempts):
+    lines += caveats((choice, task.cell.code.unit_names) for task, choice in plan.done.items())
+    if count := sum(is_unobserved(attempt, cell.code.entry) for attempt, cell in attempts):
         lines.append(
             f"Done without a list of the files read: {runs(count)}. Only the files that the study"
             " names can make them stale; `heurbench redo --unobserved` repeats them."
         )
     if plan.tasks:
         lines.append(f"to go: {_cost(plan)}")
-    total = runs(len(plan.study.cells) * len(plan.study.seeds))
+    total = runs(len(plan.study.runs))
     return [f"{plan.study.name}: {total}: {', '.join(counts)}", *(f"  {line}" for line in lines)]
 
 
 def blind_spots(plans: list[Plan]) -> list[str]:
     """A warning, if this machine cannot see all that the studies' solvers read."""
-    entries = (cell.program.entry for plan in plans for cell in plan.study.cells)
+    entries = (cell.code.entry for plan in plans for cell in plan.study.cells)
     is_observed = any(entry and entry.observe for entry in entries)
     return [BLIND_SPOTS] if is_observed and best_observer() == PYTHON else []
 
@@ -118,8 +117,8 @@ def _shared(plan: Plan) -> Iterator[str]:
     twins = Counter(key for key, _ in {(cell.key, cell.algorithm) for cell in plan.study.cells})
     labels: dict[Hashable, dict[str, None]] = defaultdict(dict)
     for task in (task for task in (*plan.done, *plan.to_do) if twins[task.cell.key] > 1):
-        attempt = plan.done.get(task, Choice()).attempt
-        name, entry = task.fingerprint, task.cell.program.entry
+        attempt = plan.done.get(task, ChosenAttempt()).attempt
+        name, entry = task.fingerprint, task.cell.code.entry
         labels[key_of(name, attempt) if attempt else (name, entry)][task.cell.algorithm] = None
     for names, count in Counter(tuple(names) for names in labels.values()).items():
         if len(names) > 1:
@@ -132,7 +131,7 @@ def _retry_reason(attempt: Attempt, cell: Cell) -> str | None:
     if attempt.status == "failed":
         return "failed last time"
     if attempt.status == "timeout" and attempt.timeout:
-        limit = time_limit(cell)
+        limit = cell.time_limit()
         return "timeout raised" if limit is None or limit > attempt.timeout else None
     return None
 

@@ -55,8 +55,8 @@ class History:
                 best = found.setdefault(one.attempt.seed, one)
                 if (one.only_code, one.attempt.stored) > (best.only_code, best.attempt.stored):
                     found[one.attempt.seed] = one
-        for seed in seeds if cell.program.entry else ():
-            choice = self.selection.choose(name := fingerprint(cell.key, seed), cell.program.entry)
+        for seed in seeds if cell.code.entry else ():
+            choice = self.selection.choose(name := fingerprint(cell.key, seed), cell.code.entry)
             if choice.outdated:
                 reason = f"{first_few(choice.changed)} changed"
                 found[seed] = Predecessor(name, choice.outdated, reason, only_code=True)
@@ -66,8 +66,8 @@ class History:
         """The fingerprints of all stored versions of a cell's runs, whatever their seeds."""
         runs, versions = self._index
         recipe = json.loads(cell.recipe["recipe"])
-        neighbours = [name for name, folder in self._folders if folder == cell.program.folder]
-        keys = _keys(recipe, cell.program.module)
+        neighbours = [name for name, folder in self._folders if folder == cell.code.folder]
+        keys = _keys(recipe, cell.code.module)
         keys += [_keys(recipe | {"study": name}, shared=False)[1] for name in neighbours]
         return {name for key in keys for version in versions[key] for name in runs[version]}
 
@@ -79,7 +79,7 @@ class History:
 
     def _predecessor(self, cell: Cell, name: str, solver: str | None) -> Predecessor | None:
         """`solver` is what the study called the solver when it last showed that run."""
-        choice = self.selection.choose(name, cell.program.entry)
+        choice = self.selection.choose(name, cell.code.entry)
         own = choice.attempt or choice.outdated
         attempt = own or next(iter(self._attempts.get(name, ())), None)
         if not attempt or attempt.status == REDO:

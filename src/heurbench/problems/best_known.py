@@ -43,8 +43,11 @@ class BestKnown:
     quoted: bool = False
     """Taken from print, rather than recomputed from a solution."""
     source: str = ""
-    tolerance: float = 1e-6
-    """How far the true value may lie from `value`, for the decimals that were dropped."""
+
+    @property
+    def tolerance(self) -> float:
+        """Half a unit of the last decimal that `value` may be rounded to: the 2nd or the 4th."""
+        return (0.005 if self.value == round(self.value, 2) else 0.00005) + 1e-12 * abs(self.value)
 
 
 def lookup(entry: Entry, instance: Instance) -> BestKnown | None:
@@ -59,9 +62,8 @@ def lookup(entry: Entry, instance: Instance) -> BestKnown | None:
         not assumed and (instance.vehicles or 0) >= (vehicles or 0)
     )
     quoted = row["verified"] != "true"
-    tolerance = 1e-6 if instance.distance != "exact" else 0.01 if quoted else 1e-4
     proven = same and row["proven_optimal"] == "true"
-    return BestKnown(float(row["value"]), vehicles, proven, quoted, row["source"], tolerance)
+    return BestKnown(float(row["value"]), vehicles, proven, quoted, row["source"])
 
 
 def beside(path: Path, instance: Instance) -> BestKnown | None:
@@ -134,7 +136,7 @@ def _quoted(row: Row, path: Path) -> BestKnown:
     if vehicles is not None and (vehicles < 1 or vehicles % 1):
         raise row.error(f"vehicles must be a positive whole number, not {vehicles:g}")
     fleet, source = None if vehicles is None else int(vehicles), row.text("source") or path.name
-    return BestKnown(row.number("value"), fleet, quoted=True, source=source, tolerance=0.01)
+    return BestKnown(row.number("value"), fleet, quoted=True, source=source)
 
 
 @cache

@@ -4,12 +4,12 @@ import csv
 import hashlib
 import re
 from dataclasses import dataclass, replace
-from difflib import get_close_matches
-from fnmatch import fnmatchcase
 from functools import cache
 from pathlib import Path
 
 from heurbench.common.errors import InputError
+from heurbench.common.mistakes import nearest
+from heurbench.common.patterns import matches
 from heurbench.common.resources import ROOT
 from heurbench.common.text import read_bytes, read_text
 from heurbench.problems.instance import Options
@@ -72,7 +72,7 @@ def find(pattern: str) -> list[Entry]:
     members = [entry for entry in entries() if entry.set == group]
     named = [e for e in members if glob in (e.name.casefold(), _file_name(e))]
     found = named or [
-        e for e in members if not e.derived and fnmatchcase(e.name.casefold(), glob or "*")
+        e for e in members if not e.derived and matches(glob or "*", e.name, any_case=True)
     ]
     if not found:
         span = f"{group} has {members[0].name} to {members[-1].name}"
@@ -122,8 +122,7 @@ def _natural(name: str) -> list[str | int]:
 
 def _nearest(pattern: str) -> str:
     full = [f"{entry.set}/{entry.name}" for entry in entries()] + [f"{s}/*" for s in sets()]
-    names = {name.casefold(): name for name in full}
     bare = pattern.casefold().rpartition("/")[2]
-    near = [name for name in names if name.endswith(f"/{bare}") and bare != "*"]
-    near = near or get_close_matches(pattern.casefold(), names, 1)
-    return f": did you mean {names[near[0]]}?" if near else ""
+    in_another_set = (name for name in full if name.casefold().endswith(f"/{bare}") and bare != "*")
+    near = next(in_another_set, None) or nearest(pattern, full, 0.6)
+    return f": did you mean {near}?" if near else ""

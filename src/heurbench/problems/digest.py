@@ -9,8 +9,7 @@ from typing import Any
 import numpy as np
 
 from heurbench.fingerprints.ledger import FIRST_RELEASE, LEDGER
-from heurbench.problems.flowshop.problem import FlowShop
-from heurbench.problems.routing.problem import RoutingProblem
+from heurbench.problems.instance import Problem
 
 
 class Unhashable(Exception):
@@ -39,7 +38,7 @@ def _canonical(value: Any) -> bytes:
         return _joined(b"set", sorted(_canonical(item) for item in value))
     if isinstance(value, Mapping):  # in order, as a solver that iterates over it sees that
         return _joined(b"dict", [_canonical(item) for item in value.items()])
-    if isinstance(value, RoutingProblem | FlowShop):
+    if isinstance(value, Problem):
         return _canonical(_telling_fields(value))
     if isinstance(value, SimpleNamespace):
         return _canonical(vars(value))
@@ -49,20 +48,20 @@ def _canonical(value: Any) -> bytes:
     raise Unhashable(type(value).__name__)
 
 
-def added_fields(kind: type[RoutingProblem | FlowShop]) -> dict[str, Any]:
+def added_fields(kind: type[Problem]) -> dict[str, Any]:
     """The fields that the first release lacked, each with the value that means what it did then.
 
     That is the ledger's value, or the field's default until the ledger has one.
     """
-    name = "FlowShop" if issubclass(kind, FlowShop) else "RoutingProblem"
+    name = kind.__mro__[kind.__mro__.index(Problem) - 1].__name__  # ours, not a user's subclass
     fields = {field.name: field.default for field in dataclasses.fields(kind)}
-    for first in FIRST_RELEASE.fields[name].split():
+    for first in FIRST_RELEASE.fields.get(name, "").split():
         del fields[first]
     values = {key: LEDGER.fields.get(name, {}).get(key, default) for key, default in fields.items()}
     return {key: value for key, value in values.items() if value is not dataclasses.MISSING}
 
 
-def _telling_fields(problem: RoutingProblem | FlowShop) -> dict[str, Any]:
+def _telling_fields(problem: Problem) -> dict[str, Any]:
     """All but its name, and but the added fields that say nothing new."""
     values = {field.name: getattr(problem, field.name) for field in dataclasses.fields(problem)}
     added = added_fields(type(problem))

@@ -2,15 +2,13 @@
 
 import hashlib
 import os
-import uuid
+import tempfile
 from dataclasses import replace
-from http.client import HTTPException, IncompleteRead
 from pathlib import Path
-from urllib.error import HTTPError
-from urllib.request import urlopen
+from typing import Any
 
 from heurbench.common.errors import InputError
-from heurbench.common.files import cache_root
+from heurbench.common.files import cache_root, write
 from heurbench.common.limits import MAX_FILE_BYTES
 from heurbench.common.resources import INSTALLED
 from heurbench.common.text import read_bytes
@@ -19,6 +17,14 @@ from heurbench.problems.load import load_instance
 from heurbench.problems.routing.formats.writing import vrplib_text
 
 TIMEOUT_SECONDS = 30
+_RETRY: dict[str, Any] = {
+    "status_forcelist": (429, 502, 503),
+    "status": 5,
+    "backoff_factor": 2,
+    "connect": 0,
+    "read": 0,
+}
+"""GitHub answers 429 to a quick series of requests. We wait as long as it asks, or ever longer."""
 
 
 def fetch(entry: Entry) -> Path:
@@ -28,9 +34,7 @@ def fetch(entry: Entry) -> Path:
     if mirror := os.environ.get("HEURBENCH_MIRROR"):
         path = _mirrored(entry, Path(mirror).expanduser().absolute())
     else:
-        path = downloads_folder() / entry.path
-        if not (path.is_file() and _matches(read_bytes(path), entry)):
-            _write(path, _downloaded(entry))
+        path = _downloaded(entry)
     return _without_last_city(entry, path) if entry.derived else path
 
 
@@ -46,38 +50,47 @@ def _mirrored(entry: Entry, mirror: Path) -> Path:
     if not path.is_file():
         fault = f"has no {entry.path}" if mirror.is_dir() else "is not a folder"
         raise InputError(f"HEURBENCH_MIRROR {fault}: correct it, or unset it to download", mirror)
-    if not _matches(read_bytes(path), entry):
+    if hashlib.sha256(read_bytes(path)).hexdigest() != entry.sha256:
         cause = f"its SHA-256 is not that of {entry.set}/{entry.name} in the catalog"
         raise InputError(f"{cause}: the file in HEURBENCH_MIRROR is damaged or was edited", path)
     return path
 
 
-def _downloaded(entry: Entry) -> bytes:
-    try:
-        with urlopen(entry.url, timeout=TIMEOUT_SECONDS) as response:
-            data: bytes = response.read(MAX_FILE_BYTES)
-            cut = bool(getattr(response, "length", 0))
-    except HTTPError as error:
-        error.close()
-        fault = f"the server answered {error.code} {error.reason}"
-    except IncompleteRead:
-        fault = "the transfer was cut short"
-    except (OSError, HTTPException) as error:
-        fault = str(getattr(error, "reason", error))
-    else:
-        if _matches(data, entry):
-            return data
-        fault = "the transfer was cut short" if cut else "its SHA-256 is not the catalog's"
+def _downloaded(entry: Entry) -> Path:
+    """The file in the downloads folder, which is downloaded if it is missing or damaged."""
+    import pooch  # late, as most invocations download nothing
+    import requests
+
+    def download(url: str, file: str, _: object) -> None:
+        session = requests.Session()
+        session.mount(
+            url, requests.adapters.HTTPAdapter(max_retries=requests.adapters.Retry(**_RETRY))
+        )
+        with session, session.get(url, timeout=TIMEOUT_SECONDS, stream=True) as response:
+            response.raise_for_status()
+            data = next(response.iter_content(MAX_FILE_BYTES), b"")
         if data.lstrip().startswith(b"<"):
-            fault = "a web page came in place of the file"
+            raise OSError("a web page came in place of the file")
+        Path(file).write_bytes(data)
+
+    path = downloads_folder() / entry.path
+    if path.is_file() and pooch.file_hash(str(path)) == entry.sha256:
+        return path
+    pooch.get_logger().setLevel("ERROR")
+    try:
+        with tempfile.TemporaryDirectory() as folder:  # so that a failure leaves nothing behind
+            file = pooch.retrieve(entry.url, entry.sha256, path=folder, downloader=download)
+            return write(path, Path(file).read_bytes())
+    except requests.exceptions.ChunkedEncodingError:
+        fault = "the transfer was cut short"
+    except OSError as error:
+        fault = str(error)
+    except ValueError:
+        fault = "its SHA-256 is not the catalog's"
     raise InputError(
         f"cannot download {entry.set}/{entry.name} from {entry.url}: {fault}."
         f" Without a network, set HEURBENCH_MIRROR to a folder that holds {entry.path}"
     )
-
-
-def _matches(data: bytes, entry: Entry) -> bool:
-    return hashlib.sha256(data).hexdigest() == entry.sha256
 
 
 def _without_last_city(entry: Entry, source: Path) -> Path:
@@ -88,19 +101,5 @@ def _without_last_city(entry: Entry, source: Path) -> Path:
     data = vrplib_text(replace(whole, name=entry.name, **cut), comment).encode()
     path = downloads_folder() / entry.set / f"{entry.name}.tsp"
     if not path.is_file() or read_bytes(path) != data:
-        _write(path, data)
+        write(path, data)
     return path
-
-
-def _write(path: Path, data: bytes) -> None:
-    """Under a temporary name, so that no reader sees half a file."""
-    partial = path.with_name(f".{path.name}.{uuid.uuid4().hex}")
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        try:
-            partial.write_bytes(data)
-            partial.replace(path)
-        finally:
-            partial.unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError(f"cannot be written: {error.strerror}", path) from None

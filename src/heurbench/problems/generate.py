@@ -13,8 +13,8 @@ import numpy as np
 
 from heurbench.problems.flowshop.check import FlowShopChecker
 from heurbench.problems.flowshop.problem import FlowShop
+from heurbench.problems.load import kind_named
 from heurbench.problems.routing.distances import edge_lengths
-from heurbench.problems.routing.formats.writing import flowshop_text, solomon_text, vrplib_text
 from heurbench.problems.routing.problem import RoutingProblem
 
 SERVICE_TIME = 10.0
@@ -113,13 +113,8 @@ def flowshop(n: int, m: int, seed: int = 1, *, due_dates: bool = False) -> FlowS
 
 
 def instance_text(problem: RoutingProblem | FlowShop) -> str:
-    """The problem as a file: in Solomon's layout if that can hold it, else as VRPLIB."""
-    if isinstance(problem, FlowShop):
-        return flowshop_text(problem)
-    plain = problem.distance in ("exact", "trunc1") and problem.max_duration == math.inf
-    if problem.kind == "vrptw" and problem.matrix is None and plain:
-        return solomon_text(problem)
-    return vrplib_text(problem)
+    """The problem as a file that `load_instance` reads back."""
+    return kind_named(problem.kind).instance_text(problem)
 
 
 def write(problem: RoutingProblem | FlowShop, path: Path | str) -> Path:

@@ -1,11 +1,12 @@
 """Names of output files, and what one step of the report leaves for the next."""
 
 import json
-import os
 import re
 from collections.abc import Collection
 from pathlib import Path
 from typing import Any
+
+from heurbench.common.files import write
 
 STATE = ".state"
 
@@ -24,17 +25,6 @@ class FileNames:
             name = f"{stem}-{count}"
         self._taken.add(name.lower())
         return name
-
-
-def write(path: Path, content: str | bytes) -> Path:
-    """Under a temporary name first, so that no reader sees half a file."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    partial = path.with_name(f".{path.name}.{os.getpid()}.tmp")
-    try:
-        partial.write_bytes(content.encode() if isinstance(content, str) else content)
-        return partial.replace(path)
-    finally:
-        partial.unlink(missing_ok=True)
 
 
 def keep_only(folder: Path, written: Collection[Path], suffixes: Collection[str]) -> None:

@@ -4,7 +4,8 @@ import os
 from pathlib import Path
 from urllib.parse import quote
 
-from heurbench.report.files import load_state, write
+from heurbench.common.files import write
+from heurbench.report.files import load_state
 from heurbench.report.page import render
 
 

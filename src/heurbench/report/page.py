@@ -8,7 +8,8 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader
 from markupsafe import Markup
 
-from heurbench.report.files import load_state, write
+from heurbench.common.files import write
+from heurbench.report.files import load_state
 
 TEMPLATES = Path(__file__).with_name("templates")
 

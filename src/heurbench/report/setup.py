@@ -8,6 +8,7 @@ from typing import Any
 from heurbench.analysis.measures.records import vehicles_first
 from heurbench.analysis.provenance import facts, overruns
 from heurbench.analysis.view import View
+from heurbench.problems.load import kind_named
 from heurbench.report.sheet import Cell, Column, Sheet
 from heurbench.report.wording import counted, listed
 from heurbench.study.outline import InstanceOutline
@@ -146,7 +147,7 @@ def _conventions(instances: list[InstanceOutline]) -> list[str]:
         for one in instances
     )
     sentences.append(f"The aim was {', or '.join(aims)}.")
-    if routed := [one for one in instances if one.kind in ("cvrp", "vrpb", "vrptw")]:
+    if routed := [one for one in instances if kind_named(one.kind).has_fleet]:
         limited = sum(one.vehicles is not None for one in routed)
         some = "" if limited == len(routed) else f" on {counted(limited, 'instance')}"
         sentences.append(f"The fleet was limited{some}." if limited else "The fleet was free.")

@@ -1,7 +1,7 @@
 """Each instance's best solution: its `.sol` file, and whether it beats a best-known value."""
 
 from pathlib import Path
-from typing import Any, cast
+from types import ModuleType
 
 import numpy as np
 import pandas as pd
@@ -10,14 +10,23 @@ from heurbench.analysis.measures.fronts import hypervolumes
 from heurbench.analysis.measures.records import against_best_known, result_text
 from heurbench.analysis.measures.reference import best_first
 from heurbench.analysis.results import Results
-from heurbench.problems.solutions import format_solution
-from heurbench.report.files import FileNames, keep_only, write
+from heurbench.common.files import write
+from heurbench.fingerprints.importing import import_users_file
+from heurbench.problems.load import kind_named
+from heurbench.report.files import FileNames, keep_only
 from heurbench.report.sheet import Cell, Column, Sheet
+from heurbench.study.outline import InstanceOutline
 
 
 def best_runs(runs: pd.DataFrame) -> pd.DataFrame:
     """One an instance, indexed by its place in the file."""
     return best_first(runs).drop_duplicates("instance")
+
+
+def users_problem(instance: InstanceOutline) -> ModuleType | None:
+    """The module of a user's own problem, if it presents solutions and is on this machine."""
+    is_at_hand = instance.problem and Path(instance.problem).is_file()
+    return import_users_file(str(instance.problem)) if is_at_hand else None
 
 
 def write_solutions(results: Results) -> dict[str, Path]:
@@ -28,12 +37,13 @@ def write_solutions(results: Results) -> dict[str, Path]:
     solutions = results.fetch("solution", best.index)
     fronts = results.fetch("front", best.index[best["cost"].isna()])
     for row, name, cost in best.sort_values("instance")[["instance", "cost"]].itertuples():
-        instance = cast(Any, results.instances[name])  # only its kind is asked for
+        instance = results.instances[name]
+        kind = kind_named(instance.kind, users_problem(instance))
         if np.isnan(cost):
             pairs = zip(solutions[row], fronts[row], strict=False)
-            text = "".join(format_solution(instance, [order], point) for order, point in pairs)
+            text = "".join(kind.solution_text([order], point) for order, point in pairs)
         else:
-            text = format_solution(instance, solutions[row], cost)
+            text = kind.solution_text(solutions[row], cost)
         written[name] = write(results.folder / "solutions" / f"{names(name)}.sol", text)
     keep_only(results.folder / "solutions", written.values(), [".sol"])
     return written

@@ -6,10 +6,10 @@ from heurbench.analysis.measures.counters import counter_means
 from heurbench.analysis.measures.reference import references
 from heurbench.analysis.provenance import LIMITED, overruns
 from heurbench.analysis.view import View
+from heurbench.common.formulas import COUNTER, names_in
 from heurbench.report.sheet import Cell, Column, Sheet
 from heurbench.report.tables.notes import caveats
 from heurbench.report.wording import counted, fixed, listed
-from heurbench.study.presentation.formula import COUNTER, names_in
 from heurbench.study.presentation.vocabulary import TERMS
 
 ALLOWED_OVERRUN = 10

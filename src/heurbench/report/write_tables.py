@@ -7,9 +7,10 @@ from pathlib import Path
 from heurbench.analysis.faults import impossible_costs
 from heurbench.analysis.results import Results
 from heurbench.analysis.view import View
+from heurbench.common.files import write
 from heurbench.report import trouble
 from heurbench.report.answer import answer
-from heurbench.report.files import keep_only, save_state, write
+from heurbench.report.files import keep_only, save_state
 from heurbench.report.formats.csv_text import csv_text
 from heurbench.report.formats.latex import latex
 from heurbench.report.formats.markdown import markdown

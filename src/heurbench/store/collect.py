@@ -10,13 +10,13 @@ import pyarrow.parquet as pq
 
 from heurbench.common.errors import InputError
 from heurbench.common.files import replacing
-from heurbench.fingerprints.inputs import Entry
+from heurbench.fingerprints.inputs import EntryPoint
 from heurbench.fingerprints.ledger import LEDGER
 from heurbench.fingerprints.sources import AFTER_A_CHANGE, Changed
 from heurbench.fingerprints.syntax import digest_of
 from heurbench.store.parts import REDO, Store, key_of
 from heurbench.store.schema import LABELS, RESULTS, RUNS
-from heurbench.store.selection import Choice, Selection, doubts, first_few
+from heurbench.store.selection import ChosenAttempt, Selection, caveats, first_few
 from heurbench.study.cells import fingerprint
 from heurbench.study.outline import METADATA_KEY
 
@@ -25,12 +25,12 @@ _STATE_KEY = b"heurbench.state"
 
 class _Run(NamedTuple):
     cell: int
-    program: int
+    code: int
     fingerprint: str
-    choice: Choice
+    choice: ChosenAttempt
 
 
-def is_current(path: Path, manifest: str, shown: Iterable[Choice]) -> bool:
+def is_current(path: Path, manifest: str, shown: Iterable[ChosenAttempt]) -> bool:
     """Whether `path` was collected for this manifest, and from these attempts."""
     try:
         return bool(pq.read_schema(path).metadata[_STATE_KEY] == _state(manifest, shown))
@@ -39,16 +39,15 @@ def is_current(path: Path, manifest: str, shown: Iterable[Choice]) -> bool:
 
 
 def collect(manifest_file: Path, store: Store, path: Path) -> None:
-    """The manifest holds the outline, the programs, the cells, and the runs that are left out."""
+    """The manifest holds the outline, the codes, and each cell with its runs' seeds."""
     text = manifest_file.read_text()
     manifest, selection = json.loads(text), Selection(store)
-    absent, programs = {tuple(run) for run in manifest["absent"]}, manifest["programs"]
-    entries = [one["entry"] and Entry.from_json(one["entry"]) for one in programs]
+    codes = manifest["codes"]
+    entries = [one["entry"] and EntryPoint.from_json(one["entry"]) for one in codes]
     runs = [
-        _Run(place, cell["program"], name, selection.choose(name, entries[cell["program"]]))
+        _Run(place, cell["code"], name, selection.choose(name, entries[cell["code"]]))
         for place, cell in enumerate(manifest["cells"])
-        for seed in manifest["outline"]["seeds"]
-        if (place, seed) not in absent and (name := fingerprint(cell["key"], seed))
+        for name in (fingerprint(cell["key"], seed) for seed in cell["seeds"])
     ]
     if changed := sorted({name for run in runs for name in run.choice.changed}):
         raise InputError(f"{Changed(first_few(changed))}. {AFTER_A_CHANGE}")
@@ -57,7 +56,7 @@ def collect(manifest_file: Path, store: Store, path: Path) -> None:
         store.set_damaged_aside()
         cause = "".join(f"{part} is damaged. " for part in store.damaged)
         raise InputError(f"{cause}The store lacks {missing} runs: give the same command again")
-    manifest["outline"]["notices"] += doubts((r.choice, programs[r.program]["units"]) for r in runs)
+    manifest["outline"]["notices"] += caveats((r.choice, codes[r.code]["units"]) for r in runs)
     cells = pa.Table.from_pylist(manifest["cells"], pa.schema(LABELS))
     labels = cells.take(pa.array([run.cell for run in runs], pa.int64()))
     columns: dict[str, Any] = {name: labels[name] for name, _ in LABELS}
@@ -71,6 +70,6 @@ def collect(manifest_file: Path, store: Store, path: Path) -> None:
         pq.write_table(table, file, compression="zstd", row_group_size=20_000)
 
 
-def _state(manifest: str, shown: Iterable[Choice]) -> bytes:
+def _state(manifest: str, shown: Iterable[ChosenAttempt]) -> bytes:
     facts = [(one.attempt and one.attempt.stored, one.unchecked) for one in shown]
     return digest_of(repr((manifest, facts, len(LEDGER.mended)))).encode()

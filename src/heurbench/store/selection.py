@@ -6,12 +6,12 @@ from collections.abc import Iterable, Sequence
 from functools import cache
 from typing import NamedTuple
 
-from heurbench.fingerprints.inputs import Entry, Present, parse_inputs
+from heurbench.fingerprints.inputs import EntryPoint, PresentState, parse_inputs
 from heurbench.fingerprints.ledger import LEDGER
 from heurbench.store.parts import REDO, Attempt, Store
 
 
-class Choice(NamedTuple):
+class ChosenAttempt(NamedTuple):
     attempt: Attempt | None = None
     """The latest that counts. It may be a mark of `heurbench redo`."""
     outdated: Attempt | None = None
@@ -28,28 +28,28 @@ class Selection:
     def __init__(self, store: Store) -> None:
         self.store = store
         self.attempts = store.attempts()
-        self.present = Present(store.folder)
+        self.present = PresentState(store.folder)
 
-    def choose(self, fingerprint: str, entry: Entry | None) -> Choice:
+    def choose(self, fingerprint: str, entry: EntryPoint | None) -> ChosenAttempt:
         """`entry` is None for a built-in solver, which reads nothing but its instance."""
         attempts = self.attempts.get(fingerprint)
         if not attempts or not entry:
-            return Choice(attempts[0] if attempts else None)
-        outdated = Choice()
+            return ChosenAttempt(attempts[0] if attempts else None)
+        outdated = ChosenAttempt()
         for attempt in candidates(attempts, entry):
             if attempt.status == REDO:
-                return outdated if outdated.outdated else Choice(attempt)
+                return outdated if outdated.outdated else ChosenAttempt(attempt)
             if not attempt.inputs:
-                return Choice(attempt)
+                return ChosenAttempt(attempt)
             changed, unchecked = self.present.compare(attempt.inputs, entry)
             if not changed:
-                return Choice(attempt, unchecked=unchecked)
+                return ChosenAttempt(attempt, unchecked=unchecked)
             if not outdated.outdated:
-                outdated = Choice(outdated=attempt, changed=changed)
+                outdated = ChosenAttempt(outdated=attempt, changed=changed)
         return outdated
 
 
-def candidates(attempts: list[Attempt], entry: Entry) -> list[Attempt]:
+def candidates(attempts: list[Attempt], entry: EntryPoint) -> list[Attempt]:
     """Those of a fingerprint's attempts that could be this entry's, the latest first.
 
     An entry that has attempts of its own uses no other. One that has none borrows those that read
@@ -65,25 +65,25 @@ def candidates(attempts: list[Attempt], entry: Entry) -> list[Attempt]:
     return [a for a, inputs in listed if not inputs.bound and inputs.entry[0] == entry.interpreter]
 
 
-def is_unobserved(attempt: Attempt, entry: Entry | None) -> bool:
+def is_unobserved(attempt: Attempt, entry: EntryPoint | None) -> bool:
     """Whether it is of a user's solver, and has no list of the files that it read."""
     return bool(entry) and not (attempt.inputs and parse_inputs(attempt.inputs).observer)
 
 
 @cache
-def mends_since(code: str, units: tuple[str, ...]) -> list[str]:
+def faults_mended_since(code: str, units: tuple[str, ...]) -> list[str]:
     """The notes on the faults of these units that were mended after a run with this `code`."""
     later = LEDGER.mended[json.loads(code).get("mended", 0) :]
     return [mend["note"] for mend in later if set(mend["units"]) & set(units)]
 
 
-def doubts(shown: Iterable[tuple[Choice, Sequence[str]]]) -> list[str]:
+def caveats(shown: Iterable[tuple[ChosenAttempt, Sequence[str]]]) -> list[str]:
     """What a reader must know about the attempts that count. Each comes with its units' names."""
     mends: Counter[str] = Counter()
     unchecked: Counter[tuple[str, ...]] = Counter()
     for choice, units in shown:
         if choice.attempt and LEDGER.mended:
-            for note in mends_since(choice.attempt.code, tuple(units)):
+            for note in faults_mended_since(choice.attempt.code, tuple(units)):
                 mends[note] += 1
         if choice.unchecked:
             unchecked[choice.unchecked] += 1

@@ -12,19 +12,18 @@ from typing import Any
 
 from heurbench.common.formulas import Variables
 from heurbench.common.mistakes import Mistake, under, unknown
-from heurbench.execution.programs import placeholders
-from heurbench.fingerprints.inputs import Entry
+from heurbench.fingerprints.inputs import EntryPoint
 from heurbench.fingerprints.sources import Source
 from heurbench.fingerprints.syntax import imports_in
 from heurbench.fingerprints.units import Unit, unit
 from heurbench.runs.traits import BUDGET_KEYS
 from heurbench.study.budgets import resolve_budget, seconds
-from heurbench.study.cells import Cell, Environment, Program
+from heurbench.study.cells import Cell, Environment, SolverCode
 from heurbench.study.commands import command_solver
 from heurbench.study.instances import Loaded
 from heurbench.study.model import Budget, StudyFile
 from heurbench.study.outline import AlgorithmOutline
-from heurbench.study.solvers import Solver, depending_on, entered
+from heurbench.study.solvers import Solver, depending_on, with_entry_point
 
 FindSolver = Callable[[str, Environment], Solver]
 
@@ -39,25 +38,25 @@ class UsersProblem:
     roots: list[Path]
 
 
-class Contender:
+class CheckedAlgorithm:
     """One entry of `algorithms`. Making it checks all that does not depend on an instance."""
 
     def __init__(self, name: str, study: StudyFile, folder: Path, find: FindSolver) -> None:
         self.name, self._study = name, study
         self._written = written = study.algorithms[name]
-        self._programs: dict[tuple[str, bool], Program] = {}
+        self._codes: dict[tuple[str, bool], SolverCode] = {}
         with under("algorithms", name):
             env = tuple(sorted(written.env.items()))
-            entry = Entry(str(folder), observe=written.observe, ignore=tuple(written.ignore))
+            entry = EntryPoint(str(folder), observe=written.observe, ignore=tuple(written.ignore))
             with under("solver" if written.command is None else "command"):
                 if written.command is None:
                     solver = find(written.solver or "", env)
                 else:
                     solver = command_solver(written.command, entry, env)
-            self.solver = depending_on(entered(solver, entry), written.depends)
+            self.solver = depending_on(with_entry_point(solver, entry), written.depends)
             self._check_values()
             self._check_processes()
-        if not solver.program.module:
+        if not solver.code.module:
             self.solver = depending_on(self.solver, study.depends)
 
     @property
@@ -68,13 +67,13 @@ class Contender:
         return {name: budget for name, budget in chosen.items() if budget}
 
     @property
-    def cells_an_instance(self) -> int:
+    def cells_per_instance(self) -> int:
         points = math.prod(map(len, self._written.grid.values()))
         return points * len(self.budgets) * len(self._written.processes)
 
     def points(self) -> list[AlgorithmOutline]:
         """One for each point of the grid, the last key varying fastest."""
-        grid, solver = self._written.grid, self.solver.program.solver
+        grid, solver = self._written.grid, self.solver.code.name
         points = []
         for values in itertools.product(*grid.values()):
             point = dict(zip(grid, values, strict=True))
@@ -86,10 +85,11 @@ class Contender:
     def cells(
         self, study: str, point: AlgorithmOutline, loaded: Loaded, problem: UsersProblem | None
     ) -> Iterator[Cell]:
-        written, variables, kind = self._written, loaded.variables, loaded.instance.kind
+        written, variables, kind = self._written, loaded.variables, loaded.instance.definition
         with under("algorithms", self.name):
-            if (kinds := self.solver.traits.problems) and kind not in kinds:
-                raise Mistake(f"{point.solver} solves {', '.join(kinds)}, and not {kind}", "solver")
+            if (kinds := self.solver.traits.problems) and kind.name not in kinds:
+                cause = f"{point.solver} solves {', '.join(kinds)}, and not {kind.name}"
+                raise Mistake(cause, "solver")
             params, arguments = self._bind(point, variables)
             with under("expected_seconds"):
                 expected = _seconds(written.expected_seconds, variables)
@@ -107,7 +107,7 @@ class Contender:
                     study=study,
                     algorithm=point.label,
                     budget=name,
-                    program=self._program(kind, processes > 1, problem),
+                    code=self._code(kind.family, processes > 1, problem),
                     instance=loaded.file,
                     params=params,
                     arguments=arguments,
@@ -131,7 +131,7 @@ class Contender:
         return self.solver.signature.bind(given)
 
     def _check_values(self) -> None:
-        written, told = self._written, placeholders(self.solver.program.command)
+        written, told = self._written, self.solver.code.placeholders
         singles = {name: [value] for name, value in written.params.items()}
         if written.command is not None:
             for name in told - {*_ALWAYS_TOLD, *BUDGET_KEYS, *singles, *written.grid}:
@@ -153,60 +153,58 @@ class Contender:
         if max(self._written.processes) == 1 or self._written.command:
             return
         if not self.solver.traits.parallel:
-            raise Mistake(f"{self.solver.program.solver} runs in one process", "processes")
+            raise Mistake(f"{self.solver.code.name} runs in one process", "processes")
         if not find_spec("mpi4py"):
             cause = "several processes need mpi4py: install heurbench with its `mpi` extra"
             raise Mistake(cause, "processes")
 
     def _check_budget(self, limits: dict[str, Any], params: dict[str, Any], loaded: Loaded) -> None:
-        traits, instance, command = self.solver.traits, loaded.instance, self.solver.program.command
+        traits, instance, command = self.solver.traits, loaded.instance, self.solver.code.command
         for key in limits:
             if key not in traits.budgets:
                 how = f"its command has no {{{key}}}" if command else "it takes "
                 how += "" if command else ", ".join(traits.budgets)
                 raise Mistake(f"{self.name} cannot honour {key}: {how}", key)
-        if untold := placeholders(command).intersection(BUDGET_KEYS) - limits.keys():
+        if untold := self.solver.code.placeholders.intersection(BUDGET_KEYS) - limits.keys():
             raise Mistake(f"{self.name}'s command has {{{min(untold)}}}, which this budget lacks")
         if limits.keys() == {"evaluations"} and not self.solver.counts_evaluations:
             why = f"{self.name} would never stop, as it does not call run.count(evaluations=...)"
             raise Mistake(why, "evaluations")
         if "target" in limits and len(instance.objectives) > 1:
             raise Mistake("a target needs a single objective", "target")
-        if isinstance(limits.get("target"), dict) and instance.kind.startswith("pfsp"):
-            raise Mistake("a flow shop has no vehicles", "target")
+        if isinstance(limits.get("target"), dict) and not instance.definition.has_routes:
+            raise Mistake(f"a solution of {instance.kind} has no vehicles", "target")
         if traits.refuse and (cause := traits.refuse(instance.problem, params, limits)):
             raise Mistake(f"{self.name} cannot do this run: {cause}")
 
-    def _program(self, kind: str, parallel: bool, problem: UsersProblem | None) -> Program:
-        if (kind, parallel) not in self._programs:
-            program = self.solver.program
+    def _code(self, family: str, parallel: bool, problem: UsersProblem | None) -> SolverCode:
+        if (family, parallel) not in self._codes:
+            code = self.solver.code
             if problem:
-                program = replace(
-                    program,
-                    sources=tuple(dict.fromkeys([*program.sources, *problem.sources])),
-                    units=(*program.units, *problem.units),
+                code = replace(
+                    code,
+                    sources=tuple(dict.fromkeys([*code.sources, *problem.sources])),
+                    units=(*code.units, *problem.units),
                     problem=str(problem.file),
-                    roots=tuple(dict.fromkeys([*program.roots, *map(str, problem.roots)])),
+                    roots=tuple(dict.fromkeys([*code.roots, *map(str, problem.roots)])),
                 )
-            assert program.entry
-            is_users = bool(problem or not program.module)
-            harness = _harness(kind, bool(program.command), parallel)
-            self._programs[kind, parallel] = replace(
-                program,
-                units=tuple(dict.fromkeys([*program.units, *map(unit, harness)])),
-                entry=program.entry if is_users or program.entry.linked else None,
-                uses_numba=not program.command and any(map(_imports_numba, program.watched)),
+            assert code.entry
+            is_users = bool(problem or not code.module)
+            harness = _harness(family, bool(code.command), parallel)
+            self._codes[family, parallel] = replace(
+                code,
+                units=tuple(dict.fromkeys([*code.units, *map(unit, harness)])),
+                entry=code.entry if is_users or code.entry.linked else None,
+                uses_numba=not code.command and any(map(_imports_numba, code.watched)),
             )
-        return self._programs[kind, parallel]
+        return self._codes[family, parallel]
 
 
-def _harness(kind: str, command: bool, parallel: bool) -> list[str]:
+def _harness(family: str, command: bool, parallel: bool) -> list[str]:
     """The units that compute distances and costs, and that seed a run and enforce its budget."""
-    problem = "flowshop" if kind.startswith("pfsp") else "routing"
-    units = ["harness", "own_problem" if kind == "custom" else problem]
     if command:
-        return [*units, "programs"]
-    return [*units, "functions", *(["ranks"] if parallel else [])]
+        return ["harness", family, "programs"]
+    return ["harness", family, "functions", *(["ranks"] if parallel else [])]
 
 
 @cache

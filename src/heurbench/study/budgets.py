@@ -1,11 +1,11 @@
 """Turns a budget as written into the numbers that hold on one instance."""
 
 import math
-from fnmatch import fnmatchcase
 from typing import Any
 
-from heurbench.common.formulas import Variables, evaluate
+from heurbench.common.formulas import Variables, evaluate_exactly
 from heurbench.common.mistakes import Mistake, under
+from heurbench.common.patterns import matches
 from heurbench.runs.traits import BUDGET_KEYS
 from heurbench.study.model import Budget, Target
 
@@ -14,8 +14,7 @@ _COUNTS = ("iterations", "evaluations", "stall")
 
 def names_instance(pattern: str, name: str) -> bool:
     """Whether a name or glob, with or without its set, means this instance."""
-    pattern, name = pattern.casefold(), name.casefold()
-    return pattern == name or fnmatchcase(name, pattern.rpartition("/")[2])
+    return any(matches(one, name, any_case=True) for one in (pattern, pattern.rpartition("/")[2]))
 
 
 def resolve_budget(
@@ -39,7 +38,7 @@ def resolve_budget(
 
 
 def seconds(value: str | float, variables: Variables) -> float:
-    amount = float(evaluate(value, variables))
+    amount = float(evaluate_exactly(value, variables))
     if not 0 < amount < 1e12:
         raise Mistake(f"must be a positive number of seconds, but is {amount:g}")
     return amount
@@ -49,7 +48,7 @@ def _count(value: str | float, variables: Variables) -> int:
     """Arithmetic is rounded down."""
     if isinstance(value, float) and not value.is_integer():
         raise Mistake(f"must be a whole number, not {value}")
-    count = math.floor(evaluate(value, variables))
+    count = math.floor(evaluate_exactly(value, variables))
     if not 1 <= count <= 10**18:
         raise Mistake(f"must be from 1 to 1e18, but is {count:g}")
     return count
@@ -60,7 +59,7 @@ def _limit(key: str, value: Any, variables: Variables) -> Any:
         return _count(value, variables)
     if not isinstance(value, Target):
         return seconds(value, variables)
-    cost = {} if value.cost is None else {"cost": float(evaluate(value.cost, variables))}
+    cost = {} if value.cost is None else {"cost": float(evaluate_exactly(value.cost, variables))}
     if value.vehicles is not None:
         return {"vehicles": _count(value.vehicles, variables), **cost}
     if not cost:

@@ -1,11 +1,12 @@
 """What a run is: all that a worker needs in order to do it, and its fingerprint."""
 
 import json
+import re
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
-from heurbench.fingerprints.inputs import Entry
+from heurbench.fingerprints.inputs import EntryPoint
 from heurbench.fingerprints.ledger import LEDGER
 from heurbench.fingerprints.sources import Source, shown
 from heurbench.fingerprints.syntax import digest_of
@@ -13,6 +14,9 @@ from heurbench.fingerprints.units import Unit, unlisted
 
 Environment = tuple[tuple[str, str], ...]
 """The variables that a study sets for a solver, sorted by name."""
+PLACEHOLDER = re.compile(r"\{\{|\}\}|\{(\w+)\}")
+"""In a command, `{seed}` stands for a value, and a doubled brace for a brace."""
+GRACE_SECONDS = 3.0
 
 
 def canonical(value: Any) -> str:
@@ -21,10 +25,10 @@ def canonical(value: Any) -> str:
 
 
 @dataclass(frozen=True, eq=False)
-class Program:
+class SolverCode:
     """A solver with all its code: that of its problem and of the budget's enforcement too."""
 
-    solver: str
+    name: str
     """As the study wrote it: a built-in's name, `mine.py:solve`, or the command."""
     folder: str
     """The study's folder, in which it runs."""
@@ -46,7 +50,7 @@ class Program:
     """Where the user's modules are imported from."""
     uses_numba: bool = False
     env: Environment = ()
-    entry: Entry | None = None
+    entry: EntryPoint | None = None
     """None for a built-in solver, which reads nothing but its instance and is not observed."""
 
     @cached_property
@@ -63,11 +67,16 @@ class Program:
         return (*self.sources, *ours.values())
 
     @cached_property
+    def placeholders(self) -> set[str]:
+        """The names of the values that its command is told."""
+        return {name for word in self.command for name in PLACEHOLDER.findall(word) if name}
+
+    @cached_property
     def unit_names(self) -> tuple[str, ...]:
         return tuple(unit.name for unit in self.units)
 
     @cached_property
-    def code(self) -> str:
+    def summary(self) -> str:
         """JSON from which a later plan can tell how the code has changed since a run."""
         return canonical(
             {
@@ -81,14 +90,14 @@ class Program:
 
     def without_added(self, params: dict[str, Any]) -> dict[str, Any]:
         """Leaves out a parameter that a built-in gained later, while it behaves as before."""
-        neutral = LEDGER.parameters.get(self.solver, {}) if self.module else {}
+        neutral = LEDGER.parameters.get(self.name, {}) if self.module else {}
         return {name: value for name, value in params.items() if neutral.get(name, ...) != value}
 
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> Self:
         tuples = {key: tuple(data[key]) for key in ("command", "roots")}
         tuples["env"] = tuple(map(tuple, data["env"]))
-        data = data | {"entry": data["entry"] and Entry.from_json(data["entry"])}
+        data = data | {"entry": data["entry"] and EntryPoint.from_json(data["entry"])}
         units = tuple(Unit(a, b, c, _sources(sources)) for a, b, c, sources in data["units"])
         return cls(**{**data, **tuples, "sources": _sources(data["sources"]), "units": units})
 
@@ -114,7 +123,7 @@ class Cell:
     study: str
     algorithm: str
     budget: str
-    program: Program
+    code: SolverCode
     instance: InstanceFile
     params: dict[str, Any]
     """With defaults filled in."""
@@ -131,24 +140,24 @@ class Cell:
     @cached_property
     def key(self) -> str:
         """A hash of all that decides the results, but for the seed."""
-        return digest_of(canonical([self.program.digest, self.setting]))
+        return digest_of(canonical([self.code.digest, self.setting]))
 
     @property
     def setting(self) -> dict[str, Any]:
         """All that decides the results, but for the seed and the code."""
         return {
-            "params": self.program.without_added(self.params),
+            "params": self.code.without_added(self.params),
             "data": self.instance.digest,
             "limits": self.limits,
             "processes": self.processes,
             "rating": self.reference_rating,
-            **({"env": dict(self.program.env)} if self.program.env else {}),
+            **({"env": dict(self.code.env)} if self.code.env else {}),
         }
 
     @property
     def uses_mpi(self) -> bool:
         """A command is given its cores, and starts its processes itself."""
-        return self.processes > 1 and not self.program.command
+        return self.processes > 1 and not self.code.command
 
     @property
     def seconds(self) -> float | None:
@@ -157,24 +166,41 @@ class Cell:
         times = [self.limits.get("wall_seconds"), cpu and cpu / self.processes]
         return min((limit for limit in times if limit), default=None)
 
+    def time_limit(self, scale: float = 1.0) -> float | None:
+        """The seconds after which a run counts as hung, on a machine `scale` times slower."""
+        if self.timeout:
+            return self.timeout * scale
+        return 2 * self.seconds * scale + GRACE_SECONDS if self.seconds else None
+
     @cached_property
     def recipe(self) -> dict[str, str]:
         """The columns from which a later plan can tell why a stored run is stale."""
         names = {"study": self.study, "algorithm": self.algorithm, "budget": self.budget}
-        names |= {"solver": self.program.solver, "instance": self.instance.name}
-        return {"recipe": canonical({**names, **self.setting}), "code": self.program.code}
+        names |= {"solver": self.code.name, "instance": self.instance.name}
+        return {"recipe": canonical({**names, **self.setting}), "code": self.code.summary}
 
-    def to_json(self, program: int) -> dict[str, Any]:
-        """With the program's place in a list, since many cells share one."""
+    def to_json(self, code: int) -> dict[str, Any]:
+        """`code` is the place of its solver's code in a list, since many cells share one."""
         data = {name: getattr(self, name) for name in self.__dataclass_fields__}
-        return {**data, "program": program, "instance": asdict(self.instance)}
+        return {**data, "code": code, "instance": asdict(self.instance)}
 
     @classmethod
-    def from_json(cls, data: dict[str, Any], programs: list[Program]) -> Self:
-        parts = {"program": programs[data["program"]], "instance": InstanceFile(**data["instance"])}
+    def from_json(cls, data: dict[str, Any], codes: list[SolverCode]) -> Self:
+        parts = {"code": codes[data["code"]], "instance": InstanceFile(**data["instance"])}
         return cls(**{**data, **parts})
 
 
 def fingerprint(cell_key: str, seed: int) -> str:
     """The name of a run in the store."""
     return digest_of(f"{cell_key}:{seed}")
+
+
+class PlannedRun(NamedTuple):
+    """One run that a study asks for."""
+
+    cell: Cell
+    seed: int
+
+    @property
+    def fingerprint(self) -> str:
+        return fingerprint(self.cell.key, self.seed)

@@ -9,10 +9,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from heurbench.common.mistakes import Mistake
-from heurbench.execution.programs import placeholders
-from heurbench.fingerprints.inputs import Entry
+from heurbench.fingerprints.inputs import EntryPoint
 from heurbench.runs.traits import Traits
-from heurbench.study.cells import Environment, Program, canonical
+from heurbench.study.cells import Environment, SolverCode, canonical
 from heurbench.study.parameters import Signature
 from heurbench.study.paths import is_file, missing_file
 from heurbench.study.solvers import Solver, with_file
@@ -23,7 +22,7 @@ _INTERPRETER = re.compile(
 )
 
 
-def command_solver(text: str, entry: Entry, env: Environment) -> Solver:
+def command_solver(text: str, entry: EntryPoint, env: Environment) -> Solver:
     """The files that a command names are fingerprinted, and their paths are not."""
     try:
         words = shlex.split(text)
@@ -35,12 +34,12 @@ def command_solver(text: str, entry: Entry, env: Environment) -> Solver:
         raise Mistake(f"a command runs without a shell, so {operator} means nothing: use a script")
     folder = Path(entry.folder)
     executable = _executable(words[0], folder, dict(env).get("PATH"))
-    program = Program(text, str(folder), sources=(), identity="", env=env)
+    code = SolverCode(text, str(folder), sources=(), identity="", env=env)
     names = entry.names_of(words[0]) if "/" in words[0] else (words[0],)
     interpreter, paths = "python" if names == ("python3",) else names[0], list[str]()
     spelled = [executable.name.rstrip("0123456789."), *words[1:]]
     if not _INTERPRETER.fullmatch(executable.name) or executable.parent.resolve() == folder:
-        program, spelled[0] = with_file(program, executable, "word 0"), "<file>"
+        code, spelled[0] = with_file(code, executable, "word 0"), "<file>"
         interpreter, paths = "", list(names)
     for place, word in enumerate(words[1:], 1):
         flag = word[: word.find("=") + 1] if word.startswith("-") else ""
@@ -50,15 +49,16 @@ def command_solver(text: str, entry: Entry, env: Environment) -> Solver:
             name = f"{stem}.py" if is_file(folder / f"{stem}.py") else f"{stem}/__main__.py"
         if is_file(folder / name) and not entry.ignores(os.path.normpath(folder / name)):
             paths += entry.names_of(name)
-            program = with_file(program, folder / name, f"word {place}")
+            code = with_file(code, folder / name, f"word {place}")
             spelled[place] = f"{flag}<file>"
     command = (str(executable).replace("{", "{{").replace("}", "}}"), *words[1:])
     entry = replace(entry, interpreter=interpreter, paths=tuple(paths))
-    program = replace(program, identity=canonical(spelled), command=command, entry=entry)
-    told = placeholders(command)
-    counts = tuple(key for key in ("iterations", "evaluations", "stall") if key in told)
+    code = replace(code, identity=canonical(spelled), command=command, entry=entry)
+    counts = tuple(
+        key for key in ("iterations", "evaluations", "stall") if key in code.placeholders
+    )
     traits = Traits(budgets=("cpu_seconds", "wall_seconds", "target", *counts))
-    return Solver(program, Signature({}, takes_any=True), traits)
+    return Solver(code, Signature({}, takes_any=True), traits)
 
 
 def _executable(word: str, folder: Path, own_path: str | None) -> Path:

@@ -11,11 +11,11 @@ from heurbench.common.mistakes import Mistake, under
 from heurbench.problems import best_known, catalog
 from heurbench.problems.fetch import fetch
 from heurbench.problems.instance import Instance, Options
-from heurbench.problems.load import bare_name
-from heurbench.runs.reading import read_instance
+from heurbench.problems.load import bare_name, read_instance
+from heurbench.problems.own_problem.kind import PRESENTING
 from heurbench.study.cells import InstanceFile
 from heurbench.study.model import Convention, InstanceEntry, StudyFile
-from heurbench.study.outline import BestKnown, InstanceOutline
+from heurbench.study.outline import InstanceOutline
 from heurbench.study.paths import expand, missing_file
 
 _NOT_INSTANCES = (".sol", ".tour", ".yaml", ".yml", ".py", ".md")
@@ -93,9 +93,10 @@ def load(wanted: Wanted, problem: ModuleType | None, quoted: best_known.Quoted |
     outline = InstanceOutline(
         **{fact: getattr(instance, fact) for fact in facts},
         set=entry.set if entry else None,
-        best_known=BestKnown(**asdict(best)) if best else None,
+        best_known=best,
         path=str(path),
         options=options,
+        problem=problem.__file__ if problem and set(PRESENTING) & set(vars(problem)) else None,
     )
     notices = [str(w.message) for w in caught if issubclass(w.category, UserWarning)]
     file = InstanceFile(wanted.name, str(path), options, instance.digest)

@@ -14,9 +14,10 @@ from pydantic import (
     model_validator,
 )
 
-from heurbench.common.formulas import parse
+from heurbench.common.formulas import check_amount
 from heurbench.common.mistakes import Mistake, unknown
-from heurbench.problems.conventions import DISTANCES, OBJECTIVES
+from heurbench.problems.instance import DISTANCES
+from heurbench.problems.registry import OBJECTIVES
 from heurbench.study.presentation.keys import Presentation
 
 MAX_RUNS = 10_000_000
@@ -28,7 +29,7 @@ M = TypeVar("M", bound=BaseModel)
 def _amount(value: Any) -> float | str:
     if isinstance(value, str):
         try:
-            parse(value)
+            check_amount(value)
         except Mistake as mistake:
             raise ValueError(mistake.cause) from None
         return value

@@ -4,17 +4,9 @@ from typing import Any
 
 from pydantic import BaseModel
 
+from heurbench.problems.best_known import BestKnown
+
 METADATA_KEY = b"heurbench.outline"
-
-
-class BestKnown(BaseModel):
-    value: float
-    vehicles: int | None = None
-    proven_optimal: bool = False
-    """Whether nothing can beat it under this study's convention and fleet."""
-    quoted: bool = False
-    """Whether it was taken on trust, and not recomputed from a solution."""
-    source: str = ""
 
 
 class InstanceOutline(BaseModel):
@@ -31,8 +23,10 @@ class InstanceOutline(BaseModel):
     vehicles: int | None = None
     best_known: BestKnown | None = None
     path: str = ""
+    """With `options` and `problem`, it lets the report read the instance again."""
     options: dict[str, Any] = {}
-    """`load_instance(Path(path), Options(**options))` reads it again, unless it is custom."""
+    problem: str | None = None
+    """The file of a user's own problem, if that draws or writes its solutions."""
 
 
 class AlgorithmOutline(BaseModel):

@@ -11,7 +11,7 @@ from typing import Annotated, Any, Literal, get_args, get_origin
 
 from pydantic import PydanticUserError, TypeAdapter, ValidationError
 
-from heurbench.common.formulas import Variables, evaluate, parse, uses_variables
+from heurbench.common.formulas import Variables, check_amount, evaluate_exactly, uses_variables
 from heurbench.common.mistakes import Mistake, under, unknown
 
 REQUIRED: Any = inspect.Parameter.empty
@@ -33,14 +33,14 @@ class Parameter:
         if not isinstance(value, str) or value in self.choices:
             return False
         if self._types & {int, float} and str not in self._types:
-            parse(value)
+            check_amount(value)
             return True
         return not self.choices and self._types != {str} and uses_variables(value)
 
     def accept(self, value: Any, variables: Variables) -> Any:
         """The value as the solver gets it. Arithmetic for a whole number is rounded down."""
         if self.is_arithmetic(value):
-            exact = evaluate(value, variables)
+            exact = evaluate_exactly(value, variables)
             whole = (int in self._types and float not in self._types) or exact.denominator == 1
             value = math.floor(exact) if whole else float(exact)
         if isinstance(value, str) and value not in self.choices:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import cache, cached_property, partial
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -15,9 +15,9 @@ from heurbench.fingerprints.sources import users_roots
 from heurbench.fingerprints.units import users_code
 from heurbench.problems.best_known import read_quoted
 from heurbench.problems.catalog import Entry
-from heurbench.study.algorithms import Contender, FindSolver, UsersProblem
+from heurbench.study.algorithms import CheckedAlgorithm, FindSolver, UsersProblem
 from heurbench.study.budgets import names_instance
-from heurbench.study.cells import Cell
+from heurbench.study.cells import Cell, PlannedRun
 from heurbench.study.instances import Wanted, load, wanted_instances
 from heurbench.study.model import MAX_RUNS, SENSES, StudyFile, validated
 from heurbench.study.outline import AlgorithmOutline, Outline
@@ -27,16 +27,21 @@ from heurbench.study.solvers import function_solver, users_module
 
 @dataclass(frozen=True)
 class Study:
-    """Its runs are each cell with each seed."""
+    """A study that has been read, with the runs that it asks for."""
 
     name: str
     file: Path
     outline: Outline
-    cells: list[Cell]
+    runs: list[PlannedRun]
+    """In the order of its tables."""
 
-    @property
-    def seeds(self) -> Sequence[int]:
-        return self.outline.seeds
+    @cached_property
+    def cells(self) -> dict[Cell, list[int]]:
+        """Each cell that has runs, with their seeds."""
+        seeds: dict[Cell, list[int]] = {}
+        for cell, seed in self.runs:
+            seeds.setdefault(cell, []).append(seed)
+        return seeds
 
 
 def read_studies(request: Request) -> list[Study]:
@@ -107,13 +112,13 @@ class _Form:
     def __init__(self, data: dict[str, Any], folder: Path, find: FindSolver) -> None:
         self.file = file = validated(StudyFile, data)
         self.instances = wanted_instances(file, folder)
-        self.contenders = [Contender(name, file, folder, find) for name in file.algorithms]
+        self.algorithms = [CheckedAlgorithm(name, file, folder, find) for name in file.algorithms]
         self.check_size(file.seeds)
         if file.objective in SENSES and not file.problem:
             raise Mistake(f"{file.objective} is for a `problem` of your own", "objective")
 
     def check_size(self, seeds: Sequence[int]) -> None:
-        runs = len(seeds) * len(self.instances) * sum(c.cells_an_instance for c in self.contenders)
+        runs = len(seeds) * len(self.instances) * sum(c.cells_per_instance for c in self.algorithms)
         if runs > MAX_RUNS:
             raise Mistake(f"the study has {runs:,} runs, and the limit is {MAX_RUNS:,}", "seeds")
 
@@ -143,10 +148,10 @@ def _expand(
     file, folder = form.file, path.parent
     form.check_size(seeds := request.seeds or file.seeds)
     presentation = _presentation(form, forms, path)
-    points: dict[str, tuple[Contender, AlgorithmOutline]] = {}
-    for contender in form.contenders:
-        for point in contender.points():
-            if points.setdefault(point.label, (contender, point))[1] is not point:
+    points: dict[str, tuple[CheckedAlgorithm, AlgorithmOutline]] = {}
+    for algorithm in form.algorithms:
+        for point in algorithm.points():
+            if points.setdefault(point.label, (algorithm, point))[1] is not point:
                 raise Mistake(f"two algorithms are labelled {point.label}", "algorithms")
     labels, instances = _narrowed(list(points), form.instances, request)
     module, problem = _users_problem(file, folder, importer)
@@ -160,8 +165,8 @@ def _expand(
         notices += loaded.notices
         try:
             for label in labels:
-                contender, point = points[label]
-                cells[label] += contender.cells(name, point, loaded, problem)
+                algorithm, point = points[label]
+                cells[label] += algorithm.cells(name, point, loaded, problem)
         except Mistake as mistake:
             raise Mistake(f"{mistake.cause} (on {wanted.name})", *mistake.key) from None
     if not any(cells.values()):
@@ -181,7 +186,8 @@ def _expand(
         notices=notices + _rating_notice(file),
         presentation=presentation,
     )
-    return Study(name, path, outline, [cell for label in labels for cell in cells[label]])
+    runs = [PlannedRun(cell, seed) for label in labels for cell in cells[label] for seed in seeds]
+    return Study(name, path, outline, runs)
 
 
 def _narrowed(
@@ -202,7 +208,7 @@ def _presentation(form: _Form, forms: list[_Form], path: Path) -> dict[str, Any]
     printed = path.with_name(f"{path.stem}.printed.yaml")
     if not file.published and printed.is_file():
         file = file.model_copy(update={"published": printed.name})
-    labels = {(p.label, p.name): None for f in seen for c in f.contenders for p in c.points()}
+    labels = {(p.label, p.name): None for f in seen for c in f.algorithms for p in c.points()}
     budgets = {name: None for f in seen for name in f.file.budgets}
     try:
         return file.resolve(path.parent, list(labels), list(budgets))

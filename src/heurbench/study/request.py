@@ -1,6 +1,5 @@
 """What an invocation asks for: Snakemake's `--config`, or a command's options."""
 
-from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -9,6 +8,7 @@ from pydantic import BeforeValidator, PlainValidator
 from heurbench.common.document import Document
 from heurbench.common.errors import InputError
 from heurbench.common.mistakes import Mistake, unknown
+from heurbench.common.patterns import matches
 from heurbench.common.resources import ROOT
 from heurbench.study.model import Keys, Positive, Text, seeds_from, validated
 
@@ -18,12 +18,12 @@ _TAKEN = ("tables", "figures", "solutions", "logs")
 
 
 def _patterns(value: Any) -> Any:
-    """Split at commas, but not at those inside a grid's label."""
+    """Split at commas, but not at those inside braces or a grid's label."""
     if not isinstance(value, str | int | float):
         return value
     parts, depth = [""], 0
     for character in str(value):
-        depth += (character == "[") - (character == "]")
+        depth += (character in "[{") - (character in "]}")
         if character == "," and not depth:
             parts.append("")
         else:
@@ -84,16 +84,16 @@ def selected(patterns: list[str], names: list[str], what: str) -> list[str]:
     """The names that match any pattern, or all if there is none; less those that match a `!`."""
     chosen = set() if any(not p.startswith("!") for p in patterns) else set(names)
     for pattern in sorted(patterns, key=lambda pattern: pattern.startswith("!")):
-        bare = pattern.removeprefix("!").casefold().replace("[", "[[]")
-        found = {name for name in names if _is_named(bare, name.casefold())}
+        bare = pattern.removeprefix("!")
+        found = {  # the name of a grid stands for all its labels
+            name
+            for name in names
+            if any(matches(bare, one, any_case=True) for one in (name, name.partition("[")[0]))
+        }
         if not found:
-            raise InputError(f"setting {what}s: {unknown(what, pattern.removeprefix('!'), names)}")
+            raise InputError(f"setting {what}s: {unknown(what, bare, names)}")
         chosen = chosen - found if pattern.startswith("!") else chosen | found
     return [name for name in names if name in chosen]
-
-
-def _is_named(glob: str, name: str) -> bool:
-    return fnmatchcase(name, glob) or fnmatchcase(name.partition("[")[0], glob)
 
 
 def locate(study: str) -> dict[str, Path]:

@@ -4,24 +4,22 @@ import importlib
 import os
 import re
 import sys
-import traceback
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, redirect_stdout
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from heurbench.common.errors import InputError
 from heurbench.common.mistakes import Mistake, unknown
-from heurbench.execution.provenance import version_of
+from heurbench.fingerprints.distributions import version_of
 from heurbench.fingerprints.importing import Importer
-from heurbench.fingerprints.inputs import Entry
-from heurbench.fingerprints.sources import PACKAGE, is_library, read_source, users_roots
+from heurbench.fingerprints.inputs import EntryPoint
+from heurbench.fingerprints.sources import PACKAGE, read_source, users_roots
 from heurbench.fingerprints.units import built_in_modules, unit, users_code
 from heurbench.runs.traits import Traits
-from heurbench.study.cells import Environment, Program
+from heurbench.study.cells import Environment, SolverCode
 from heurbench.study.parameters import Signature, signature_of
 from heurbench.study.paths import expand, missing_file
 
@@ -32,7 +30,7 @@ _COUNTING = re.compile(rb"\b(count|evaluations)\b")
 
 @dataclass(frozen=True)
 class Solver:
-    program: Program
+    code: SolverCode
     """Without the code of the problem and the budget, which depends on the instance."""
     signature: Signature
     traits: Traits
@@ -40,9 +38,9 @@ class Solver:
     @cached_property
     def counts_evaluations(self) -> bool:
         """False only for a user's function whose code plainly cannot."""
-        if not self.program.file:
+        if not self.code.file:
             return True
-        paths = [Path(source.path) for source in self.program.watched]
+        paths = [Path(source.path) for source in self.code.watched]
         own = [p for p in paths if not p.is_relative_to(PACKAGE) or "solvers" in p.parts]
         return any(p.suffix != ".py" or _COUNTING.search(p.read_bytes()) for p in own)
 
@@ -86,35 +84,27 @@ def function_solver(text: str, env: Environment, folder: Path) -> Solver:
         raise Mistake(f"{name} must take (problem, run), and then its parameters") from None
     traits: Traits = getattr(function, "traits", Traits())
     identity = f"{name} {traits.peer} {version_of(traits.peer)}" if traits.peer else name
-    program = Program(
+    code = SolverCode(
         text, str(folder), tuple(sources), identity, tuple(units), function=name, env=env, **place
     )
-    return Solver(program, signature, traits)
+    return Solver(code, signature, traits)
 
 
 def users_module(file: Path, folder: Path, importer: Importer) -> ModuleType:
-    """Import a user's file. Whatever goes wrong is told with its line."""
+    """Import a file that a study names."""
     if not file.is_file():
         raise Mistake(missing_file(file))
-    try:
-        with redirect_stdout(sys.stderr):
-            return importer.load(file, folder)
-    except SyntaxError as error:
-        raise InputError(error.msg, error.filename or file, error.lineno) from None
-    except (Exception, SystemExit) as error:
-        frames = [f for f in traceback.extract_tb(error.__traceback__) if _is_theirs(f.filename)]
-        place = (frames[-1].filename, frames[-1].lineno) if frames else (file, None)
-        raise InputError(f"importing it raised {type(error).__name__}: {error}", *place) from None
+    return importer.load_or_explain(file, folder)
 
 
-def entered(solver: Solver, entry: Entry) -> Solver:
+def with_entry_point(solver: Solver, entry: EntryPoint) -> Solver:
     """The solver with the entry that leads to it, and without the helpers that are ignored."""
-    program = solver.program
-    if program.file:
-        entry = replace(entry, paths=entry.names_of(program.solver.rpartition(".py")[0] + ".py"))
-    sources = [s for s in program.sources if s.role in _NAMED or not entry.ignores(s.path)]
-    program = replace(program, sources=tuple(sources), entry=program.entry or entry)
-    return replace(solver, program=program)
+    code = solver.code
+    if code.file:
+        entry = replace(entry, paths=entry.names_of(code.name.rpartition(".py")[0] + ".py"))
+    sources = [s for s in code.sources if s.role in _NAMED or not entry.ignores(s.path)]
+    code = replace(code, sources=tuple(sources), entry=code.entry or entry)
+    return replace(solver, code=code)
 
 
 def depending_on(solver: Solver, patterns: list[str]) -> Solver:
@@ -123,9 +113,9 @@ def depending_on(solver: Solver, patterns: list[str]) -> Solver:
     The first release did not follow a link to a folder. So the files behind one stay out of the
     fingerprint, which would change for its stored runs, and are compared as observed files are.
     """
-    program, folder = solver.program, Path(solver.program.folder)
-    assert program.entry
-    entry = program.entry
+    code, folder = solver.code, Path(solver.code.folder)
+    assert code.entry
+    entry = code.entry
     linked = dict(entry.linked)
     for pattern in patterns:
         if not (matches := expand(pattern, folder)):
@@ -138,15 +128,15 @@ def depending_on(solver: Solver, patterns: list[str]) -> Solver:
                     linked[entry.name(file)] = read_source(file, "linked").digest
                 else:
                     role = f"depends {file.relative_to(match.parent).as_posix()}"
-                    program = with_file(program, file, role)
+                    code = with_file(code, file, role)
     entry = replace(entry, linked=tuple(sorted(linked.items())))
-    return replace(solver, program=replace(program, entry=entry))
+    return replace(solver, code=replace(code, entry=entry))
 
 
-def with_file(program: Program, file: Path, role: str) -> Program:
+def with_file(code: SolverCode, file: Path, role: str) -> SolverCode:
     """Adds a file; and if it is Python, what it imports. A link is followed anew at each check."""
-    sources, units = users_code(file, role, [file.resolve().parent, Path(program.folder)])
-    return replace(program, sources=(*program.sources, *sources), units=(*program.units, *units))
+    sources, units = users_code(file, role, [file.resolve().parent, Path(code.folder)])
+    return replace(code, sources=(*code.sources, *sources), units=(*code.units, *units))
 
 
 def _files_in(
@@ -174,8 +164,3 @@ def _setting(env: Environment, folder: Path) -> Iterator[None]:
     finally:
         for name, value in before.items():
             os.environ.pop(name, None) if value is None else os.environ.update({name: value})
-
-
-def _is_theirs(name: str) -> bool:
-    path = Path(name)
-    return path.is_absolute() and not is_library(path) and not path.is_relative_to(PACKAGE)

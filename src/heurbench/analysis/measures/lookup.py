@@ -6,7 +6,7 @@ import pandas as pd
 from heurbench.analysis.measures import costs, fronts, speedup, traces
 from heurbench.analysis.measures.counters import counter_means
 from heurbench.analysis.results import Floats, Results, remembered
-from heurbench.study.presentation.formula import COUNTER, evaluate
+from heurbench.common.formulas import COUNTER, evaluate
 from heurbench.study.presentation.vocabulary import TERMS
 
 

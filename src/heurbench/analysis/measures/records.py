@@ -7,11 +7,6 @@ def vehicles_first(instance: InstanceOutline) -> bool:
     return instance.objective == "vehicles-then-distance"
 
 
-def slack(value: float) -> float:
-    """Half a unit of the last decimal that `value` may have been rounded to: the 2nd or the 4th."""
-    return (0.005 if value == round(value, 2) else 0.00005) + 1e-12 * abs(value)
-
-
 def against_best_known(
     instance: InstanceOutline, cost: float, vehicles: float | None
 ) -> int | None:
@@ -28,7 +23,7 @@ def against_best_known(
         if vehicles != known.vehicles:
             return -1 if vehicles < known.vehicles else 1
     excess = known.value - cost if instance.maximise else cost - known.value
-    if abs(excess) <= slack(known.value):
+    if abs(excess) <= known.tolerance:
         return 0
     return -1 if excess < 0 else 1
 

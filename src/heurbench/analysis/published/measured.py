@@ -9,7 +9,7 @@ from heurbench.analysis.measures.lookup import measure
 from heurbench.analysis.measures.ranking import snapped
 from heurbench.analysis.measures.records import vehicles_first
 from heurbench.analysis.results import Floats, Results, remembered
-from heurbench.study.presentation.formula import evaluate
+from heurbench.common.formulas import evaluate
 from heurbench.study.presentation.vocabulary import Better, good_side, is_pooled
 from heurbench.study.published.model import Claim, Point, Side
 

@@ -1,7 +1,6 @@
 """A small solver to edit. Try it alone: heurbench solve solver.py bundled/demo-cvrp-30"""
 
-from heurbench.problems.routing import RoutingProblem
-from heurbench.runs.run import Run
+from heurbench import RoutingProblem, Run
 
 
 def solve(problem: RoutingProblem, run: Run, *, choices: int = 3) -> None:

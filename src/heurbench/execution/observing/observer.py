@@ -8,7 +8,6 @@ import time
 from collections import deque
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
 
 import psutil
 
@@ -16,9 +15,11 @@ from heurbench.execution.observing import fallback, seccomp
 from heurbench.execution.observing.access import Access, Use
 from heurbench.execution.observing.probe import PYTHON, Probe, best_observer
 from heurbench.execution.observing.recording import Recording
+from heurbench.execution.outcome import Outcome
 from heurbench.execution.processes import descendants
 from heurbench.fingerprints.sources import Stamp
-from heurbench.study.cells import Program
+from heurbench.runs.clock import SharedClock
+from heurbench.study.cells import SolverCode
 
 _BURST_SECONDS = 0.02
 
@@ -26,10 +27,10 @@ _BURST_SECONDS = 0.02
 class Observer:
     """Make it before the host is forked. The host's processes wait until `attend` is called."""
 
-    def __init__(self, program: Program, store: Path, dial: Any) -> None:
-        self._dial = dial
-        observer = best_observer() if program.entry and program.entry.observe else None
-        self.recording = Recording(program, store, observer) if program.entry else None
+    def __init__(self, code: SolverCode, store: Path, shared_clock: SharedClock) -> None:
+        self._shared_clock = shared_clock
+        observer = best_observer() if code.entry and code.entry.observe else None
+        self.recording = Recording(code, store, observer) if code.entry else None
         self._connection, theirs = socket.socketpair()
         self.probe = Probe(theirs, observer)
         self._poll = select.poll()
@@ -70,7 +71,7 @@ class Observer:
         if self.recording and time.monotonic() - self._looked > min(0.2, self.interval):
             self._look(self.recording)
 
-    def end(self) -> dict[str, Any]:
+    def end(self) -> Outcome:
         """What the run that has just ended adds to its outcome."""
         while any(one == self._connection.fileno() for one, _ in self._poll.poll(0)):
             self._hear()
@@ -89,7 +90,7 @@ class Observer:
             return
         try:
             if access and self.recording:
-                self.recording.note(access, is_solving=bool(self._dial[3]))
+                self.recording.note(access, is_solving=bool(self._shared_clock.solver_pid))
         finally:
             seccomp.release(listener, call)
 
@@ -111,7 +112,7 @@ class Observer:
                 self.recording.note(access, is_solving)
 
     def _look(self, recording: Recording) -> None:
-        if self.probe.observer == PYTHON and (solver := int(self._dial[3])):
+        if self.probe.observer == PYTHON and (solver := self._shared_clock.solver_pid):
             with suppress(psutil.Error):
                 tree = [psutil.Process(solver), *descendants(solver)]
                 for access in fallback.in_use_by(tree, solver):

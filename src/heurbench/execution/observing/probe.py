@@ -5,10 +5,10 @@ import os
 import socket
 from contextlib import suppress
 from functools import partial
-from typing import Any
 
 from heurbench.execution.observing import fallback, seccomp
 from heurbench.execution.observing.access import Access
+from heurbench.runs.clock import SharedClock
 
 KERNEL, PYTHON = "kernel", "python"
 
@@ -32,9 +32,9 @@ class Probe:
             socket.send_fds(self.connection, [b'["listener"]\n'], [listener])
             os.close(listener)
 
-    def observe_python(self, dial: Any) -> None:
+    def observe_python(self, shared_clock: SharedClock) -> None:
         """Have audit hooks report on this process and its forks."""
-        fallback.audit(partial(self._tell, dial), guess=self.observer == PYTHON)
+        fallback.audit(partial(self._tell, shared_clock), guess=self.observer == PYTHON)
 
     def digest_so_far(self) -> str:
         """A digest of all that the solver has read up to now."""
@@ -46,7 +46,7 @@ class Probe:
         with os.fdopen(reading) as answer:
             return answer.read()
 
-    def _tell(self, dial: Any, access: Access) -> None:
+    def _tell(self, shared_clock: SharedClock, access: Access) -> None:
         with suppress(OSError):  # a solver may close descriptors that it does not know
-            line = json.dumps(["access", bool(dial[3]), *access]) + "\n"
+            line = json.dumps(["access", bool(shared_clock.solver_pid), *access]) + "\n"
             self.connection.sendall(line.encode())

@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 
 from heurbench.common.files import cache_root
 from heurbench.execution.observing.access import Access, Use
+from heurbench.execution.outcome import Outcome
 from heurbench.fingerprints import distributions
 from heurbench.fingerprints.inputs import (
     ABSENT,
@@ -23,12 +24,12 @@ from heurbench.fingerprints.inputs import (
     stamp_now,
     this_machine,
 )
-from heurbench.fingerprints.origins import Origin, Whose, origin_of
+from heurbench.fingerprints.origins import Origin, Owner, origin_of
 from heurbench.fingerprints.sources import Changed, Stamp
 from heurbench.fingerprints.syntax import digest_of
 from heurbench.fingerprints.units import unit
 from heurbench.fingerprints.written import WrittenFiles
-from heurbench.study.cells import Program
+from heurbench.study.cells import SolverCode
 
 _LARGEST_EARLY_DIGEST = 16 * 2**20
 _TIMESTAMP_SLACK = 20_000_000
@@ -63,10 +64,10 @@ class _Seen:
 class Recording:
     """A run inherits what its host read on importing the solver, and on reading the instance."""
 
-    def __init__(self, program: Program, store: Path, observer: str | None) -> None:
-        assert program.entry
-        self._entry, self._observer = program.entry, observer
-        self._named = {os.path.realpath(source.path) for source in program.sources}
+    def __init__(self, code: SolverCode, store: Path, observer: str | None) -> None:
+        assert code.entry
+        self._entry, self._observer = code.entry, observer
+        self._named = {os.path.realpath(source.path) for source in code.sources}
         self._written, self._digests = WrittenFiles(store), Digests()
         ours = (store, store.with_name("_work"), cache_root() / "numba")
         self._ours = tuple(f"{folder.resolve()}/" for folder in ours)
@@ -75,7 +76,7 @@ class Recording:
         self._instance, self._began = "", 0
         if observer:  # now, while no solver waits for it
             distributions.needed_by_heurbench()
-            distributions.owner("/")
+            distributions.package_of("/")
 
     def begin(self, instance: str) -> None:
         if (path := os.path.realpath(instance)) != self._instance:
@@ -92,7 +93,7 @@ class Recording:
         if real_path == self._instance or real_path.startswith(self._ours) or _is_bytecode(path):
             return
         seen = self._run if is_solving else self._stage_of(real_path)
-        if (origin := self._origin(real_path)).whose != Whose.USERS:
+        if (origin := self._origin(real_path)).owner != Owner.USERS:
             if stamp and origin not in seen.others and use not in (Use.CREATE, Use.APPEND):
                 seen.others[origin] = real_path
                 self._log("read", real_path)
@@ -124,10 +125,10 @@ class Recording:
         seen = self._seen()
         paths = {read.real_path for read in seen.reads} - self._named - seen.created.keys()
         files = [(self._entry.name(path), self._digests.now(path)) for path in paths]
-        counted = [origin for origin in seen.others if origin.whose != Whose.PLATFORM]
+        counted = [origin for origin in seen.others if origin.owner != Owner.PLATFORM]
         return digest_of(repr(sorted([*files, *((o.name, _version(o)) for o in counted)])))
 
-    def end(self) -> dict[str, Any]:
+    def end(self) -> Outcome:
         """The run's `inputs`, and the versions of its `environment`.
 
         If a file that it read has changed under it, the answer has only that file, as `changed`.
@@ -143,7 +144,7 @@ class Recording:
             inputs = self._inputs(reads, generated, list(seen.others))
         except Changed as change:
             return {"changed": change.path}
-        platform = (origin for origin in seen.others if origin.whose == Whose.PLATFORM)
+        platform = (origin for origin in seen.others if origin.owner == Owner.PLATFORM)
         versions = {origin.name: origin.version for origin in platform if origin.version}
         return {"inputs": inputs.to_text(), "environment": versions}
 
@@ -169,7 +170,7 @@ class Recording:
         packages = {
             package_name(origin.package, entry): origin.version
             for origin in others
-            if origin.package and origin.whose == Whose.PACKAGE
+            if origin.package and origin.owner == Owner.PACKAGE
         }
         fresh = {entry.name(read.path) for read in reads if generated.get(read.real_path)}
         return Inputs(
@@ -180,7 +181,7 @@ class Recording:
             generated=sorted(fresh & files.keys()),
             linked=dict(entry.linked),
             packages=packages,
-            solvers={o.name: _version(o) for o in others if o.whose == Whose.SOLVER},
+            solvers={o.name: _version(o) for o in others if o.owner == Owner.SOLVER},
             machine=this_machine(),
             folder=entry.folder if any(name.startswith("/") for name in files) else "",
         )
@@ -254,7 +255,7 @@ class Recording:
 
 
 def _version(origin: Origin) -> str:
-    return unit(origin.name).identity if origin.whose == Whose.SOLVER else origin.version
+    return unit(origin.name).identity if origin.owner == Owner.SOLVER else origin.version
 
 
 def _is_bytecode(path: str) -> bool:

@@ -10,7 +10,7 @@ import numpy as np
 
 from heurbench.common.errors import InputError
 from heurbench.common.limits import MAX_OPERATIONS
-from heurbench.common.text import last_line, numbered_lines, whole
+from heurbench.common.text import last_line, number_row, numbered_lines, whole
 from heurbench.problems.flowshop.problem import FlowShop
 
 Word = tuple[int, str]
@@ -95,3 +95,16 @@ def _by_job(words: list[Word], machines: int, path: Path, name: str) -> FlowShop
         due_dates[job] = whole(due, path, due_line, "a whole due date")
         times[job] = _times(durations, path)
     return FlowShop(name, times, due_dates)
+
+
+def flowshop_text(problem: FlowShop, seed: int = 0) -> str:
+    """Taillard's layout, or ParadisEO's if there are due dates."""
+    if problem.due_dates is None:
+        lines = ["number of jobs, number of machines and initial seed :"]
+        lines += [number_row([problem.n, problem.m, seed], 11), "processing times :"]
+        lines += [number_row(machine, 3) for machine in problem.times.T]
+    else:
+        lines = [str(problem.n), str(problem.m), str(seed)]
+        for job, times in enumerate(problem.times):
+            lines += [str(job), str(problem.due_dates[job]), number_row(times)]
+    return "\n".join([*lines, ""])

@@ -5,12 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from heurbench.problems.instance import Problem
+
 
 @dataclass(frozen=True, eq=False)
-class FlowShop:
+class FlowShop(Problem):
     """Jobs that pass all machines in one order. Arrays are read-only, and jobs count from 0."""
 
-    name: str
     times: NDArray[np.int64]
     """One row a job, one column a machine."""
     due_dates: NDArray[np.int64] | None = None

@@ -3,29 +3,72 @@
 import copy
 import hashlib
 import inspect
-import math
-import reprlib
-import sys
-import traceback
 from collections.abc import Mapping
-from numbers import Real
+from dataclasses import dataclass
 from pathlib import Path
 from types import ModuleType
-from typing import Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
-from heurbench.common.errors import Infeasible, InputError
-from heurbench.common.text import read_bytes, read_text
-from heurbench.problems.checked import Checked
+from heurbench.common.errors import InputError
+from heurbench.common.text import read_bytes
 from heurbench.problems.digest import Unhashable, digest
 from heurbench.problems.instance import Instance, Options
-from heurbench.problems.plain import WrongShape, integers, is_nested, is_sequence
+from heurbench.problems.kind import Kind
+from heurbench.problems.own_problem.check import CustomChecker, with_line
+from heurbench.problems.plain import is_sequence
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _SENSES = dict.fromkeys(("maximise", "maximize", "max"), True)
 _SENSES |= dict.fromkeys(("minimise", "minimize", "min"), False)
 _NO_OPTIONS = Options()
 _MAX_BYTES = 2_000_000_000
+NAME = "custom"
+PRESENTING = ("draw_solution", "solution_to_text")
+"""The optional functions that the report calls, if the module has them."""
+
+
+@dataclass(frozen=True)
+class OwnProblem(Kind):
+    """Passes each request on to the user's module, if that has a function for it."""
+
+    module: ModuleType | None = None
+    has_routes = True  # we cannot know, so no target is refused
+
+    def describe(self, instance: Instance) -> str:
+        own = self._call("describe_problem", instance.problem)
+        return super().describe(instance) + (f", {own}" if own else "")
+
+    def solution_from_text(self, instance: Instance, text: str) -> Any:
+        return self._call("solution_from_text", instance.problem, text)
+
+    def solution_from_lists(
+        self, instance: Instance, lists: list[list[int]], labelled: bool
+    ) -> Any:
+        return cast(CustomChecker, instance.check).shaped(lists)
+
+    def solution_lines(self, lists: list[list[int]]) -> list[str]:
+        own = self._call("solution_to_text", lists)
+        return super().solution_lines(lists) if own is None else str(own).splitlines()
+
+    def can_draw(self, instance: Instance | None = None) -> bool:
+        return hasattr(self.module, "draw_solution")
+
+    def draw(self, axes: "Axes", instance: Instance, lists: list[list[int]]) -> None:
+        self._call("draw_solution", axes, instance.problem, lists)
+
+    def _call(self, function: str, *arguments: Any) -> Any:
+        """None if the module has no such function."""
+        if not self.module or not hasattr(self.module, function):
+            return None
+        try:
+            return getattr(self.module, function)(*arguments)
+        except Exception as error:
+            cause = f"{function} raised {with_line(error, self.module)}"
+            raise InputError(cause, self.module.__file__) from None
 
 
 def custom_instance(
@@ -50,7 +93,7 @@ def custom_instance(
         name,
         problem,
         CustomChecker(module, own, names),
-        "custom",
+        OwnProblem(NAME, module),
         digest([data, maximise]),
         _size(problem, "n"),
         _size(problem, "m"),
@@ -58,72 +101,6 @@ def custom_instance(
         objectives=names or ("cost",),
         maximise=maximise,
     )
-
-
-def import_problem(path: Path) -> ModuleType:
-    """Import a user's file, which may import its neighbours."""
-    source, name = read_text(path), f"heurbench_problem_{Path(path).stem}"
-    module = ModuleType(name)
-    module.__file__ = str(path)
-    sys.modules[name] = module
-    sys.path.insert(0, str(Path(path).resolve().parent))
-    try:
-        exec(compile(source, str(path), "exec"), vars(module))
-    except Exception as error:
-        raise InputError(f"cannot be imported: {_described(error, module)}", path) from None
-    return module
-
-
-class CustomChecker:
-    """Gives `evaluate` a copy of the solution in plain ints, and takes only finite values back."""
-
-    def __init__(self, module: ModuleType, problem: Any, names: tuple[str, ...]) -> None:
-        self._module, self._problem, self._count = module, problem, len(names)
-
-    def __call__(self, solution: Any) -> Checked:
-        nested = is_nested(solution)
-        lists = [integers(items) for items in solution] if nested else [integers(solution)]
-        if any(abs(item) >= 2**63 for items in lists for item in items):
-            raise Infeasible("a solution's numbers must fit in 64 bits")
-        return Checked(lists, self._values(lists, nested))
-
-    def shaped(self, lists: list[list[int]]) -> Any:
-        """A file cannot tell [a, b] from [[a, b]]: the first, unless `evaluate` cannot take it."""
-        if len(lists) > 1:
-            return lists
-        try:
-            self(lists[0])
-        except WrongShape:
-            return lists
-        except Infeasible:
-            pass
-        return lists[0]
-
-    def _values(self, lists: list[list[int]], nested: bool) -> tuple[float, ...]:
-        given = [list(items) for items in lists]
-        try:
-            result = self._module.evaluate(self._problem, given if nested else given[0])
-        except Infeasible:
-            raise
-        except ValueError as error:
-            raise Infeasible(str(error) or "evaluate raised ValueError") from None
-        except Exception as error:
-            fault = WrongShape if isinstance(error, TypeError | AttributeError) else Infeasible
-            raise fault(f"evaluate raised {_described(error, self._module)}") from None
-        if result is None:
-            raise Infeasible("evaluate returned None")
-        values = list(result) if is_sequence(result) else [result]
-        if not values or not all(map(_is_finite, values)):
-            raise Infeasible(f"evaluate must return finite numbers, not {reprlib.repr(result)}")
-        self._count = self._count or len(values)
-        if len(values) != self._count:
-            raise Infeasible(f"evaluate returned {len(values)} objectives, not {self._count}")
-        return tuple(map(float, values))
-
-
-def _is_finite(value: Any) -> bool:
-    real = isinstance(value, Real) and not isinstance(value, bool)
-    return real and abs(value) <= sys.float_info.max and math.isfinite(value)
 
 
 def _read(module: ModuleType, path: Path, options: Options) -> tuple[Any, dict[str, Any]]:
@@ -139,7 +116,7 @@ def _read(module: ModuleType, path: Path, options: Options) -> tuple[Any, dict[s
     except InputError:
         raise
     except Exception as error:
-        raise InputError(f"read raised {_described(error, module)}", path) from None
+        raise InputError(f"read raised {with_line(error, module)}", path) from None
     if problem is None:
         raise InputError("read returned None: it must return the problem", module.__file__)
     return problem, passed
@@ -170,10 +147,3 @@ def _objectives(module: ModuleType) -> tuple[str, ...]:
 def _size(problem: Any, key: str) -> int | None:
     value = problem.get(key) if isinstance(problem, Mapping) else getattr(problem, key, None)
     return int(value) if isinstance(value, int | np.integer) else None
-
-
-def _described(error: Exception, module: ModuleType) -> str:
-    frames = traceback.extract_tb(error.__traceback__)
-    own = [frame for frame in frames if frame.filename == module.__file__]
-    place = f" ({Path(own[-1].filename).name}, line {own[-1].lineno})" if own else ""
-    return f"{type(error).__name__}: {error}{place}"

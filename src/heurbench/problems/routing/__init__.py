@@ -1,1 +1,3 @@
 """The TSP, the CVRP, backhauls and time windows."""
+
+from heurbench.problems.routing.problem import RoutingProblem as RoutingProblem

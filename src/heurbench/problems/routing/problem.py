@@ -8,16 +8,17 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-Kind = Literal["tsp", "cvrp", "vrpb", "vrptw"]
+from heurbench.problems.instance import Problem
+
+RoutingKindName = Literal["tsp", "cvrp", "vrpb", "vrptw"]
 Objective = Literal["distance", "vehicles-then-distance"]
 
 
 @dataclass(frozen=True, eq=False)
-class RoutingProblem:
+class RoutingProblem(Problem):
     """A routing instance under one convention. Arrays are read-only, and index 0 is the depot."""
 
-    name: str
-    kind: Kind
+    kind: RoutingKindName
     demands: NDArray[Any]
     """int64 if all are whole, else float64. Zero for the depot, and for every city of a TSP."""
     service_times: NDArray[np.float64]

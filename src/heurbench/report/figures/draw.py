@@ -10,6 +10,7 @@ import matplotlib as mpl
 
 from heurbench.analysis.results import Results
 from heurbench.analysis.view import View
+from heurbench.common.files import write
 from heurbench.report.figures import (
     anytime,
     fronts,
@@ -21,7 +22,7 @@ from heurbench.report.figures import (
     speedup,
 )
 from heurbench.report.figures.canvas import Drawing, theme
-from heurbench.report.files import FileNames, write
+from heurbench.report.files import FileNames
 from heurbench.study.presentation.choices import FIGURES, FigureChoice
 
 MAKERS: dict[str, Callable[[View, FigureChoice], Iterator[Drawing]]] = {

@@ -9,9 +9,9 @@ from heurbench.analysis.measures.reference import references, rpd
 from heurbench.analysis.published.measured import FLEET_OF
 from heurbench.analysis.results import Floats
 from heurbench.analysis.view import View, common
+from heurbench.common.formulas import evaluate
 from heurbench.report.sheet import MISSING, Cell
 from heurbench.report.wording import decimals, fixed
-from heurbench.study.presentation.formula import evaluate
 from heurbench.study.presentation.vocabulary import TERMS, good_side, term
 
 QUOTED = " (quoted)"

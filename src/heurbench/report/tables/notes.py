@@ -7,9 +7,9 @@ from heurbench.analysis.measures.reference import references
 from heurbench.analysis.measures.traces import silent
 from heurbench.analysis.provenance import facts, kept_runs, mixed_versions
 from heurbench.analysis.view import View
+from heurbench.common.formulas import names_in
 from heurbench.report.sheet import Sheet
 from heurbench.report.wording import counted, listed
-from heurbench.study.presentation.formula import names_in
 from heurbench.study.presentation.vocabulary import is_pooled
 
 FAULTY, OWN, FEWER = "†", "‡", "§"

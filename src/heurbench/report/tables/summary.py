@@ -7,12 +7,12 @@ from heurbench.analysis.measures.reference import references
 from heurbench.analysis.provenance import overruns
 from heurbench.analysis.results import LABELS
 from heurbench.analysis.view import View
+from heurbench.common.formulas import counter
 from heurbench.report.sheet import Cell, Column, Sheet
 from heurbench.report.tables.layout import listing, mean_heading, pivot, turned
 from heurbench.report.tables.notes import Show, silence_note
 from heurbench.report.tables.table import Table, caption
 from heurbench.study.presentation.choices import TableChoice
-from heurbench.study.presentation.formula import counter
 from heurbench.study.presentation.vocabulary import term
 
 COLUMNS = [

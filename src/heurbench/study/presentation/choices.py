@@ -5,7 +5,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 from heurbench.common.mistakes import unknown
-from heurbench.study.presentation.labels import expand
+from heurbench.common.patterns import expand
 from heurbench.study.presentation.quoted import Quoted
 from heurbench.study.presentation.vocabulary import checked_measure, term
 from heurbench.study.published.model import Paper, Test

@@ -9,6 +9,7 @@ from pydantic import BaseModel, ConfigDict
 
 from heurbench.common.errors import InputError
 from heurbench.common.mistakes import unknown
+from heurbench.common.patterns import select_names
 from heurbench.study.presentation.choices import (
     Choice,
     Choices,
@@ -18,7 +19,7 @@ from heurbench.study.presentation.choices import (
     TableChoice,
     Words,
 )
-from heurbench.study.presentation.labels import Labels, select_names
+from heurbench.study.presentation.labels import Labels
 from heurbench.study.presentation.quoted import read_quoted
 from heurbench.study.published.claims import Names
 from heurbench.study.published.read import read_printed

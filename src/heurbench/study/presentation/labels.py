@@ -1,50 +1,11 @@
-"""How a study names some of its algorithms and instances."""
+"""How a study names some of its algorithms."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from heurbench.common.mistakes import unknown
-
-MAX_NAMES = 100_000
-_BRACES = re.compile(r"\{(?:(\d+)\.\.(\d+)|([^{},]*(?:,[^{},]*)+))\}")
-
-
-def expand(pattern: str) -> list[str]:
-    """The names that `R1{01..12}` or `tai75{a,b}` stands for. Raises ValueError if too many."""
-    found = _BRACES.search(pattern)
-    if not found:
-        return [pattern]
-    first, last, listed = found.groups()
-    tails = expand(pattern[found.end() :])
-    count = listed.count(",") + 1 if listed else int(last) - int(first) + 1
-    if not 0 < count * len(tails) <= MAX_NAMES:
-        raise ValueError(f"{pattern!r} must stand for 1 to {MAX_NAMES:,} names")
-    if listed:
-        middles = [word.strip() for word in listed.split(",")]
-    else:
-        middles = [str(k).zfill(len(first)) for k in range(int(first), int(last) + 1)]
-    return [pattern[: found.start()] + middle + tail for middle in middles for tail in tails]
-
-
-def matches(pattern: str, name: str) -> bool:
-    """Only `*` and `?` are wildcards, since labels hold brackets."""
-    if "*" not in pattern and "?" not in pattern:
-        return pattern == name
-    regex = re.escape(re.sub(r"\*+", "*", pattern)).replace(r"\*", ".*").replace(r"\?", ".")
-    return re.fullmatch(regex, name, re.DOTALL) is not None
-
-
-def select_names(patterns: Iterable[str], names: Sequence[str]) -> list[str]:
-    """The names that match, in the patterns' order."""
-    chosen = (
-        name
-        for pattern in patterns
-        for one in ([pattern] if pattern in names else expand(pattern))
-        for name in names
-        if matches(one, name)
-    )
-    return list(dict.fromkeys(chosen))
+from heurbench.common.patterns import matches
 
 
 class Labels:

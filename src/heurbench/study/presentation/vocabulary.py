@@ -1,9 +1,9 @@
 """The measures that tables, figures and printed values can name."""
 
-import difflib
 from typing import Literal, NamedTuple
 
-from heurbench.study.presentation.formula import COUNTER, names_in
+from heurbench.common.formulas import COUNTER, names_in
+from heurbench.common.mistakes import nearest
 
 Better = Literal["lower", "higher", "neither"]
 
@@ -83,9 +83,9 @@ def checked_measure(formula: str) -> str:
         if name in TERMS or name.startswith(COUNTER):
             continue
         swapped = "_".join(reversed(name.split("_")))
-        near = [swapped] if swapped in TERMS else difflib.get_close_matches(name, TERMS, 1, 0.85)
-        if near:
+        near = swapped if swapped in TERMS else nearest(name, TERMS, 0.85)
+        if near and name.islower():  # a name with capitals is a counter's
             raise ValueError(
-                f"unknown measure {name!r}: did you mean {near[0]!r}, or counter({name!r})?"
+                f"unknown measure {name!r}: did you mean {near!r}, or counter({name!r})?"
             )
     return formula

@@ -4,9 +4,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from heurbench.common.formulas import evaluate
 from heurbench.common.mistakes import unknown
-from heurbench.study.presentation.formula import evaluate
-from heurbench.study.presentation.labels import MAX_NAMES, Labels, expand
+from heurbench.common.patterns import MAX_NAMES, expand
+from heurbench.study.presentation.labels import Labels
 from heurbench.study.presentation.vocabulary import checked_measure, is_pooled
 from heurbench.study.published.model import Claim, Point, Printed, Side
 from heurbench.study.published.values import is_number, parse_printed, parse_sign, parse_tolerance

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from heurbench.common.errors import InputError
-from heurbench.problems.routing.problem import Kind, RoutingProblem
+from heurbench.problems.routing.problem import RoutingKindName, RoutingProblem
 
 
 class Column(NamedTuple):
@@ -44,7 +44,7 @@ class Nodes:
         return [self.depot, *range(self.depot), *range(self.depot + 1, self.size)]
 
     @property
-    def kind(self) -> Kind:
+    def kind(self) -> RoutingKindName:
         if self.time_windows is not None:
             return "vrptw"
         if self.backhaul is not None:

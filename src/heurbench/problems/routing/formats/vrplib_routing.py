@@ -3,14 +3,14 @@
 import math
 import re
 from collections.abc import Collection
-from difflib import get_close_matches
 
 import numpy as np
 
 from heurbench.common.errors import InputError
+from heurbench.common.mistakes import nearest
 from heurbench.common.text import quoted
-from heurbench.problems import conventions
 from heurbench.problems.instance import Options
+from heurbench.problems.routing.conventions import under_conventions
 from heurbench.problems.routing.formats.matrices import read_matrix
 from heurbench.problems.routing.formats.nodes import Column, Nodes
 from heurbench.problems.routing.problem import RoutingProblem
@@ -44,9 +44,9 @@ def routing_problem(
 ) -> RoutingProblem:
     """The standard part of a file that also has the keys and sections `own`."""
     options = Options(distance=distance)
-    conventions.validate(options, file.path)
+    options.validate(file.path)
     problem = vrplib_nodes(file, own=own).problem(file.text("NAME"))
-    return conventions.routing_under(options, problem, file.path)
+    return under_conventions(options, problem, file.path)
 
 
 def vrplib_nodes(
@@ -90,9 +90,9 @@ def _refuse_unsupported(file: VrplibFile, own: Collection[str]) -> None:
     for name in (*file.sections, *file.keys):
         if name in (*_SECTIONS, *_HARMLESS_SECTIONS, *_LIMITS, *own):
             continue
-        near = get_close_matches(name, _SECTIONS + _LIMITS, 1, 0.87)
+        near = nearest(name, _SECTIONS + _LIMITS, 0.87)
         if name in file.sections or near or _CHANGING_KEY.fullmatch(name):
-            advice = f"did you mean {near[0]}?" if near else "it needs a `problem:` of your own"
+            advice = f"did you mean {near}?" if near else "it needs a `problem:` of your own"
             raise file.error(name, f"{name} may change the problem and is not supported: {advice}")
 
 

@@ -1,0 +1,102 @@
+"""`heurbench.solve` and `heurbench.run_study`, for scripts and notebooks.
+
+Both work in a process of their own, as a run forks, and ends all children of its process.
+"""
+
+import os
+import pickle
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from heurbench.common.errors import InputError
+from heurbench.common.resources import ROOT
+from heurbench.execution.seeding import JOB_VARIABLES
+from heurbench.runs.run import Improvement
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_STUDY_KEYS = ("distance", "objective", "vehicles", "capacity", "problem")
+
+
+class Solved(NamedTuple):
+    """What one run found. Its fields are those of a row of `runs.parquet`."""
+
+    cost: float | None
+    """None if there are several objectives."""
+    vehicles: int | None
+    solution: list[list[int]]
+    front: list[list[float]] | None
+    """With several objectives, the values of each entry of `solution`."""
+    trace: list[Improvement]
+    iterations: int
+    evaluations: int
+    cpu_seconds: float
+    wall_seconds: float
+    stop_reason: str
+    counters: dict[str, float]
+
+
+def solve(
+    solver: str | Path,
+    instance: str | Path,
+    *,
+    seed: int = 1,
+    params: dict[str, Any] | None = None,
+    processes: int = 1,
+    **keys: Any,
+) -> Solved:
+    """Do one run, under the same clock and checker as in a study. Nothing is stored.
+
+    `solver` is a built-in's name or `file.py:function`, and `instance` a file or a catalog name.
+    `keys` are the limits of a budget, such as `cpu_seconds=2` (default: 5), and a study's
+    `distance`, `objective`, `vehicles`, `capacity` and `problem`.
+
+    Raises InputError at a wrong argument or file, and RuntimeError if the run is faulty.
+    """
+    given = {key: str(value) if isinstance(value, Path) else value for key, value in keys.items()}
+    study_keys = {key: given.pop(key) for key in _STUDY_KEYS if key in given}
+    request = (str(solver), str(instance), seed, params or {}, processes, given, study_keys)
+    with tempfile.NamedTemporaryFile() as file:
+        Path(file.name).write_bytes(pickle.dumps(request))
+        words = [sys.executable, "-P", "-m", "heurbench.pipeline.single_run", file.name]
+        subprocess.run(words, env=os.environ | JOB_VARIABLES, check=True)
+        row = pickle.loads(Path(file.name).read_bytes())
+    if isinstance(row, InputError):
+        raise row
+    if row["status"] != "ok":
+        raise RuntimeError(f"{row['status']}: {row['message']}\n{row.get('log', '')}".strip())
+    row["trace"] = [Improvement(**point) for point in row.get("trace", ())]
+    return Solved(*map(row.get, Solved._fields))
+
+
+def run_study(
+    study: str | Path, cores: int | str = "all", results: str | Path = "results", **settings: Any
+) -> "pd.DataFrame":
+    """Run a study with Snakemake, write its report, and return its runs as `load_runs` does.
+
+    `settings` are those of `--config`, such as `quick=True` or `seeds=3`. The runs of a folder of
+    studies come in one frame, with a column `study`. Faulty runs are rows too: see `status`.
+
+    Raises InputError if the study is wrong, and RuntimeError if Snakemake fails otherwise.
+    """
+    import pandas as pd
+
+    from heurbench.analysis.load import RUNS, load_runs
+    from heurbench.study.read import read_studies
+    from heurbench.study.request import configured
+
+    settings |= {"study": str(study), "results": str(results)}
+    request = configured(**settings)
+    names = [one.name for one in read_studies(request)]
+    words = [sys.executable, "-P", "-m", "snakemake", "--snakefile", str(ROOT / "Snakefile")]
+    words += ["--cores", str(cores), "--omit-from", "verdict", "--config"]
+    if code := subprocess.call([*words, *(f"{key}={value}" for key, value in settings.items())]):
+        raise RuntimeError(f"Snakemake ended with the exit code {code}, and has printed why")
+    frames = {name: load_runs(request.folder / name / RUNS) for name in names}
+    if len(names) == 1:
+        return frames[names[0]]
+    return pd.concat([runs.assign(study=name) for name, runs in frames.items()], ignore_index=True)

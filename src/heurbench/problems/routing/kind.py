@@ -1,0 +1,129 @@
+"""The routing problems as kinds: the TSP, and the VRP with capacities, backhauls or windows."""
+
+import math
+import re
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from heurbench.common.errors import Infeasible
+from heurbench.problems.digest import digest
+from heurbench.problems.instance import Instance, Options
+from heurbench.problems.kind import Kind, Recognised, head_of
+from heurbench.problems.plain import require_each_once
+from heurbench.problems.routing.check import RoutingChecker
+from heurbench.problems.routing.conventions import under_conventions
+from heurbench.problems.routing.formats.customers import customer_nodes
+from heurbench.problems.routing.formats.solomon import solomon_nodes
+from heurbench.problems.routing.formats.vrplib_routing import vrplib_nodes
+from heurbench.problems.routing.formats.writing import solomon_text, vrplib_text
+from heurbench.problems.routing.problem import RoutingProblem
+from heurbench.problems.vrplib import parse_vrplib
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_VRPLIB = re.compile(
+    r"^[^\S\n]*(dimension[\s:=]+\S|edge_weight_type\b|node_coord_section\b)", re.I | re.M
+)
+_SOLOMON = re.compile(
+    r"^[^\S\n]*(vehicles?|number\s+capacity)[^\S\n]*:?$|^[^\S\n]*vehicle\s+number\s", re.I | re.M
+)
+_STARTS_WITH_A_NAME = re.compile(r"name\s*:[^,;]*$", re.I | re.M)
+
+
+class Routing(Kind):
+    """Reads VRPLIB, TSPLIB, Solomon's layout and CSV. The file's content decides the kind."""
+
+    objectives = ("distance", "vehicles-then-distance")
+    has_routes = has_fleet = True
+
+    def recognise(self, head: str) -> Recognised:
+        has_keyword = _VRPLIB.search(head) or _SOLOMON.search(head)
+        return Recognised.BY_KEYWORD if has_keyword else Recognised.IF_NO_OTHER
+
+    def read(self, text: str, path: Path, name: str, options: Options) -> Instance:
+        head = head_of(text)
+        is_solomon = bool(_SOLOMON.search(head))
+        if _VRPLIB.search(head) or (_STARTS_WITH_A_NAME.match(head[:200]) and not is_solomon):
+            nodes = vrplib_nodes(parse_vrplib(text, path), options.capacity)
+        else:
+            nodes = (solomon_nodes if is_solomon else customer_nodes)(text, path, options.capacity)
+        problem = under_conventions(options, nodes.problem(name), path)
+        return replace(self.instance(problem), depot=nodes.depot)
+
+    def instance(self, problem: RoutingProblem) -> Instance:
+        problem.make_read_only()
+        return Instance(
+            problem.name,
+            problem,
+            RoutingChecker(problem),
+            next(kind for kind in KINDS if kind.name == problem.kind),
+            digest(problem),
+            problem.n,
+            distance=problem.distance,
+            objective=problem.objective,
+            vehicles=problem.vehicles,
+        )
+
+    def instance_text(self, problem: RoutingProblem) -> str:
+        """In Solomon's layout if that can hold the problem, and otherwise as VRPLIB."""
+        is_plain = problem.distance in ("exact", "trunc1") and problem.max_duration == math.inf
+        fits_solomon = problem.kind == "vrptw" and problem.matrix is None and is_plain
+        return solomon_text(problem) if fits_solomon else vrplib_text(problem)
+
+    def solution_from_lists(
+        self, instance: Instance, lists: list[list[int]], labelled: bool
+    ) -> Any:
+        """A route may be written with the depot at both ends."""
+        return [r[1:-1] if len(r) > 1 and r[0] == r[-1] == 0 else r for r in lists]
+
+    def solution_from_tour(self, instance: Instance, nodes: list[int]) -> Any:
+        return _from_tour(nodes, instance, each_once=not self.has_fleet)
+
+    def can_draw(self, instance: Instance | None = None) -> bool:
+        return not instance or instance.problem.coordinates is not None
+
+    def draw(self, axes: "Axes", instance: Instance, lists: list[list[int]]) -> None:
+        from heurbench.problems.routing.drawing import draw_routes  # Matplotlib is slow to import
+
+        draw_routes(axes, instance.problem, lists)
+
+
+class TravellingSalesman(Routing):
+    """One route, which files usually give as a whole tour in their own numbering."""
+
+    has_fleet = False
+
+    def solution_from_lists(
+        self, instance: Instance, lists: list[list[int]], labelled: bool
+    ) -> Any:
+        cities = [city for one in lists for city in one]
+        is_whole_tour = len(lists) == 1 and len(set(cities)) == instance.n
+        return self.solution_from_tour(instance, cities) if is_whole_tour or not labelled else lists
+
+
+KINDS = (TravellingSalesman("tsp"), Routing("cvrp"), Routing("vrpb"), Routing("vrptw"))
+
+
+def _from_tour(nodes: list[int], instance: Instance, each_once: bool) -> list[list[int]]:
+    """A cycle through the file's nodes. As in LKH, numbers past the last node are the depot."""
+    size, first = len(instance.problem.demands), int(0 not in nodes)
+    if nodes[-1:] == [-1] or (len(nodes) > 1 and nodes[0] == nodes[-1]):
+        nodes = nodes[:-1]
+    if each_once:
+        require_each_once(nodes, range(first, first + size), "city")
+    places = [node - first for node in nodes]
+    ours = [
+        0 if k == instance.depot or k >= size else k + (0 <= k < instance.depot) for k in places
+    ]
+    if 0 not in ours:
+        raise Infeasible("the tour does not visit the depot")
+    start = ours.index(0)
+    routes: list[list[int]] = []
+    for node in ours[start:] + ours[:start]:
+        if node:
+            routes[-1].append(node)
+        else:
+            routes.append([])
+    return routes

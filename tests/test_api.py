@@ -1,0 +1,85 @@
+"""The public API, and the import paths of the first release."""
+
+import importlib
+import re
+import subprocess
+import sys
+
+import pytest
+
+import heurbench
+from heurbench.fingerprints.ledger import FIRST_RELEASE
+from heurbench.fingerprints.sources import PACKAGE
+from heurbench.fingerprints.units import IMPORTABLE, unit, users_code
+from heurbench.moved import MOVED
+from tests.workflow.project import RANDOM_SOLVER, ROOT, Project
+
+INSTANCE = "bundled/demo-cvrp-30"
+
+
+def test_the_reference_page_and_the_stub_list_every_name():
+    names = {*heurbench.__all__, "__version__"}
+    assert all(getattr(heurbench, name) for name in names)
+    page = (ROOT / "docs/api.md").read_text()
+    assert set(re.findall(r"^\| `(\w+)", page.split("\n## ")[0], re.M)) == names
+    stub = (PACKAGE / "__init__.pyi").read_text()
+    assert {*re.findall(r" as (\w+)", stub), "__version__"} == names
+
+
+def test_importing_heurbench_loads_no_library():
+    script = "import sys, heurbench; print({'numpy', 'numba', 'pandas'} & sys.modules.keys())"
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "set()\n"
+
+
+@pytest.mark.parametrize("old", [old for old, new in MOVED.items() if new])
+def test_a_released_import_path_gives_the_same_objects(old):
+    if "peers" in MOVED[old]:
+        pytest.importorskip("pyvrp")
+    before, now = (vars(importlib.import_module(name)) for name in (old, MOVED[old]))
+    assert all(before[name] is now[name] for name in now if not name.startswith("_"))
+
+
+RELEASED = [*IMPORTABLE, *(name for name in FIRST_RELEASE.modules if "solvers." in name)]
+
+
+@pytest.mark.parametrize("module", RELEASED)
+def test_a_released_import_counts_as_its_unit_and_not_by_its_source(module, tmp_path):
+    for text in (f"import {module}", f"from {module} import something"):
+        (file := tmp_path / "mine.py").write_text(text)
+        sources, units = users_code(file, "solver", [tmp_path])
+        assert [source.role for source in sources] == ["solver"]
+        assert [one.reached_as for one in units] == [module]
+        assert units[0].sources == unit(units[0].name).sources
+
+
+def test_solve_gives_a_checked_solution_and_its_trace():
+    found = heurbench.solve("savings_ants", INSTANCE, iterations=3, seed=2, params={"alpha": 1})
+    problem = heurbench.load_instance(ROOT / f"instances/{INSTANCE}.vrp").problem
+    assert (
+        heurbench.check_routes(problem, found.solution).cost == found.cost == found.trace[-1].cost
+    )
+    assert (found.iterations, found.stop_reason) == (3, "iterations")
+
+
+def test_solve_spares_the_callers_other_children_and_says_what_went_wrong(tmp_path):
+    with pytest.raises(heurbench.InputError, match="did you mean 'cpu_seconds'"):
+        heurbench.solve("neh", INSTANCE, cpu_second=1)
+    (tmp_path / "mine.py").write_text("def solve(problem, run):\n    1 / 0")
+    with subprocess.Popen(["cat"], stdin=subprocess.PIPE) as other:
+        with pytest.raises(RuntimeError, match="failed: ZeroDivisionError"):
+            heurbench.solve(tmp_path / "mine.py", INSTANCE)
+        assert other.poll() is None
+
+
+def test_run_study_returns_all_runs_with_the_faulty_ones(tmp_path, monkeypatch):
+    project = Project(tmp_path)
+    project.write("mine.py", RANDOM_SOLVER + "def idle(problem, run): pass")
+    study = f"instances: {INSTANCE}\nbudgets: {{b: {{iterations: 2}}}}\nfigures: []\nalgorithms: "
+    project.write("my study.yaml", study + "{mine: mine.py, idle: 'mine.py:idle'}")
+    monkeypatch.chdir(tmp_path)
+    runs = heurbench.run_study("my study.yaml", cores=1, results="out", seeds=2)
+    assert list(runs["status"]) == ["ok", "ok", "no_solution", "no_solution"]
+    assert (tmp_path / "out/my study/report.html").is_file()
+    project.write("my study.yaml", study + "{mine: nein}")
+    with pytest.raises(heurbench.InputError, match="line 4"):
+        heurbench.run_study("my study.yaml")
