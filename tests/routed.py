@@ -6,10 +6,10 @@ import numpy as np
 
 from heurbench.kernels.random import new_state
 from heurbench.problems import generate
-from heurbench.solvers.ruin_recreate.kernels.places import exact_of
+from heurbench.solvers.ruin_recreate.kernels.instance import exact_of
+from heurbench.solvers.ruin_recreate.parameters import Settings
+from heurbench.solvers.ruin_recreate.prepared import Terrain
 from heurbench.solvers.ruin_recreate.search import Search
-from heurbench.solvers.ruin_recreate.settings import Settings
-from heurbench.solvers.ruin_recreate.terrain import Terrain
 
 SETTINGS = Settings(8.0, 6.0, 0.5, 0.5, 0.0, 1.5, 0.04, 0, 0.5, 1200)
 

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from heurbench.kernels.random import new_state
 from heurbench.solvers.ruin_recreate.kernels.exchange import exchange
 from heurbench.solvers.ruin_recreate.kernels.pool import admit, apart, bar, links_of, new_pool
-from heurbench.solvers.ruin_recreate.tours import Tours
+from heurbench.solvers.ruin_recreate.solution import Tours
 from tests.naive import ruin as naive
 from tests.routed import listed
 

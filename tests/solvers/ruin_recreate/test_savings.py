@@ -3,10 +3,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from heurbench.solvers.ruin_recreate.kernels.places import exact_of
+from heurbench.solvers.ruin_recreate.kernels.instance import exact_of
 from heurbench.solvers.ruin_recreate.kernels.savings import gaps_to, merge
-from heurbench.solvers.ruin_recreate.terrain import Terrain
-from heurbench.solvers.ruin_recreate.tours import Tours
+from heurbench.solvers.ruin_recreate.prepared import Terrain
+from heurbench.solvers.ruin_recreate.solution import Tours
 from tests.naive import ruin as naive
 from tests.routed import SHAPES, listed
 

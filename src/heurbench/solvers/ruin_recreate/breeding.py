@@ -4,13 +4,13 @@ from functools import partial
 
 import numpy as np
 
+from heurbench.solvers.ruin_recreate.context import Task
 from heurbench.solvers.ruin_recreate.cooling import WARM
 from heurbench.solvers.ruin_recreate.kernels.breeding import Rules, breed
 from heurbench.solvers.ruin_recreate.kernels.pool import admit, apart, member, new_pool
-from heurbench.solvers.ruin_recreate.pace import Pace
+from heurbench.solvers.ruin_recreate.phase import Pace
 from heurbench.solvers.ruin_recreate.search import Search
-from heurbench.solvers.ruin_recreate.task import Task
-from heurbench.solvers.ruin_recreate.tours import Tours
+from heurbench.solvers.ruin_recreate.solution import Tours
 
 BERTH, CROWDED = 0.3, 0.9
 """Of the first members' distance from each other; and the progress by which it has shrunk to 0."""

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from heurbench.solvers.ruin_recreate.kernels.annealing import Climate
-from heurbench.solvers.ruin_recreate.kernels.pricing import PERIOD
+from heurbench.solvers.ruin_recreate.kernels.penalties import PERIOD
 
 WARM = 3.0
 """In end temperatures: where a member's annealing stops, and a child's starts."""

@@ -4,11 +4,11 @@ from functools import partial
 
 import numpy as np
 
+from heurbench.solvers.ruin_recreate.context import Task
 from heurbench.solvers.ruin_recreate.kernels.absences import squeeze
-from heurbench.solvers.ruin_recreate.pace import Pace
+from heurbench.solvers.ruin_recreate.phase import Pace
 from heurbench.solvers.ruin_recreate.search import Search
-from heurbench.solvers.ruin_recreate.task import Task
-from heurbench.solvers.ruin_recreate.tours import Tours
+from heurbench.solvers.ruin_recreate.solution import Tours
 
 
 def reduce_fleet(task: Task, pace: Pace, tours: Tours, goal: int) -> Tours:

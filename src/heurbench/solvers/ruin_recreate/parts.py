@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
+from heurbench.solvers.ruin_recreate.context import Task
 from heurbench.solvers.ruin_recreate.cooling import Cooling
-from heurbench.solvers.ruin_recreate.kernels.places import Indices
+from heurbench.solvers.ruin_recreate.kernels.instance import Indices
 from heurbench.solvers.ruin_recreate.kernels.savings import gaps_to
-from heurbench.solvers.ruin_recreate.pace import Pace
+from heurbench.solvers.ruin_recreate.phase import Pace
 from heurbench.solvers.ruin_recreate.search import Search
-from heurbench.solvers.ruin_recreate.task import Task
-from heurbench.solvers.ruin_recreate.tours import Tours
+from heurbench.solvers.ruin_recreate.solution import Tours
 
 MOST_SWEEPS = 40
 LEAST_WORK = 60

@@ -8,16 +8,9 @@ import numpy as np
 from heurbench.kernels.random import State
 from heurbench.solvers.ruin_recreate.kernels.annealing import Climate, anneal
 from heurbench.solvers.ruin_recreate.kernels.commit import LENGTH, VEHICLES, new_best
-from heurbench.solvers.ruin_recreate.kernels.engine import (
-    Engine,
-    lay_out,
-    read_rows,
-    start_record,
-    survey_all,
-)
 from heurbench.solvers.ruin_recreate.kernels.insertion import BLINKS, Insertion
 from heurbench.solvers.ruin_recreate.kernels.lanes import WIDTH
-from heurbench.solvers.ruin_recreate.kernels.pricing import Pricing
+from heurbench.solvers.ruin_recreate.kernels.penalties import Pricing
 from heurbench.solvers.ruin_recreate.kernels.removal import CUT, MOST_STRINGS, Removal
 from heurbench.solvers.ruin_recreate.kernels.routes import (
     FEWEST,
@@ -27,10 +20,17 @@ from heurbench.solvers.ruin_recreate.kernels.routes import (
     Routes,
     new_routes,
 )
-from heurbench.solvers.ruin_recreate.pace import Pace
-from heurbench.solvers.ruin_recreate.settings import Settings
-from heurbench.solvers.ruin_recreate.terrain import Terrain, fewest_routes
-from heurbench.solvers.ruin_recreate.tours import NOBODY, Tours
+from heurbench.solvers.ruin_recreate.kernels.state import (
+    Engine,
+    lay_out,
+    read_rows,
+    start_record,
+    survey_all,
+)
+from heurbench.solvers.ruin_recreate.parameters import Settings
+from heurbench.solvers.ruin_recreate.phase import Pace
+from heurbench.solvers.ruin_recreate.prepared import Terrain, fewest_routes
+from heurbench.solvers.ruin_recreate.solution import NOBODY, Tours
 
 LOWEST_PRICE, FIRST_PRICE = 0.05, 20.0
 """Of overloading by a mean demand, in `Terrain.unit`. From a low start, routes would merge."""

@@ -10,14 +10,14 @@ from annotated_types import Ge, Le
 from heurbench.problems.routing.problem import RoutingProblem
 from heurbench.runs.run import Run
 from heurbench.runs.traits import solver
+from heurbench.solvers.ruin_recreate.context import Task
 from heurbench.solvers.ruin_recreate.fleet import reduce_fleet
-from heurbench.solvers.ruin_recreate.kernels.places import exact_of
+from heurbench.solvers.ruin_recreate.kernels.instance import exact_of
 from heurbench.solvers.ruin_recreate.kernels.savings import round_trips
-from heurbench.solvers.ruin_recreate.pace import LIMITS, Pace
+from heurbench.solvers.ruin_recreate.parameters import Settings
 from heurbench.solvers.ruin_recreate.parts import Sweeps
-from heurbench.solvers.ruin_recreate.settings import Settings
-from heurbench.solvers.ruin_recreate.task import Task
-from heurbench.solvers.ruin_recreate.terrain import fewest_routes
+from heurbench.solvers.ruin_recreate.phase import LIMITS, Pace
+from heurbench.solvers.ruin_recreate.prepared import fewest_routes
 from heurbench.solvers.ruin_recreate.whole import solve_whole
 
 FIRST_CYCLE = 100

@@ -3,12 +3,12 @@
 import math
 
 from heurbench.solvers.ruin_recreate.breeding import recombine
+from heurbench.solvers.ruin_recreate.context import Task
 from heurbench.solvers.ruin_recreate.cooling import WARM, Cooling
 from heurbench.solvers.ruin_recreate.fleet import reduce_fleet
-from heurbench.solvers.ruin_recreate.pace import Pace
+from heurbench.solvers.ruin_recreate.phase import Pace
 from heurbench.solvers.ruin_recreate.search import Search
-from heurbench.solvers.ruin_recreate.task import Task
-from heurbench.solvers.ruin_recreate.tours import Tours
+from heurbench.solvers.ruin_recreate.solution import Tours
 
 PILOT = 0.04
 """The share of the first annealing, which also measures the speed."""

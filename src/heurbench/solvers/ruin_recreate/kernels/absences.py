@@ -6,12 +6,12 @@ from numpy.typing import NDArray
 from heurbench.kernels.jit import bare
 from heurbench.kernels.random import below
 from heurbench.solvers.ruin_recreate.kernels.commit import commit
-from heurbench.solvers.ruin_recreate.kernels.engine import Engine
 from heurbench.solvers.ruin_recreate.kernels.insertion import NOWHERE, cheapest, insert, line_up
-from heurbench.solvers.ruin_recreate.kernels.places import HUGE, Indices
+from heurbench.solvers.ruin_recreate.kernels.instance import HUGE, Indices
 from heurbench.solvers.ruin_recreate.kernels.pointers import pointers
 from heurbench.solvers.ruin_recreate.kernels.removal import ruin
 from heurbench.solvers.ruin_recreate.kernels.routes import EVALUATIONS, ZERO, drop_drafts
+from heurbench.solvers.ruin_recreate.kernels.state import Engine
 
 FORBIDDING = np.float32(1e30)
 """A price at which any overload costs more than HUGE."""

@@ -8,7 +8,6 @@ import numpy as np
 from heurbench.kernels.jit import bare
 from heurbench.kernels.random import below, uniform
 from heurbench.solvers.ruin_recreate.kernels.commit import VEHICLES, commit, keep_if_best
-from heurbench.solvers.ruin_recreate.kernels.engine import OWED, SEED, SURVEYED, Engine, cost_of
 from heurbench.solvers.ruin_recreate.kernels.insertion import (
     NOWHERE,
     cheapest,
@@ -16,9 +15,9 @@ from heurbench.solvers.ruin_recreate.kernels.insertion import (
     line_up,
     survey,
 )
-from heurbench.solvers.ruin_recreate.kernels.places import Indices
+from heurbench.solvers.ruin_recreate.kernels.instance import Indices
+from heurbench.solvers.ruin_recreate.kernels.penalties import observe
 from heurbench.solvers.ruin_recreate.kernels.pointers import pasted, pointers
-from heurbench.solvers.ruin_recreate.kernels.pricing import observe
 from heurbench.solvers.ruin_recreate.kernels.removal import ruin
 from heurbench.solvers.ruin_recreate.kernels.routes import (
     EVALUATIONS,
@@ -27,6 +26,7 @@ from heurbench.solvers.ruin_recreate.kernels.routes import (
     TOP,
     drop_drafts,
 )
+from heurbench.solvers.ruin_recreate.kernels.state import OWED, SEED, SURVEYED, Engine, cost_of
 
 SURVEY_RATE = 0.2
 """Customers surveyed for each change that is accepted."""

@@ -8,15 +8,8 @@ from heurbench.kernels.jit import kernel
 from heurbench.kernels.random import below, shuffle
 from heurbench.solvers.ruin_recreate.kernels.annealing import Climate, anneal
 from heurbench.solvers.ruin_recreate.kernels.commit import LENGTH, VEHICLES
-from heurbench.solvers.ruin_recreate.kernels.engine import (
-    Engine,
-    cost_of,
-    lay_out,
-    read_rows,
-    survey_all,
-)
 from heurbench.solvers.ruin_recreate.kernels.exchange import exchange
-from heurbench.solvers.ruin_recreate.kernels.places import Indices
+from heurbench.solvers.ruin_recreate.kernels.instance import Indices
 from heurbench.solvers.ruin_recreate.kernels.pool import (
     MEMORY,
     Pool,
@@ -27,6 +20,13 @@ from heurbench.solvers.ruin_recreate.kernels.pool import (
     signature,
 )
 from heurbench.solvers.ruin_recreate.kernels.routes import FLEET, OVERLOADED, USED
+from heurbench.solvers.ruin_recreate.kernels.state import (
+    Engine,
+    cost_of,
+    lay_out,
+    read_rows,
+    survey_all,
+)
 
 CANDIDATES = 6
 """Children that are put together, of which the most promising is annealed."""

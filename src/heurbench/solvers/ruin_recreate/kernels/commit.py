@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from heurbench.kernels.network import TOLERANCE
-from heurbench.solvers.ruin_recreate.kernels.places import (
+from heurbench.solvers.ruin_recreate.kernels.instance import (
     GRAIN,
     Doubles,
     Exact,

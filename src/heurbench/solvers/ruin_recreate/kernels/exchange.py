@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from heurbench.kernels.jit import kernel
 from heurbench.kernels.random import State, below
-from heurbench.solvers.ruin_recreate.kernels.places import Indices
+from heurbench.solvers.ruin_recreate.kernels.instance import Indices
 
 Solution = tuple[Indices, Indices]
 """The customers, one route after another, and the routes' sizes."""

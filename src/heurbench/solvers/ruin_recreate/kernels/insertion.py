@@ -5,6 +5,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from heurbench.kernels.random import State, below, uniform
+from heurbench.solvers.ruin_recreate.kernels.instance import (
+    Indices,
+    Places,
+    Singles,
+    distance,
+    distances,
+)
 from heurbench.solvers.ruin_recreate.kernels.lanes import (
     WIDTH,
     Lanes,
@@ -20,13 +27,6 @@ from heurbench.solvers.ruin_recreate.kernels.lanes import (
     spread,
     store,
     where,
-)
-from heurbench.solvers.ruin_recreate.kernels.places import (
-    Indices,
-    Places,
-    Singles,
-    distance,
-    distances,
 )
 from heurbench.solvers.ruin_recreate.kernels.pointers import pasted
 from heurbench.solvers.ruin_recreate.kernels.routes import (

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from heurbench.kernels.jit import kernel
 from heurbench.solvers.ruin_recreate.kernels.exchange import Solution
-from heurbench.solvers.ruin_recreate.kernels.places import Doubles, Indices
+from heurbench.solvers.ruin_recreate.kernels.instance import Doubles, Indices
 
 MEMORY = 2**14
 

@@ -3,7 +3,7 @@
 from typing import Any, NamedTuple
 
 from heurbench.kernels.random import State, below, uniform
-from heurbench.solvers.ruin_recreate.kernels.places import Indices, Places, Singles, distance
+from heurbench.solvers.ruin_recreate.kernels.instance import Indices, Places, Singles, distance
 from heurbench.solvers.ruin_recreate.kernels.pointers import pasted
 from heurbench.solvers.ruin_recreate.kernels.routes import (
     DRAFTED,

@@ -10,14 +10,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from heurbench.solvers.ruin_recreate.kernels.lanes import WIDTH, load, store
-from heurbench.solvers.ruin_recreate.kernels.places import (
+from heurbench.solvers.ruin_recreate.kernels.instance import (
     Doubles,
     Indices,
     Places,
     Singles,
     distance,
 )
+from heurbench.solvers.ruin_recreate.kernels.lanes import WIDTH, load, store
 from heurbench.solvers.ruin_recreate.kernels.pointers import pasted
 
 DRAFTS = 24

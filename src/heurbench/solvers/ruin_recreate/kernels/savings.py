@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from heurbench.kernels.jit import kernel
 from heurbench.kernels.network import TOLERANCE
-from heurbench.solvers.ruin_recreate.kernels.places import Doubles, Exact, Indices, exact_distance
+from heurbench.solvers.ruin_recreate.kernels.instance import Doubles, Exact, Indices, exact_distance
 from heurbench.solvers.ruin_recreate.kernels.pointers import pasted
 
 

@@ -21,9 +21,15 @@ from heurbench.solvers.ruin_recreate.kernels.insertion import (
     insert,
     survey,
 )
-from heurbench.solvers.ruin_recreate.kernels.places import Doubles, Exact, Indices, Places, Singles
+from heurbench.solvers.ruin_recreate.kernels.instance import (
+    Doubles,
+    Exact,
+    Indices,
+    Places,
+    Singles,
+)
+from heurbench.solvers.ruin_recreate.kernels.penalties import Pricing, set_prices
 from heurbench.solvers.ruin_recreate.kernels.pointers import pasted, pointers
-from heurbench.solvers.ruin_recreate.kernels.pricing import Pricing, set_prices
 from heurbench.solvers.ruin_recreate.kernels.removal import Removal
 from heurbench.solvers.ruin_recreate.kernels.routes import (
     NEVER,

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heurbench.solvers.ruin_recreate.kernels.places import Indices
+from heurbench.solvers.ruin_recreate.kernels.instance import Indices
 
 NOBODY = np.zeros(0, np.int32)
 

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from heurbench.solvers.ruin_recreate.kernels.places import Doubles
+from heurbench.solvers.ruin_recreate.kernels.instance import Doubles
 from heurbench.solvers.ruin_recreate.kernels.pointers import pasted
 from heurbench.solvers.ruin_recreate.kernels.routes import OVERLOADED, Routes
 

@@ -8,9 +8,9 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from heurbench.kernels.network import TOLERANCE
-from heurbench.solvers.ruin_recreate.kernels.places import HUGE, Exact, Indices, places_of
+from heurbench.solvers.ruin_recreate.kernels.instance import HUGE, Exact, Indices, places_of
 from heurbench.solvers.ruin_recreate.kernels.savings import gaps_to, length_of, merge, round_trips
-from heurbench.solvers.ruin_recreate.tours import Tours
+from heurbench.solvers.ruin_recreate.solution import Tours
 
 REACH = 48
 """The neighbours known of each customer, itself included."""

@@ -5,11 +5,11 @@ import math
 from heurbench.kernels.random import new_state
 from heurbench.problems.routing.problem import RoutingProblem
 from heurbench.runs.run import Run
-from heurbench.solvers.ruin_recreate.kernels.places import exact_of
+from heurbench.solvers.ruin_recreate.kernels.instance import exact_of
+from heurbench.solvers.ruin_recreate.parameters import Settings
+from heurbench.solvers.ruin_recreate.prepared import Terrain
 from heurbench.solvers.ruin_recreate.search import Rank, Search
-from heurbench.solvers.ruin_recreate.settings import Settings
-from heurbench.solvers.ruin_recreate.terrain import Terrain
-from heurbench.solvers.ruin_recreate.tours import Tours
+from heurbench.solvers.ruin_recreate.solution import Tours
 
 
 class Task:
