@@ -1,4 +1,5 @@
 import importlib
+import re
 from dataclasses import replace
 from itertools import permutations, product
 
@@ -77,7 +78,7 @@ def test_a_peer_finds_the_optimum_of_our_convention(name, case):
 
 
 @pytest.mark.parametrize("name", BUDGETS)
-def test_a_seed_gives_one_solution_and_the_budget_is_the_reason(name):
+def test_a_seed_gives_one_solution_and_the_budget_is_named_as_the_reason(name):
     instance = as_instance(generate.cvrp(25))
     first, again = (run_solver(peer(name), instance, BUDGETS[name], seed=3) for _ in range(2))
     assert first.best == again.best and first.stop_reason in BUDGETS[name]
@@ -100,6 +101,39 @@ def test_a_peers_rounding_lets_nothing_infeasible_through(name, key):
 def test_pyvrp_reports_as_it_improves_and_meets_its_iterations():
     run = run_solver(peer("pyvrp"), as_instance(generate.cvrp(50)), {"iterations": 100})
     assert run.iterations == 100 and run.trace[0].iterations == 0 < run.trace[-1].iterations
+
+
+@pytest.fixture
+def hgs_log(monkeypatch, capfd):
+    """Runs HGS. Returns the run, and each iteration's stall counter and CPU time, by HGS's log."""
+    hygese = pytest.importorskip("hygese")
+    real = hygese.Solver
+
+    def logging_solver(settings, verbose):
+        settings.nbIterTraces = 1
+        return real(settings, verbose=True)
+
+    def logged(budget):
+        run = run_solver(peer("hgs"), as_instance(generate.cvrp(25)), budget)
+        lines = re.findall(r"It +\d+ +(\d+) \| T\(s\) ([\d.]+)", capfd.readouterr().out)
+        return run, [int(stall) for stall, _ in lines], [float(time) for _, time in lines]
+
+    monkeypatch.setattr(hygese, "Solver", logging_solver)
+    return logged
+
+
+@pytest.mark.parametrize("stall", [7, 60])
+def test_hgs_stops_at_the_first_stall_of_the_given_length(hgs_log, stall):
+    run, counters, _ = hgs_log({"stall": stall})
+    idle = [counter - 1 for counter in counters]  # HGS sets its counter to 1 at a new best
+    assert max(idle[:-1]) < idle[-1] == stall
+    assert run.stop_reason == "stall"
+
+
+def test_hgs_uses_its_time_and_starts_no_iteration_after_it(hgs_log):
+    run, _, times = hgs_log({"cpu_seconds": 0.5})
+    assert times[-2] <= 0.5 <= run.clock.cpu()
+    assert run.stop_reason == "cpu_seconds"
 
 
 def test_hgs_gets_the_vehicles_that_durations_need():
