@@ -6,12 +6,12 @@ import numpy as np
 
 from heurbench.kernels.random import new_state
 from heurbench.problems import generate
-from heurbench.solvers.ruin_recreate.kernels.instance import exact_of
-from heurbench.solvers.ruin_recreate.parameters import Settings
-from heurbench.solvers.ruin_recreate.prepared import Terrain
-from heurbench.solvers.ruin_recreate.search import Search
+from heurbench.solvers.ruin_recreate.kernels.instance import exact_instance
+from heurbench.solvers.ruin_recreate.parameters import RuinRecreateParameters
+from heurbench.solvers.ruin_recreate.prepared import PreparedInstance
+from heurbench.solvers.ruin_recreate.search import RuinRecreateSearch
 
-SETTINGS = Settings(8.0, 6.0, 0.5, 0.5, 0.0, 1.5, 0.04, 0, 0.5, 1200)
+SETTINGS = RuinRecreateParameters(8.0, 6.0, 0.5, 0.5, 0.0, 1.5, 0.04, 0, 0.5, 1200)
 
 
 def one_way(problem, seed):
@@ -47,9 +47,12 @@ SHAPES = {
 
 
 def search_of(problem, seed=1):
-    terrain, random = Terrain(exact_of(problem)), new_state(np.random.default_rng(seed))
-    return Search(terrain, SETTINGS, random, terrain.savings(), problem.n, False)
+    prepared, random = (
+        PreparedInstance(exact_instance(problem)),
+        new_state(np.random.default_rng(seed)),
+    )
+    return RuinRecreateSearch(prepared, SETTINGS, random, prepared.savings(), problem.n, False)
 
 
-def listed(tours):
-    return [route.tolist() for route in tours.routes()]
+def listed(solution):
+    return [route.tolist() for route in solution.routes()]

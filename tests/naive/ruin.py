@@ -35,16 +35,16 @@ def feasible(problem, route):
     return overload(problem, route) <= SLACK and in_time(problem, route)
 
 
-def cost(problem, routes, price):
-    return sum(length(problem, route) + price * overload(problem, route) for route in routes)
+def cost(problem, routes, penalty):
+    return sum(length(problem, route) + penalty * overload(problem, route) for route in routes)
 
 
-def insertions(problem, routes, customer, price):
+def insertions(problem, routes, customer, penalty):
     """What each place in these routes would add, or infinity."""
     for route in routes:
         for at in range(len(route) + 1):
             longer = [*route[:at], customer, *route[at:]]
-            added = cost(problem, [longer], price) - cost(problem, [route], price)
+            added = cost(problem, [longer], penalty) - cost(problem, [route], penalty)
             yield added if in_time(problem, longer) else math.inf
 
 
@@ -61,7 +61,7 @@ def savings(problem, pairs, reversible):
     return routes
 
 
-def apart(one, other):
+def solution_distance(one, other):
     """The customers whose neighbours differ."""
 
     def neighbours(routes):

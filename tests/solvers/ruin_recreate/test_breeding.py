@@ -4,8 +4,14 @@ from hypothesis import strategies as st
 
 from heurbench.kernels.random import new_state
 from heurbench.solvers.ruin_recreate.kernels.exchange import exchange
-from heurbench.solvers.ruin_recreate.kernels.pool import admit, apart, bar, links_of, new_pool
-from heurbench.solvers.ruin_recreate.solution import Tours
+from heurbench.solvers.ruin_recreate.kernels.pool import (
+    admit,
+    links_of,
+    new_pool,
+    score_to_beat,
+    solution_distance,
+)
+from heurbench.solvers.ruin_recreate.solution import FlatSolution
 from tests.naive import ruin as naive
 from tests.routed import listed
 
@@ -14,7 +20,7 @@ SEEDS = st.integers(0, 10**6)
 
 def shuffled(rng, n):
     cuts = np.flatnonzero(rng.random(n - 1) < 0.3) + 1
-    return Tours.of(np.split(1 + rng.permutation(n), cuts))
+    return FlatSolution.of(np.split(1 + rng.permutation(n), cuts))
 
 
 @given(st.integers(1, 30), st.integers(1, 8), SEEDS)
@@ -22,7 +28,7 @@ def test_a_child_is_the_host_with_whole_routes_of_the_donor(n, most, seed):
     rng = np.random.default_rng(seed)
     host, donor = shuffled(rng, n), shuffled(rng, n)
     *child, missing, unshared = exchange(tuple(host), tuple(donor), most, new_state(rng))
-    routes, hosts = listed(Tours(*child)), listed(host)
+    routes, hosts = listed(FlatSolution(*child)), listed(host)
     assert sorted([*child[0], *missing]) == list(range(1, n + 1))
 
     def explains(count):
@@ -41,13 +47,23 @@ def test_the_distance_between_solutions_equals_its_twin(n, seed):
     rng = np.random.default_rng(seed)
     one, other = shuffled(rng, n), shuffled(rng, n)
     links = links_of(tuple(one))
-    assert apart(links, links_of(tuple(other))) == naive.apart(listed(one), listed(other))
-    assert apart(links, links_of(tuple(Tours.of([r[::-1] for r in one.routes()[::-1]])))) == 0
+    assert solution_distance(links, links_of(tuple(other))) == naive.solution_distance(
+        listed(one), listed(other)
+    )
+    assert (
+        solution_distance(
+            links, links_of(tuple(FlatSolution.of([r[::-1] for r in one.routes()[::-1]])))
+        )
+        == 0
+    )
 
 
 def test_a_child_must_beat_the_members_that_it_resembles():
     pool = new_pool(2, 6, 100.0)
-    admit(pool, 0, tuple(Tours.of([[1, 3, 5], [2, 4, 6]])), 50.0)
-    admit(pool, 1, tuple(Tours.of([[1, 2, 3, 4, 5, 6]])), 70.0)
-    child = links_of(tuple(Tours.of([[1, 2, 3], [4, 5, 6]])))
-    assert [bar(pool, 0, child, berth) for berth in (1.0, 2.0)] == [250, 170]
+    admit(pool, 0, tuple(FlatSolution.of([[1, 3, 5], [2, 4, 6]])), 50.0)
+    admit(pool, 1, tuple(FlatSolution.of([[1, 2, 3, 4, 5, 6]])), 70.0)
+    child = links_of(tuple(FlatSolution.of([[1, 2, 3], [4, 5, 6]])))
+    assert [score_to_beat(pool, 0, child, niche_radius) for niche_radius in (1.0, 2.0)] == [
+        250,
+        170,
+    ]

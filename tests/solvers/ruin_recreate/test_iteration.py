@@ -7,7 +7,12 @@ import numpy as np
 import pytest
 
 from heurbench.solvers.ruin_recreate.kernels.commit import commit
-from heurbench.solvers.ruin_recreate.kernels.insertion import NOWHERE, cheapest, insert, line_up
+from heurbench.solvers.ruin_recreate.kernels.insertion import (
+    NOWHERE,
+    cheapest_place,
+    insert,
+    sort_removed,
+)
 from heurbench.solvers.ruin_recreate.kernels.pointers import pointers
 from heurbench.solvers.ruin_recreate.kernels.removal import ruin
 from heurbench.solvers.ruin_recreate.kernels.routes import (
@@ -26,24 +31,24 @@ from tests.routed import SHAPES, listed, search_of
 @numba.njit(_nrt=False)
 def destroy(arrays, seed):
     e = pointers(arrays)
-    count, change, swapped = ruin(e.places, e.routes, e.removal, e.random, seed, 0)
-    line_up(e.insertion, e.random, e.removal.removed, count)
+    count, change, swapped = ruin(e.approx, e.routes, e.removal, e.random, seed, 0)
+    sort_removed(e.insertion, e.random, e.removal.removed, count)
     return count, change, swapped
 
 
 @numba.njit(_nrt=False)
 def place(arrays, customer):
     e = pointers(arrays)
-    cost, name = cheapest(e.places, e.routes, e.insertion, e.random, customer, NEVER, ZERO)
+    cost, name = cheapest_place(e.approx, e.routes, e.insertion, e.random, customer, NEVER, ZERO)
     if name != NOWHERE:
-        insert(e.places, e.routes, customer, name)
+        insert(e.approx, e.routes, customer, name)
     return cost
 
 
 @numba.njit(_nrt=False)
 def finish(arrays, keep):
     e = pointers(arrays)
-    kept = keep and commit(e.exact, e.places, e.routes, e.best, False)
+    kept = keep and commit(e.exact, e.approx, e.routes, e.best, False)
     drop_drafts(e.routes)
     return kept
 
@@ -51,7 +56,7 @@ def finish(arrays, keep):
 def drafted(routes):
     """The solution under way, with each draft in its route's place."""
     rows = {route: route for route in range(routes.slots) if routes.size[route]}
-    for row in range(routes.slots, routes.slots + routes.tally[DRAFTED]):
+    for row in range(routes.slots, routes.slots + routes.counts[DRAFTED]):
         rows[routes.origin[row]] = row
     cells = routes.stops.node.reshape(-1, routes.width).astype(int)
     return [cells[row, 1 : 1 + routes.size[row]].tolist() for row in rows.values()]
@@ -61,32 +66,32 @@ def drafted(routes):
 def test_every_step_costs_what_the_twin_says_and_no_place_is_cheaper(shape):
     problem = SHAPES[shape](36, 3)
     search, rng = search_of(problem), np.random.default_rng(1)
-    engine, routes = search.engine, search.engine.routes
-    scale, price = engine.exact.scale, 300 / problem.capacity
-    routes.price[:] = price * scale
+    state, routes = search.state, search.state.routes
+    scale, penalty = state.exact.scale, 300 / problem.capacity
+    routes.penalty[:] = penalty * scale
     swaps = overloads = commits = 0
     for _ in range(120):
         before = listed(search.current())
-        count, change, swapped = destroy(engine, int(rng.integers(1, 37)))
-        queue, now = engine.insertion.queue[:count].tolist(), drafted(routes)
+        count, change, swapped = destroy(state, int(rng.integers(1, 37)))
+        queue, now = state.insertion.queue[:count].tolist(), drafted(routes)
         assert sorted(queue + [c for route in now for c in route]) == list(problem.customers)
-        true_change = naive.cost(problem, now, price) - naive.cost(problem, before, price)
+        true_change = naive.cost(problem, now, penalty) - naive.cost(problem, before, penalty)
         assert change / scale == pytest.approx(true_change, abs=0.01)
         # Without the triangle inequality, a removal can make a route late.
         sound = all(naive.in_time(problem, route) for route in now)
         for customer in queue:
-            spare = routes.tally[USED] + routes.tally[OPENED] < routes.tally[FLEET]
-            expected = min(naive.insertions(problem, now + [[]] * int(spare), customer, price))
-            cost, after = place(engine, customer) / scale, drafted(routes)
+            spare = routes.counts[USED] + routes.counts[OPENED] < routes.counts[FLEET]
+            expected = min(naive.insertions(problem, now + [[]] * int(spare), customer, penalty))
+            cost, after = place(state, customer) / scale, drafted(routes)
             if sound:
                 assert cost == pytest.approx(expected, abs=0.01)
             if cost == math.inf:
                 break
-            added = naive.cost(problem, after, price) - naive.cost(problem, now, price)
+            added = naive.cost(problem, after, penalty) - naive.cost(problem, now, penalty)
             assert cost == pytest.approx(added, abs=0.01)
             now = after
         keep = cost < math.inf and rng.random() < 0.7
-        kept = finish(engine, keep)
+        kept = finish(state, keep)
         enough = sum(map(bool, now)) >= problem.demands.sum() / problem.capacity
         assert kept == (keep and enough and all(naive.in_time(problem, route) for route in now))
         assert sorted(listed(search.current())) == sorted(filter(None, now if kept else before))

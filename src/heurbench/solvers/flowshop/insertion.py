@@ -1,7 +1,9 @@
-"""The best place for a job in a partial order, by Taillard's (1990) acceleration.
+"""Finds the best place for a job in a partial schedule, by Taillard's (1990) acceleration.
 
-The makespans of all places together cost as much as three evaluations. Heads before a change and
-tails after it stay true, so each is extended only when it is next needed.
+A head is the time that the jobs before a place need to leave a machine, and a tail the time that
+those after it need from that machine on. With both, the makespans of all places together cost as
+much as three evaluations. Heads before a change and tails after it stay valid, and the others are
+recomputed only when they are next needed.
 """
 
 from typing import NamedTuple
@@ -11,36 +13,39 @@ from numpy.typing import NDArray
 
 from heurbench.kernels.jit import bare, bare_inlined
 
-Numbers = NDArray[np.int64]
+Integers = NDArray[np.int64]
 
-_BLOCK = 4  # jobs carried through the machines together, as one alone would wait on itself
+# Heads are computed for this many jobs together: for one, each step would wait for the last.
+_BLOCK = 4
 LENGTH, _HEADS, _TAILS = range(3)
 
 
-class Sequence(NamedTuple):
-    """A partial order. Change it only through this module's functions."""
+class PartialSchedule(NamedTuple):
+    """An order of some of the jobs. Change it only through this module's functions."""
 
-    times: Numbers
-    """One row a job, and a last row of zeros to fill up a block."""
-    mirrored_times: Numbers
+    times: Integers
+    """The processing times: one row for each job, and a last row of zeros to fill up a block."""
+    mirrored_times: Integers
     """The same, from the last machine to the first."""
-    order: Numbers
-    sizes: Numbers
-    """The order's LENGTH, and for how many jobs the heads and the tails are true."""
-    heads: Numbers
+    order: Integers
+    sizes: Integers
+    """The order's LENGTH, and for how many jobs the heads and the tails are up to date."""
+    heads: Integers
     """`heads[i, p]` is when the first `p` jobs have left machine `i`."""
-    tails: Numbers
+    tails: Integers
     """The heads of the reversed order, mirrored both ways: a scan of places then runs forwards."""
-    ends: Numbers
-    makespans: Numbers
+    ends: Integers
+    makespans: Integers
+    """Scratch space, like `ends`: for each place, the makespan and the new job's completion time.
+    """
 
 
-def new_sequence(times: Numbers) -> Sequence:
-    """An empty order. `times` has one row a job."""
+def new_schedule(times: Integers) -> PartialSchedule:
+    """Make an empty schedule. `times` has one row of processing times for each job."""
     n, m = times.shape
     padded = np.zeros((n + 1, m), np.int64)
     padded[:n] = times
-    return Sequence(
+    return PartialSchedule(
         padded,
         padded[:, ::-1].copy(),
         order=np.zeros(n, np.int64),
@@ -53,49 +58,49 @@ def new_sequence(times: Numbers) -> Sequence:
 
 
 @bare_inlined
-def assign(sequence: Sequence, order: Numbers) -> None:
+def assign(schedule: PartialSchedule, order: Integers) -> None:
     """Replace the whole order."""
     for place in range(len(order)):
-        sequence.order[place] = order[place]
-    sequence.sizes[LENGTH] = len(order)
-    sequence.sizes[_HEADS] = sequence.sizes[_TAILS] = 0
+        schedule.order[place] = order[place]
+    schedule.sizes[LENGTH] = len(order)
+    schedule.sizes[_HEADS] = schedule.sizes[_TAILS] = 0
 
 
 @bare_inlined
-def remove(sequence: Sequence, place: int) -> int:
+def remove(schedule: PartialSchedule, place: int) -> int:
     """Take out the job at `place`, and return it."""
-    rest = sequence.order[place : sequence.sizes[LENGTH]]
+    rest = schedule.order[place : schedule.sizes[LENGTH]]
     job = rest[0]
     for i in range(len(rest) - 1):
         rest[i] = rest[i + 1]
-    sequence.sizes[LENGTH] -= 1
-    _forget(sequence, place)
+    schedule.sizes[LENGTH] -= 1
+    _invalidate(schedule, place)
     return int(job)
 
 
 @bare_inlined
-def insert(sequence: Sequence, place: int, job: int) -> None:
-    _forget(sequence, place)
-    sequence.sizes[LENGTH] += 1
-    rest = sequence.order[place : sequence.sizes[LENGTH]]
+def insert(schedule: PartialSchedule, place: int, job: int) -> None:
+    _invalidate(schedule, place)
+    schedule.sizes[LENGTH] += 1
+    rest = schedule.order[place : schedule.sizes[LENGTH]]
     for i in range(len(rest)):
         rest[i], job = job, rest[i]
 
 
 @bare
-def best_place(sequence: Sequence, job: int) -> tuple[int, int]:
+def best_place(schedule: PartialSchedule, job: int) -> tuple[int, int]:
     """The first place at which `job` gives the least makespan, and that makespan."""
-    sizes, ends, makespans = sequence.sizes, sequence.ends, sequence.makespans
-    length, m = sizes[LENGTH], len(sequence.heads)
-    order = sequence.order[:length]
-    _extend(sequence.heads, sequence.times, order, sizes[_HEADS])
-    _extend(sequence.tails[::-1, ::-1], sequence.mirrored_times, order[::-1], sizes[_TAILS])
+    sizes, ends, makespans = schedule.sizes, schedule.ends, schedule.makespans
+    length, m = sizes[LENGTH], len(schedule.heads)
+    order = schedule.order[:length]
+    _extend(schedule.heads, schedule.times, order, sizes[_HEADS])
+    _extend(schedule.tails[::-1, ::-1], schedule.mirrored_times, order[::-1], sizes[_TAILS])
     sizes[_HEADS] = sizes[_TAILS] = length
     for place in range(length + 1):
         ends[place] = makespans[place] = 0
     for machine in range(m):
-        heads, tails = sequence.heads[machine], sequence.tails[machine, -1 - length :]
-        time = sequence.times[job, machine]
+        heads, tails = schedule.heads[machine], schedule.tails[machine, -1 - length :]
+        time = schedule.times[job, machine]
         for place in range(length + 1):
             ends[place] = end = max(ends[place], heads[place]) + time
             makespans[place] = max(makespans[place], end + tails[place])
@@ -109,15 +114,15 @@ def best_place(sequence: Sequence, job: int) -> tuple[int, int]:
 
 
 @bare_inlined
-def _forget(sequence: Sequence, place: int) -> None:
-    """Note a change at a gap of the order as it stands."""
-    sizes = sequence.sizes
+def _invalidate(schedule: PartialSchedule, place: int) -> None:
+    """Mark the heads after `place` and the tails before it as out of date."""
+    sizes = schedule.sizes
     sizes[_HEADS] = min(sizes[_HEADS], place)
     sizes[_TAILS] = min(sizes[_TAILS], sizes[LENGTH] - place)
 
 
 @bare_inlined
-def _extend(heads: Numbers, times: Numbers, order: Numbers, known: int) -> None:
+def _extend(heads: Integers, times: Integers, order: Integers, known: int) -> None:
     """Compute the heads of all jobs after the first `known`."""
     idle, u = len(times) - 1, np.uint64  # unsigned indices need no sign test
     for place in range(known, len(order), _BLOCK):

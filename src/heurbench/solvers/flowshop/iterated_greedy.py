@@ -13,14 +13,20 @@ from heurbench.problems.flowshop.problem import FlowShop
 from heurbench.runs.run import Run
 from heurbench.runs.traits import solver
 from heurbench.solvers.flowshop.greedy import insert_all, longest_first, reinsert_each
-from heurbench.solvers.flowshop.insertion import Numbers, Sequence, assign, new_sequence, remove
+from heurbench.solvers.flowshop.insertion import (
+    Integers,
+    PartialSchedule,
+    assign,
+    new_schedule,
+    remove,
+)
 
 
-class _Search(NamedTuple):
+class _IteratedGreedyState(NamedTuple):
     random: State
-    current: Numbers
-    jobs: Numbers
-    removed: Numbers
+    current: Integers
+    jobs: Integers
+    removed: Integers
     temperature: float
     local_search: bool
 
@@ -47,23 +53,23 @@ def solve(
     """
     n = problem.n
     random, jobs = new_state(run.rng), longest_first(problem.times)
-    sequence = new_sequence(problem.times)
-    best = insert_all(sequence, jobs)
+    schedule = new_schedule(problem.times)
+    best = insert_all(schedule, jobs)
     run.count(evaluations=n * (n + 1) // 2)
-    run.report(sequence.order)
+    run.report(schedule.order)
     while local_search and not run.interrupted():
-        before, best = best, reinsert_each(sequence, best, random, jobs)
+        before, best = best, reinsert_each(schedule, best, random, jobs)
         run.count(evaluations=n * n)
         if best == before:
             break
-        run.report(sequence.order)
+        run.report(schedule.order)
 
     heat = temperature * float(problem.times.mean()) / 10
     removed = np.zeros(min(destroy, n), np.int64)
-    search = _Search(random, sequence.order.copy(), jobs, removed, heat, local_search)
+    search = _IteratedGreedyState(random, schedule.order.copy(), jobs, removed, heat, local_search)
     makespan = best
     while not run.exhausted():
-        makespan, iterations, evaluations = _iterate(search, sequence, makespan, best, run.stride())
+        makespan, iterations, evaluations = _iterate(search, schedule, makespan, best, run.stride())
         run.count(evaluations, iterations - 1)
         if makespan < best:
             best = makespan
@@ -72,25 +78,25 @@ def solve(
 
 @bare
 def _iterate(
-    search: _Search, sequence: Sequence, current: int, best: int, stride: int
+    search: _IteratedGreedyState, schedule: PartialSchedule, current: int, best: int, stride: int
 ) -> tuple[int, int, int]:
     """Iterate until a new best. Returns the current makespan, iterations and evaluations."""
     random, removed, n = search.random, search.removed, len(search.current)
     iterations = evaluations = 0
     while iterations < stride and current >= best:
         iterations += 1
-        assign(sequence, search.current)
+        assign(schedule, search.current)
         for i in range(len(removed)):
-            removed[i] = remove(sequence, below(random, n - i))
+            removed[i] = remove(schedule, below(random, n - i))
             evaluations += n - i
-        makespan = insert_all(sequence, removed)
+        makespan = insert_all(schedule, removed)
         improving = search.local_search
         while improving:
-            before, makespan = makespan, reinsert_each(sequence, makespan, random, search.jobs)
+            before, makespan = makespan, reinsert_each(schedule, makespan, random, search.jobs)
             improving = makespan < before
             evaluations += n * n
         loss = makespan - current
         if loss <= 0 or loss < -search.temperature * math.log(1.0 - uniform(random)):
-            copy(sequence.order, search.current)
+            copy(schedule.order, search.current)
             current = makespan
     return current, iterations, evaluations

@@ -4,7 +4,7 @@ from heurbench.problems.flowshop.problem import FlowShop
 from heurbench.runs.run import Run
 from heurbench.runs.traits import solver
 from heurbench.solvers.flowshop.greedy import insert_all, longest_first
-from heurbench.solvers.flowshop.insertion import new_sequence
+from heurbench.solvers.flowshop.insertion import new_schedule
 
 
 @solver(
@@ -15,7 +15,7 @@ def solve(problem: FlowShop, run: Run) -> None:
 
     It builds one order whatever the seed and the budget. An evaluation is one place tried.
     """
-    sequence = new_sequence(problem.times)
-    insert_all(sequence, longest_first(problem.times))
+    schedule = new_schedule(problem.times)
+    insert_all(schedule, longest_first(problem.times))
     run.count(evaluations=problem.n * (problem.n + 1) // 2, iterations=1)
-    run.report(sequence.order)
+    run.report(schedule.order)

@@ -1,4 +1,4 @@
-"""HGS-CVRP (Vidal 2022) through hygese, under our clock and checker."""
+"""Runs HGS-CVRP (Vidal 2022) through the package hygese, under heurbench's clock and checker."""
 
 import math
 from typing import Any
@@ -11,7 +11,7 @@ from heurbench.runs.run import Run
 from heurbench.runs.traits import solver
 
 HGS_TOLERANCE = 1e-5
-"""The excess that HGS still calls feasible, which is more than our checker lets pass."""
+"""HGS calls a route feasible that exceeds a limit by this much. Our checker is stricter."""
 
 
 def _refuse(problem: RoutingProblem, params: dict[str, Any], budget: dict[str, Any]) -> str | None:
@@ -55,6 +55,7 @@ def solve(problem: RoutingProblem, run: Run) -> None:
 
 
 def _model(problem: RoutingProblem) -> dict[str, Any]:
+    """Translate the problem into hygese's input, within the range of values that HGS accepts."""
     size = len(problem.demands)
     distances = problem.distances if problem.distances.any() else 1 - np.eye(size)
     demands, capacity = problem.demands, min(problem.capacity, 2 * problem.demands.sum())
@@ -81,7 +82,7 @@ def _model(problem: RoutingProblem) -> dict[str, Any]:
 
 
 def _fleet(problem: RoutingProblem) -> int:
-    """HGS's own fleet, which it derives from the loads alone, or more if durations need more."""
+    """The vehicles to give HGS: its own default, from the loads, or more if durations need more."""
     by_load = math.ceil(1.3 * problem.demands.sum() / problem.capacity) + 3
     distances, waiting, by_duration = problem.distances, np.array(problem.customers), 0
     while len(waiting):  # the routes that nearest neighbour needs
@@ -98,12 +99,18 @@ def _fleet(problem: RoutingProblem) -> int:
 
 
 def _scale(largest: float) -> float:
-    """HGS refuses data whose largest value is outside 0.1 to 100,000. Powers of two are exact."""
+    """A factor that brings `largest` within 0.1 to 100,000, outside which HGS refuses the data.
+
+    It is a power of two, so that scaling rounds nothing.
+    """
     return 1.0 if 0.1 <= largest <= 100_000 else 2.0 ** math.floor(math.log2(100_000 / largest))
 
 
 def _limit(limit: float, uses: Any, scale: float) -> float:
-    """Lowered by HGS's tolerance, unless the data are too coarse for so small an excess."""
+    """Lower a limit by HGS's tolerance, so that what HGS accepts also passes our checker.
+
+    It stays as it is if it and the amounts in `uses` are too coarse for so small an excess.
+    """
     steps = np.append(uses, limit) / (10 * HGS_TOLERANCE)
     coarse = np.all(np.abs(steps - np.rint(steps)) < 1e-6)
     return float(limit if coarse else limit - HGS_TOLERANCE + min(1e-9, 1e-8 * scale))

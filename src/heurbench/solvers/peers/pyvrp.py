@@ -1,4 +1,4 @@
-"""PyVRP (Wouda, Lan and Kool 2024), under our clock and checker."""
+"""Runs PyVRP (Wouda, Lan and Kool 2024) under heurbench's clock and checker."""
 
 import math
 from typing import Any
@@ -16,7 +16,7 @@ FINEST_SCALE = 1e6
 # PyVRP multiplies a violation by up to 1e5 in 64 bits, and a forbidden edge is 1.8e13 long.
 LARGEST_TOTAL = 1e12
 LARGEST_RATIO = 100
-"""Of the longest distance to the largest demand."""
+"""Loads are scaled up if the longest distance is many more times the largest demand than this."""
 
 
 def _refuse(problem: RoutingProblem, params: dict[str, Any], budget: dict[str, Any]) -> str | None:
@@ -33,7 +33,7 @@ def _refuse(problem: RoutingProblem, params: dict[str, Any], budget: dict[str, A
 )
 def solve(problem: RoutingProblem, run: Run) -> None:
     """PyVRP's iterated local search, with its own defaults."""
-    search = pyvrp.IteratedLocalSearchParams(callbacks=_Reporter(problem, run))
+    search = pyvrp.IteratedLocalSearchParams(callbacks=_NewBestReporter(problem, run))
     pyvrp.solve(
         _model(problem),
         stop=lambda best_cost: run.exhausted(),
@@ -43,7 +43,7 @@ def solve(problem: RoutingProblem, run: Run) -> None:
     )
 
 
-class _Reporter(pyvrp.IteratedLocalSearchCallbacks):
+class _NewBestReporter(pyvrp.IteratedLocalSearchCallbacks):
     """Reports each new best as PyVRP finds it."""
 
     def __init__(self, problem: RoutingProblem, run: Run) -> None:
@@ -62,7 +62,11 @@ class _Reporter(pyvrp.IteratedLocalSearchCallbacks):
 
 
 def _model(problem: RoutingProblem) -> pyvrp.ProblemData:
-    """The problem in integers. Uses round up and limits down, so what fits there fits here."""
+    """Translate the problem into PyVRP's integers.
+
+    Loads and times are rounded up and their limits down, so what is feasible there is feasible
+    here.
+    """
     scale, size = _scale(problem), len(problem.demands)
 
     def up(values: Any) -> Any:
@@ -110,6 +114,7 @@ def _model(problem: RoutingProblem) -> pyvrp.ProblemData:
 
 
 def _costs(problem: RoutingProblem, scale: float) -> Any:
+    """The edges' costs as integers. With backhauls, they also forbid a pickup before a delivery."""
     costs = np.rint(problem.distances * scale).astype(np.int64)
     if problem.backhaul is not None:
         if problem.vehicles:
@@ -122,13 +127,16 @@ def _costs(problem: RoutingProblem, scale: float) -> Any:
 
 
 def _load_weight(problem: RoutingProblem) -> int:
-    """A further factor on loads so small beside the distances that no penalty would bite."""
+    """A further factor for loads so small beside the distances that no penalty would deter."""
     ratio = problem.distances.max() / (problem.demands.max() or math.inf)
     return max(1, int(ratio / LARGEST_RATIO))
 
 
 def _windows(problem: RoutingProblem) -> NDArray[np.float64]:
-    """Due dates that no route can reach are brought forward, or they would coarsen the scale."""
+    """The time windows, with due dates that no route can reach brought forward.
+
+    Such due dates would otherwise force a coarser scale.
+    """
     assert problem.time_windows is not None
     longest = problem.distances.max(axis=1).sum() + problem.service_times.sum()
     return np.minimum(
@@ -159,7 +167,7 @@ def _is_whole(values: NDArray[Any], scale: float) -> bool:
 
 
 def _scaled(values: Any, scale: float) -> Any:
-    """`values * scale`, less the noise that would round 1.1 * 10 up to 12."""
+    """`values * scale`, without the floating-point noise that would round 1.1 * 10 up to 12."""
     product = np.asarray(values, np.float64) * scale
     nearest = np.rint(product)
     return np.where(np.abs(product - nearest) <= 1e-15 * product, nearest, product)

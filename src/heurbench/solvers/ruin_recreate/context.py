@@ -5,22 +5,25 @@ import math
 from heurbench.kernels.random import new_state
 from heurbench.problems.routing.problem import RoutingProblem
 from heurbench.runs.run import Run
-from heurbench.solvers.ruin_recreate.kernels.instance import exact_of
-from heurbench.solvers.ruin_recreate.parameters import Settings
-from heurbench.solvers.ruin_recreate.prepared import Terrain
-from heurbench.solvers.ruin_recreate.search import Rank, Search
-from heurbench.solvers.ruin_recreate.solution import Tours
+from heurbench.solvers.ruin_recreate.kernels.instance import exact_instance
+from heurbench.solvers.ruin_recreate.parameters import RuinRecreateParameters
+from heurbench.solvers.ruin_recreate.prepared import PreparedInstance
+from heurbench.solvers.ruin_recreate.search import Rank, RuinRecreateSearch
+from heurbench.solvers.ruin_recreate.solution import FlatSolution
 
 
-class Task:
-    """`best` serves all customers, but has too many routes until it `fits`."""
+class SearchContext:
+    """The instance, parameters and random state of one run, and its best solution.
 
-    def __init__(self, problem: RoutingProblem, run: Run, settings: Settings) -> None:
-        self.run, self.settings, self.random = run, settings, new_state(run.rng)
-        self.terrain = Terrain(exact_of(problem))
+    `best` always serves all customers, but may need more vehicles than there are: see `fits`.
+    """
+
+    def __init__(self, problem: RoutingProblem, run: Run, params: RuinRecreateParameters) -> None:
+        self.run, self.params, self.random = run, params, new_state(run.rng)
+        self.prepared = PreparedInstance(exact_instance(problem))
         self.vehicles = min(problem.vehicles or problem.n, problem.n)
         self.vehicles_first = problem.objective == "vehicles-then-distance"
-        self.best = self.savings = self.terrain.savings()
+        self.best = self.savings = self.prepared.savings()
         self._rank: Rank = (math.inf, math.inf)
         self.offer(self.best)
 
@@ -29,21 +32,21 @@ class Task:
         """Whether there are vehicles enough for the best solution."""
         return len(self.best.sizes) <= self.vehicles
 
-    def fleet(self, tours: Tours) -> int:
+    def fleet(self, solution: FlatSolution) -> int:
         """The most routes that a search from this solution may use."""
-        return len(tours.sizes) if self.vehicles_first else self.vehicles
+        return len(solution.sizes) if self.vehicles_first else self.vehicles
 
-    def offer(self, tours: Tours) -> None:
+    def offer(self, solution: FlatSolution) -> None:
         """Keep and report a solution, if it is the best."""
-        used = len(tours.sizes)
+        used = len(solution.sizes)
         counted = used if self.vehicles_first or used > self.vehicles else 0
-        rank = counted, self.terrain.length(tours)
+        rank = counted, self.prepared.length(solution)
         if rank < self._rank:
-            self.best, self._rank = tours, rank
+            self.best, self._rank = solution, rank
             if self.fits:
-                self.run.report([route.tolist() for route in tours.routes()])
+                self.run.report([route.tolist() for route in solution.routes()])
 
-    def offer_best(self, search: Search) -> None:
+    def offer_best(self, search: RuinRecreateSearch) -> None:
         """Offer what a search of the whole instance has found."""
         vehicles, length = search.rank
         if (vehicles, length * (1 + 1e-12)) < self._rank:

@@ -1,33 +1,37 @@
-"""The temperature and the prices' aim, as an annealing goes on."""
+"""The cooling schedule: the temperature and the tolerated overload, as an annealing goes on."""
 
 from typing import NamedTuple
 
-from heurbench.solvers.ruin_recreate.kernels.annealing import Climate
+from heurbench.solvers.ruin_recreate.kernels.annealing import AnnealingSettings
 from heurbench.solvers.ruin_recreate.kernels.penalties import PERIOD
 
 WARM = 3.0
-"""In end temperatures: where a member's annealing stops, and a child's starts."""
+"""A member's annealing stops, and a child's starts, at this multiple of the end temperature."""
 QUENCH = 0.96
-"""From this progress on, the temperature falls straight towards nothing."""
+"""From this progress on, the temperature is also scaled linearly down towards zero."""
 OVERLOADED_SHARE, STRICT = 0.03, 0.85
-"""Of the routes, at the start; and the progress by which only OVERLOADED are left of them."""
+"""At first, the aim below is raised by this share of the routes, or at least doubled. That
+allowance shrinks to nothing by this progress.
+"""
 OVERLOADED = 0.5
+"""The mean number of overloaded routes that the penalties aim at in the end."""
 GAIN, SWING = 0.015, 20.0
-"""The least step of the prices' logarithm, and what the steps of one annealing add up to."""
+"""The least `AnnealingSettings.gain`, and what the gains of a short annealing add up to."""
 FOCUS = 0.2
+"""See `AnnealingSettings.focus`."""
 
 
-class Cooling(NamedTuple):
-    """From one temperature to another, in a search of so many routes."""
+class CoolingSchedule(NamedTuple):
+    """Geometric cooling from `hot` to `cold`, for a solution with this number of `routes`."""
 
     hot: float
     cold: float
     routes: int
 
-    def at(self, progress: float, iterations: float) -> Climate:
-        """Where the whole annealing has so many iterations."""
+    def at(self, progress: float, iterations: float) -> AnnealingSettings:
+        """The settings at a progress from 0 to 1, in an annealing of `iterations` in all."""
         temperature = self.hot * (self.cold / self.hot) ** progress
         temperature *= min(1.0, (1.01 - progress) / (1.01 - QUENCH))
         early = max(OVERLOADED_SHARE * self.routes, OVERLOADED) * max(0.0, 1 - progress / STRICT)
         gain = min(max(GAIN, SWING * PERIOD / max(iterations, 1.0)), 0.5)
-        return Climate(temperature, OVERLOADED + early, gain, FOCUS)
+        return AnnealingSettings(temperature, OVERLOADED + early, gain, FOCUS)

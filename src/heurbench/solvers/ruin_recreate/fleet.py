@@ -1,30 +1,38 @@
-"""The fleet phase: empty one route after another, and find its customers room elsewhere."""
+"""Fleet minimisation: empty one route after another, and find room for its customers elsewhere."""
 
 from functools import partial
 
 import numpy as np
 
-from heurbench.solvers.ruin_recreate.context import Task
-from heurbench.solvers.ruin_recreate.kernels.absences import squeeze
-from heurbench.solvers.ruin_recreate.phase import Pace
-from heurbench.solvers.ruin_recreate.search import Search
-from heurbench.solvers.ruin_recreate.solution import Tours
+from heurbench.solvers.ruin_recreate.context import SearchContext
+from heurbench.solvers.ruin_recreate.kernels.absences import serve_absent
+from heurbench.solvers.ruin_recreate.phase import Phase
+from heurbench.solvers.ruin_recreate.search import RuinRecreateSearch
+from heurbench.solvers.ruin_recreate.solution import FlatSolution
 
 
-def reduce_fleet(task: Task, pace: Pace, tours: Tours, goal: int) -> Tours:
-    """Until there are `goal` routes, or the phase ends. Each smaller fleet is offered."""
-    terrain = task.terrain
-    absences, absent = np.zeros(terrain.n + 1, np.int64), np.zeros(terrain.n, np.int32)
-    while len(tours.sizes) > goal and pace.going():
-        routes = tours.routes()
+def reduce_fleet(
+    context: SearchContext, phase: Phase, solution: FlatSolution, goal: int
+) -> FlatSolution:
+    """Remove routes until `goal` are left or the phase ends, and return the last full solution.
+
+    The route to empty is the one whose customers have been left out least often. Each solution with
+    fewer routes is offered to the context.
+    """
+    prepared = context.prepared
+    absences, absent = np.zeros(prepared.n + 1, np.int64), np.zeros(prepared.n, np.int32)
+    while len(solution.sizes) > goal and phase.has_budget():
+        routes = solution.routes()
         ease = [(absences[route].sum(), len(route)) for route in routes]
         emptied = routes.pop(ease.index(min(ease)))
         count, absent[: len(emptied)] = len(emptied), emptied
-        start, fleet = Tours.of(routes), len(routes)
-        search = Search(terrain, task.settings, task.random, start, fleet, True, guessing=False)
-        while count and pace.going():
-            count = int(pace.call(partial(squeeze, search.engine, absent, count, absences)))
+        start, fleet = FlatSolution.of(routes), len(routes)
+        search = RuinRecreateSearch(
+            prepared, context.params, context.random, start, fleet, True, estimating=False
+        )
+        while count and phase.has_budget():
+            count = int(phase.call(partial(serve_absent, search.state, absent, count, absences)))
         if not count:
-            tours = search.current()
-            task.offer(tours)
-    return tours
+            solution = search.current()
+            context.offer(solution)
+    return solution

@@ -1,10 +1,10 @@
-"""The solver's parameters, as its parts take them."""
+"""The parameters of `ruin_recreate`, as one value that its phases can pass on."""
 
 from typing import NamedTuple
 
 
-class Settings(NamedTuple):
-    """See `solve`."""
+class RuinRecreateParameters(NamedTuple):
+    """The docstring of `solve` explains each field."""
 
     removed: float
     string_length: float

@@ -1,4 +1,4 @@
-"""A phase's share of the budget, and the work that is counted against it."""
+"""Divides a run's budget into phases, and counts the kernels' work against them."""
 
 import math
 from collections.abc import Callable
@@ -7,41 +7,43 @@ from heurbench.runs.run import Run
 
 LIMITS = "iterations", "evaluations", "cpu_seconds", "wall_seconds"
 MOST_ITERATIONS, MOST_EVALUATIONS = 3000, 1_500_000
-"""Of one call of a kernel. They are fixed, so that a counted budget repeats on any machine."""
+"""The usual limits of one kernel call. They are fixed, so a counted budget repeats on any machine.
+"""
 FEWEST_CALLS = 30
-"""Of a phase, so that even a short one cools by steps."""
+"""A counted phase is cut into at least this many calls, so that even a short one cools by steps."""
 
 Kernel = Callable[[int, int], tuple[int, int, float]]
+"""Takes limits on iterations and evaluations. Returns how many of each it did, and a result."""
 
 
-class Pace:
-    """A phase, which ends once it has used so much of any one of LIMITS."""
+class Phase:
+    """A part of a run. `spans` maps keys of LIMITS to amounts, and it ends once any is used up."""
 
     def __init__(self, run: Run, spans: dict[str, float]) -> None:
         self.run, self._spans, self._iterations = run, spans, run.iterations
         self._starts = {key: self._used(key) for key in spans}
 
     @classmethod
-    def rest(cls, run: Run, iterations: float = math.inf) -> "Pace":
-        """All that is left of the budget, up to so many iterations."""
+    def rest(cls, run: Run, iterations: float = math.inf) -> "Phase":
+        """A phase that takes all that is left of the run's budget, up to `iterations`."""
         spans = {key: run.remaining(key) for key in LIMITS if key in run.budget}
         return cls(run, spans).share(1, iterations)
 
-    def share(self, share: float, iterations: float = math.inf) -> "Pace":
-        """A phase within this one: that share of its rest, up to so many iterations."""
+    def share(self, share: float, iterations: float = math.inf) -> "Phase":
+        """A phase that takes a share of what is left of this one, up to `iterations`."""
         spans = {key: share * (span - self._spent(key)) for key, span in self._spans.items()}
         if iterations < spans.get("iterations", math.inf):
             spans["iterations"] = iterations
-        return Pace(self.run, spans)
+        return Phase(self.run, spans)
 
     @property
     def done(self) -> int:
-        """The iterations so far."""
+        """The iterations since the phase began."""
         return self.run.iterations - self._iterations
 
     @property
     def progress(self) -> float:
-        """From 0 to 1."""
+        """The share of the phase that is spent, from 0 to 1."""
         shares = (self._spent(key) / span if span > 0 else 1.0 for key, span in self._spans.items())
         return min(1.0, max(shares, default=0.0))
 
@@ -50,8 +52,8 @@ class Pace:
         """The iterations that the whole phase will have, at its speed so far."""
         return self.done / max(self.progress, 1e-12)
 
-    def going(self) -> bool:
-        """Whether there is work to do."""
+    def has_budget(self) -> bool:
+        """Whether both the phase and the run have budget left."""
         return not self.run.spent() and self.progress < 1
 
     def call(self, kernel: Kernel, scale: float = 1.0) -> float:

@@ -1,4 +1,4 @@
-"""An engine, as Python drives it."""
+"""The Python side of a search: it allocates the kernels' state, calls them, and reads solutions."""
 
 import math
 from functools import partial
@@ -6,178 +6,191 @@ from functools import partial
 import numpy as np
 
 from heurbench.kernels.random import State
-from heurbench.solvers.ruin_recreate.kernels.annealing import Climate, anneal
+from heurbench.solvers.ruin_recreate.kernels.annealing import AnnealingSettings, anneal
 from heurbench.solvers.ruin_recreate.kernels.commit import LENGTH, VEHICLES, new_best
-from heurbench.solvers.ruin_recreate.kernels.insertion import BLINKS, Insertion
+from heurbench.solvers.ruin_recreate.kernels.insertion import BLINKS, GreedyInsertion
 from heurbench.solvers.ruin_recreate.kernels.lanes import WIDTH
-from heurbench.solvers.ruin_recreate.kernels.penalties import Pricing
-from heurbench.solvers.ruin_recreate.kernels.removal import CUT, MOST_STRINGS, Removal
+from heurbench.solvers.ruin_recreate.kernels.penalties import OverloadPenalties
+from heurbench.solvers.ruin_recreate.kernels.removal import CUT, MOST_STRINGS, StringRemoval
 from heurbench.solvers.ruin_recreate.kernels.routes import (
     FEWEST,
     FLEET,
     OVERLOADED,
     PADDING,
-    Routes,
+    RouteRows,
     new_routes,
 )
 from heurbench.solvers.ruin_recreate.kernels.state import (
-    Engine,
-    lay_out,
+    SearchState,
+    load_solution,
     read_rows,
-    start_record,
-    survey_all,
+    reset_best,
+    update_all_estimates,
 )
-from heurbench.solvers.ruin_recreate.parameters import Settings
-from heurbench.solvers.ruin_recreate.phase import Pace
-from heurbench.solvers.ruin_recreate.prepared import Terrain, fewest_routes
-from heurbench.solvers.ruin_recreate.solution import NOBODY, Tours
+from heurbench.solvers.ruin_recreate.parameters import RuinRecreateParameters
+from heurbench.solvers.ruin_recreate.phase import Phase
+from heurbench.solvers.ruin_recreate.prepared import PreparedInstance, fewest_routes
+from heurbench.solvers.ruin_recreate.solution import NO_CUSTOMERS, FlatSolution
 
-LOWEST_PRICE, FIRST_PRICE = 0.05, 20.0
-"""Of overloading by a mean demand, in `Terrain.unit`. From a low start, routes would merge."""
+LOWEST_PENALTY, FIRST_PENALTY = 0.05, 20.0
+"""The penalty for exceeding the capacity by one mean demand, in `PreparedInstance.unit`: its lower
+bound, and its first value. From a low start, routes would merge.
+"""
 RISE, MOST_RISE = 0.25, 8.0
-"""Of the prices' logarithm in `settle`: at each step, and in all."""
+"""How far `make_feasible` raises the penalties' logarithm: at each step, and in all."""
 TRUST = 0.8
+"""See `GreedyInsertion.trust`."""
 SPLIT_DEPTH = 4.0
+"""See `StringRemoval.split_depth`."""
 CELLS = 2**16
-"""What the rows may take in all, unless the routes to start from need more."""
+"""The stops that all rows together have room for, unless the first routes need more."""
 
 Rank = tuple[float, float]
-"""Of a solution: its routes, or 0 if they do not count, and its length. Lower is better."""
+"""A solution's number of routes, or 0 if they do not count, and its length. Lower is better."""
 
 
-class Search:
-    """One solution under way, with at most `fleet` routes, and the best that it has been."""
+class RuinRecreateSearch:
+    """A current solution with at most `fleet` routes, and the best feasible one met so far.
+
+    Without `estimating`, no insertion costs are estimated, and an insertion scans every route.
+    """
 
     def __init__(
         self,
-        terrain: Terrain,
-        settings: Settings,
+        prepared: PreparedInstance,
+        params: RuinRecreateParameters,
         random: State,
-        start: Tours,
+        start: FlatSolution,
         fleet: int,
         vehicles_first: bool,
         *,
-        guessing: bool = True,
+        estimating: bool = True,
     ) -> None:
-        exact, used = terrain.exact, len(start.sizes)
-        slots = min(max(fleet, used), used + max(8, used // 8), terrain.n)
+        exact, used = prepared.exact, len(start.sizes)
+        slots = min(max(fleet, used), used + max(8, used // 8), prepared.n)
         longest = max(2 * int(start.sizes.max()) + 16, CELLS // slots)
-        routes = new_routes(exact.nodes, slots, min(longest, terrain.most_stops + 3))
-        routes.tally[FEWEST] = fewest_routes(exact)
-        self.engine = Engine(
+        routes = new_routes(exact.nodes, slots, min(longest, prepared.most_stops + 3))
+        routes.counts[FEWEST] = fewest_routes(exact)
+        self.state = SearchState(
             exact=exact,
-            places=terrain.places,
+            approx=prepared.approx,
             routes=routes,
             best=new_best(routes),
-            removal=_removal(terrain, settings),
-            insertion=_insertion(terrain, settings, routes, guessing),
-            pricing=_pricing(terrain, routes),
+            removal=_removal(prepared, params),
+            insertion=_insertion(prepared, params, routes, estimating),
+            penalties=_penalties(prepared, routes),
             random=random,
-            turn=np.zeros(3),
+            cursors=np.zeros(3),
             vehicles_first=vehicles_first,
-            noise=1e-5 * terrain.unit,
+            noise=1e-5 * prepared.unit,
         )
         self._slots, self._seeds = slots, start.customers
         self.restart(start, fleet)
 
-    def restart(self, tours: Tours, fleet: int) -> None:
+    def restart(self, solution: FlatSolution, fleet: int) -> None:
         """Forget the best solution, and go on from these routes, which must be feasible."""
-        self.engine.routes.tally[FLEET] = min(fleet, self._slots)
-        if not (self.holds(tours) and lay_out(self.engine, *tours, NOBODY)):
+        self.state.routes.counts[FLEET] = min(fleet, self._slots)
+        if not (self.holds(solution) and load_solution(self.state, *solution, NO_CUSTOMERS)):
             raise ValueError("the routes to start from break a limit")
-        if self.engine.insertion.stride:
-            survey_all(self.engine)
+        if self.state.insertion.stride:
+            update_all_estimates(self.state)
 
-    def holds(self, tours: Tours) -> bool:
+    def holds(self, solution: FlatSolution) -> bool:
         """Whether the rows have room for these routes."""
-        longest = self.engine.routes.width - PADDING
-        return len(tours.sizes) <= self._slots and tours.sizes.max() <= longest
+        longest = self.state.routes.width - PADDING
+        return len(solution.sizes) <= self._slots and solution.sizes.max() <= longest
 
-    def anneal(self, pace: Pace, climate: Climate, scale: float = 1.0) -> None:
-        """One call of the kernel."""
-        pace.call(partial(anneal, self.engine, self._seeds, climate), scale)
+    def anneal(self, phase: Phase, settings: AnnealingSettings, scale: float = 1.0) -> None:
+        """Anneal for one kernel call, of `scale` times the usual length."""
+        phase.call(partial(anneal, self.state, self._seeds, settings), scale)
 
     def forget_best(self) -> None:
-        """Let the current solution be the best, or if it is overloaded the next that is not."""
-        start_record(self.engine)
+        """Make the current solution the best, or if it is overloaded, the next feasible one."""
+        reset_best(self.state)
 
-    def settle(self, pace: Pace, temperature: float) -> None:
-        """Raise the prices for a while, until the current solution is feasible."""
-        tally, before = self.engine.routes.tally, self.log_price
-        climate = Climate(temperature, overloaded=1.0, gain=0.0, focus=0.8)
-        while tally[OVERLOADED] and not pace.run.spent() and self.log_price < before + MOST_RISE:
-            self.log_price += RISE
-            self.anneal(pace, climate, scale=0.03)
-        self.log_price = before
+    def make_feasible(self, phase: Phase, temperature: float) -> None:
+        """Anneal under rising penalties until no route is overloaded, or MOST_RISE is reached."""
+        counts, before = self.state.routes.counts, self.log_penalty
+        settings = AnnealingSettings(temperature, overloaded=1.0, gain=0.0, focus=0.8)
+        while (
+            counts[OVERLOADED] and not phase.run.spent() and self.log_penalty < before + MOST_RISE
+        ):
+            self.log_penalty += RISE
+            self.anneal(phase, settings, scale=0.03)
+        self.log_penalty = before
 
     @property
     def rank(self) -> Rank:
-        """Of the best solution. Its length is infinite while there is none."""
-        length, vehicles = self.engine.best.value[[LENGTH, VEHICLES]].tolist()
-        return vehicles if self.engine.vehicles_first else 0.0, length
+        """The best solution's rank. Its length is infinite while there is none."""
+        length, vehicles = self.state.best.value[[LENGTH, VEHICLES]].tolist()
+        return vehicles if self.state.vehicles_first else 0.0, length
 
     @property
     def found(self) -> bool:
         """Whether there is a best solution."""
-        return bool(self.engine.best.value[LENGTH] < math.inf)
+        return bool(self.state.best.value[LENGTH] < math.inf)
 
     @property
-    def log_price(self) -> float:
-        """Of the factor that the prices of all routes share."""
-        return float(self.engine.pricing.logs[-1])
+    def log_penalty(self) -> float:
+        """The logarithm of the factor that the overload penalties of all routes share."""
+        return float(self.state.penalties.logs[-1])
 
-    @log_price.setter
-    def log_price(self, log: float) -> None:
-        self.engine.routes.price[:] *= math.exp(log - self.log_price)
-        self.engine.pricing.logs[-1] = log
+    @log_penalty.setter
+    def log_penalty(self, log: float) -> None:
+        self.state.routes.penalty[:] *= math.exp(log - self.log_penalty)
+        self.state.penalties.logs[-1] = log
 
-    def best(self) -> Tours:
+    def best(self) -> FlatSolution:
         """The best feasible solution."""
-        routes, best = self.engine.routes, self.engine.best
-        return Tours(*read_rows(best.node, best.size[: routes.slots], routes.width))
+        routes, best = self.state.routes, self.state.best
+        return FlatSolution(*read_rows(best.node, best.size[: routes.slots], routes.width))
 
-    def current(self) -> Tours:
-        """The solution under way, which may be overloaded or leave customers out."""
-        routes = self.engine.routes
-        return Tours(*read_rows(routes.stops.node, routes.size[: routes.slots], routes.width))
+    def current(self) -> FlatSolution:
+        """The current solution, which may be overloaded or leave customers out."""
+        routes = self.state.routes
+        return FlatSolution(
+            *read_rows(routes.stops.node, routes.size[: routes.slots], routes.width)
+        )
 
 
-def _pricing(terrain: Terrain, routes: Routes) -> Pricing:
+def _penalties(prepared: PreparedInstance, routes: RouteRows) -> OverloadPenalties:
     logs = np.zeros(routes.slots + 1)
-    logs[-1] = math.log(FIRST_PRICE / LOWEST_PRICE)
-    mean_demand = float(terrain.exact.demand[1:].mean()) or 1.0
-    return Pricing(LOWEST_PRICE * terrain.unit / mean_demand, logs, np.zeros(2))
+    logs[-1] = math.log(FIRST_PENALTY / LOWEST_PENALTY)
+    mean_demand = float(prepared.exact.demand[1:].mean()) or 1.0
+    return OverloadPenalties(LOWEST_PENALTY * prepared.unit / mean_demand, logs, np.zeros(2))
 
 
-def _removal(terrain: Terrain, settings: Settings) -> Removal:
-    return Removal(
-        near=terrain.near.ravel(),
-        reach=terrain.near.shape[1],
-        mean_removed=settings.removed,
-        longest_string=settings.string_length,
-        split_rate=settings.split_rate,
+def _removal(prepared: PreparedInstance, params: RuinRecreateParameters) -> StringRemoval:
+    return StringRemoval(
+        near=prepared.near.ravel(),
+        list_length=prepared.near.shape[1],
+        mean_removed=params.removed,
+        longest_string=params.string_length,
+        split_rate=params.split_rate,
         split_depth=SPLIT_DEPTH,
-        swap_rate=settings.swap_rate,
-        removed=np.zeros(terrain.n + WIDTH, np.float32),
+        swap_rate=params.swap_rate,
+        removed=np.zeros(prepared.n + WIDTH, np.float32),
         cuts=np.zeros(CUT * MOST_STRINGS, np.int32),
     )
 
 
-def _insertion(terrain: Terrain, settings: Settings, routes: Routes, guessing: bool) -> Insertion:
-    nodes, stride = terrain.exact.nodes, routes.slots if guessing else 0
+def _insertion(
+    prepared: PreparedInstance, params: RuinRecreateParameters, routes: RouteRows, estimating: bool
+) -> GreedyInsertion:
+    nodes, stride = prepared.exact.nodes, routes.slots if estimating else 0
     blinks = np.zeros(BLINKS + WIDTH, np.float32)
     # Any fixed scatter will do: each scan enters the ring at a random place.
     scatter = np.random.default_rng(0).permutation(BLINKS)
-    blinks[scatter[: round(settings.blink_rate * BLINKS)]] = np.inf
-    ranks, weights = zip(*terrain.orders, strict=True)
-    urn = np.repeat(np.arange(len(ranks), dtype=np.int32) * np.int32(nodes), weights)
-    return Insertion(
-        guess=np.zeros(max(nodes * stride, routes.slots), np.float32),
+    blinks[scatter[: round(params.blink_rate * BLINKS)]] = np.inf
+    ranks, weights = zip(*prepared.orders, strict=True)
+    choices = np.repeat(np.arange(len(ranks), dtype=np.int32) * np.int32(nodes), weights)
+    return GreedyInsertion(
+        estimate=np.zeros(max(nodes * stride, routes.slots), np.float32),
         stride=stride,
         blinks=blinks,
         ranks=np.concatenate(ranks).astype(np.float32),
-        orders=urn,
-        urn=len(urn),
+        orders=choices,
+        total_weight=len(choices),
         keys=np.zeros(nodes + WIDTH, np.float32),
         queue=np.zeros(nodes, np.int32),
         trust=np.float32(TRUST),

@@ -1,4 +1,4 @@
-"""A solution outside the engine."""
+"""A solution as two flat arrays, the form in which the phases pass it to each other."""
 
 from typing import NamedTuple
 
@@ -6,22 +6,22 @@ import numpy as np
 
 from heurbench.solvers.ruin_recreate.kernels.instance import Indices
 
-NOBODY = np.zeros(0, np.int32)
+NO_CUSTOMERS = np.zeros(0, np.int32)
 
 
-class Tours(NamedTuple):
+class FlatSolution(NamedTuple):
     """The customers, one route after another, and the routes' sizes, none of which is 0."""
 
     customers: Indices
     sizes: Indices
 
     @classmethod
-    def of(cls, routes: list[Indices]) -> "Tours":
-        """From one array a route."""
+    def of(cls, routes: list[Indices]) -> "FlatSolution":
+        """Join a list of routes into a solution."""
         sizes = np.array([len(route) for route in routes], np.int32)
-        return cls(np.concatenate([NOBODY, *routes]).astype(np.int32), sizes)
+        return cls(np.concatenate([NO_CUSTOMERS, *routes]).astype(np.int32), sizes)
 
     def routes(self) -> list[Indices]:
-        """One array a route."""
+        """Split the solution into one array for each route."""
         ends = self.sizes.cumsum().tolist()
         return [self.customers[start:end] for start, end in zip([0, *ends], ends, strict=False)]

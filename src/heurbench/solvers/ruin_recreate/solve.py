@@ -10,24 +10,24 @@ from annotated_types import Ge, Le
 from heurbench.problems.routing.problem import RoutingProblem
 from heurbench.runs.run import Run
 from heurbench.runs.traits import solver
-from heurbench.solvers.ruin_recreate.context import Task
+from heurbench.solvers.ruin_recreate.context import SearchContext
 from heurbench.solvers.ruin_recreate.fleet import reduce_fleet
-from heurbench.solvers.ruin_recreate.kernels.instance import exact_of
+from heurbench.solvers.ruin_recreate.kernels.instance import exact_instance
 from heurbench.solvers.ruin_recreate.kernels.savings import round_trips
-from heurbench.solvers.ruin_recreate.parameters import Settings
-from heurbench.solvers.ruin_recreate.parts import Sweeps
-from heurbench.solvers.ruin_recreate.phase import LIMITS, Pace
+from heurbench.solvers.ruin_recreate.parameters import RuinRecreateParameters
+from heurbench.solvers.ruin_recreate.parts import PartwiseAnnealing
+from heurbench.solvers.ruin_recreate.phase import LIMITS, Phase
 from heurbench.solvers.ruin_recreate.prepared import fewest_routes
 from heurbench.solvers.ruin_recreate.whole import solve_whole
 
 FIRST_CYCLE = 100
-"""Iterations a customer, under a budget that does not say how long the run will be."""
+"""The first cycle's iterations per customer, if the budget does not say how long the run is."""
 TIGHT_BREADTH = 1.6
-"""By which ruins are larger where time windows and the least fleet leave little room to move."""
+"""Ruins are larger by this factor where time windows and a minimal fleet leave little room."""
 
 
 def _refuse(problem: RoutingProblem, params: dict[str, Any], budget: dict[str, Any]) -> str | None:
-    exact = exact_of(problem)
+    exact = exact_instance(problem)
     if len(unfit := np.flatnonzero(np.isinf(round_trips(exact)[1:]))):
         return f"customer {1 + unfit[0]} does not fit a route of its own"
     if problem.vehicles and problem.vehicles < fewest_routes(exact):
@@ -71,7 +71,7 @@ def solve(
     """
     tight = problem.objective == "vehicles-then-distance" and problem.time_windows is not None
     breadth = TIGHT_BREADTH if tight else 1.0
-    settings = Settings(
+    params = RuinRecreateParameters(
         removed=breadth * removed,
         string_length=breadth * string_length,
         split_rate=float(split_rate),
@@ -83,25 +83,26 @@ def solve(
         breeding_share=breeding_share,
         part_size=part_size,
     )
-    task = Task(problem, run, settings)
-    reduce_fleet(task, Pace.rest(run), task.best, task.vehicles)
-    fewest = fewest_routes(task.terrain.exact)
-    for pace in _cycles(run, problem.n):
-        if task.vehicles_first:
-            reduce_fleet(task, pace.share(fleet_share), task.best, fewest)
+    context = SearchContext(problem, run, params)
+    reduce_fleet(context, Phase.rest(run), context.best, context.vehicles)
+    fewest = fewest_routes(context.prepared.exact)
+    for phase in _cycles(run, problem.n):
+        if context.vehicles_first:
+            reduce_fleet(context, phase.share(fleet_share), context.best, fewest)
         if problem.n > part_size:
-            Sweeps(task).anneal(pace.share(1))
+            PartwiseAnnealing(context).anneal(phase.share(1))
         else:
-            solve_whole(task, pace.share(1))
+            solve_whole(context, phase.share(1))
 
 
-def _cycles(run: Run, n: int) -> Iterator[Pace]:
-    """The whole budget, if it says how long the run will be; else cycles of doubling length.
+def _cycles(run: Run, n: int) -> Iterator[Phase]:
+    """Yield one phase for the whole budget, or if its length is unknown, ever longer ones.
 
-    Under a `stall`, two cycles fit into it: a hot search finds nothing for long.
+    Each cycle is twice as long as the last. Under a `stall`, a cycle takes at most half of it,
+    since a search at a high temperature goes long without a new best.
     """
     planned = "stall" not in run.budget and any(key in run.budget for key in LIMITS)
     length = math.inf if planned else float(FIRST_CYCLE * n)
     while not run.spent():
-        yield Pace.rest(run, min(length, run.budget.get("stall", math.inf) / 2))
+        yield Phase.rest(run, min(length, run.budget.get("stall", math.inf) / 2))
         length *= 2

@@ -1,75 +1,93 @@
-"""An instance of ordinary size: several annealings and their recombination, or a single one."""
+"""Solves an instance undivided: by several annealings and their recombination, or by only one."""
 
 import math
 
 from heurbench.solvers.ruin_recreate.breeding import recombine
-from heurbench.solvers.ruin_recreate.context import Task
-from heurbench.solvers.ruin_recreate.cooling import WARM, Cooling
+from heurbench.solvers.ruin_recreate.context import SearchContext
+from heurbench.solvers.ruin_recreate.cooling import WARM, CoolingSchedule
 from heurbench.solvers.ruin_recreate.fleet import reduce_fleet
-from heurbench.solvers.ruin_recreate.phase import Pace
-from heurbench.solvers.ruin_recreate.search import Search
-from heurbench.solvers.ruin_recreate.solution import Tours
+from heurbench.solvers.ruin_recreate.phase import Phase
+from heurbench.solvers.ruin_recreate.search import RuinRecreateSearch
+from heurbench.solvers.ruin_recreate.solution import FlatSolution
 
 PILOT = 0.04
-"""The share of the first annealing, which also measures the speed."""
+"""The share of the phase for the first annealing, which also measures the speed."""
 LEAST_WORK, LEAST_WORK_BY_SIZE = 1000, 6
-"""Iterations a customer, below either of which one annealing does better than several."""
+"""One annealing does better than several if the iterations per customer are fewer than the first
+number, or than the second times the number of customers.
+"""
 USUAL_WORK, USUAL_MEMBERS, USUAL_EFFORT = 13_000, 12, 10.0
-"""Iterations a customer, and the pool and `Rules.effort` that suit them."""
+"""A typical number of iterations per customer, and the pool size and `BreedingRules.effort` that
+suit it. For other budgets, both are scaled from these.
+"""
 MOST_MEMBERS = 64
 AWAY = 0.25
-"""The progress by which an annealing has left its start, and its prices suit the next one."""
+"""By this progress, an annealing has left its start, and its penalties suit the next annealing."""
 FRESH = 0.5
-"""The most of a member's share for a start of its own."""
+"""Up to this share of a member's budget goes to finding it a starting solution of its own."""
 
 
-def solve_whole(task: Task, pace: Pace) -> None:
-    """From the best solution so far."""
-    start, settings = task.best, task.settings
-    fleet, first = task.fleet(start), task.vehicles_first
-    search = Search(task.terrain, settings, task.random, start, fleet, first)
-    members = [_anneal(task, pace.share(PILOT), search, start, WARM)]
-    work = pace.expected / task.terrain.n
-    ample = work >= max(LEAST_WORK, LEAST_WORK_BY_SIZE * task.terrain.n)
+def solve_whole(context: SearchContext, phase: Phase) -> None:
+    """Spend the phase on improving the context's best solution."""
+    start, params = context.best, context.params
+    fleet, first = context.fleet(start), context.vehicles_first
+    search = RuinRecreateSearch(context.prepared, params, context.random, start, fleet, first)
+    members = [_anneal(context, phase.share(PILOT), search, start, WARM)]
+    work = phase.expected / context.prepared.n
+    ample = work >= max(LEAST_WORK, LEAST_WORK_BY_SIZE * context.prepared.n)
     suited = round(USUAL_MEMBERS * (work / USUAL_WORK) ** 0.4) if ample else 1
-    size = settings.population or min(suited, MOST_MEMBERS)
+    size = params.population or min(suited, MOST_MEMBERS)
     if size == 1:
-        _anneal(task, pace.share(1), search, task.best, 1.0)
+        _anneal(context, phase.share(1), search, context.best, 1.0)
         return
-    annealings = pace.share(1 - settings.breeding_share)
-    while len(members) < size and annealings.going():
+    annealings = phase.share(1 - params.breeding_share)
+    while len(members) < size and annealings.has_budget():
         turn = annealings.share(1 / (size - len(members)))
-        if task.vehicles_first:
-            start = _fresh_start(task, turn.share(FRESH), search, start)
-        members.append(_anneal(task, turn.share(1), search, start, WARM))
-    if pace.going():
+        if context.vehicles_first:
+            start = _fresh_start(context, turn.share(FRESH), search, start)
+        members.append(_anneal(context, turn.share(1), search, start, WARM))
+    if phase.has_budget():
         effort = max(1.0, USUAL_EFFORT * (min(work, 1e7) / USUAL_WORK) ** 0.25)
-        recombine(task, pace.share(1), search, members, effort)
+        recombine(context, phase.share(1), search, members, effort)
 
 
-def _fresh_start(task: Task, pace: Pace, search: Search, last: Tours) -> Tours:
-    """Another solution with the least fleet, if one comes quickly. Annealing hardly leaves one."""
-    fresh = reduce_fleet(task, pace, task.savings, len(task.best.sizes))
-    starts = [tours for tours in (fresh, last, task.best) if search.holds(tours)]
-    return min(starts, key=lambda tours: len(tours.sizes))
+def _fresh_start(
+    context: SearchContext, phase: Phase, search: RuinRecreateSearch, last: FlatSolution
+) -> FlatSolution:
+    """Minimise the fleet anew for a different start, or if that takes too long, use a known one.
+
+    An annealing with the least fleet hardly gets away from its starting solution.
+    """
+    fresh = reduce_fleet(context, phase, context.savings, len(context.best.sizes))
+    starts = [solution for solution in (fresh, last, context.best) if search.holds(solution)]
+    return min(starts, key=lambda solution: len(solution.sizes))
 
 
-def _anneal(task: Task, pace: Pace, search: Search, start: Tours, warmth: float) -> Tours:
-    """Down to `warmth` end temperatures. Returns the best solution met since leaving the start."""
-    settings, unit = task.settings, task.terrain.unit
-    hot, cold = settings.start_temperature, warmth * settings.end_temperature
-    cooling, left = Cooling(unit * hot, unit * min(cold, hot), len(start.sizes)), False
-    search.restart(start, task.fleet(start))
-    early_price = search.log_price
-    while pace.going():
-        progress = pace.progress
-        search.anneal(pace, cooling.at(progress, pace.expected if pace.done else math.inf))
-        task.offer_best(search)
+def _anneal(
+    context: SearchContext,
+    phase: Phase,
+    search: RuinRecreateSearch,
+    start: FlatSolution,
+    warmth: float,
+) -> FlatSolution:
+    """Anneal from `start` down to `warmth` times the end temperature.
+
+    Returns the best solution met since leaving the start, or `start` if none was feasible.
+    """
+    params, unit = context.params, context.prepared.unit
+    hot, cold = params.start_temperature, warmth * params.end_temperature
+    cooling, left = CoolingSchedule(unit * hot, unit * min(cold, hot), len(start.sizes)), False
+    search.restart(start, context.fleet(start))
+    early_penalty = search.log_penalty
+    while phase.has_budget():
+        progress = phase.progress
+        search.anneal(phase, cooling.at(progress, phase.expected if phase.done else math.inf))
+        context.offer_best(search)
         if not left and progress > AWAY:
-            early_price, left = search.log_price, True
+            early_penalty, left = search.log_penalty, True
             search.forget_best()
     if not search.found:
-        search.settle(pace, cooling.cold)
-        task.offer_best(search)
-    search.log_price = early_price
+        search.make_feasible(phase, cooling.cold)
+        context.offer_best(search)
+    search.log_penalty = early_penalty
     return search.best() if search.found else start

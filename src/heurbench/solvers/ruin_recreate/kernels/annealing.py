@@ -10,14 +10,14 @@ from heurbench.kernels.random import below, uniform
 from heurbench.solvers.ruin_recreate.kernels.commit import VEHICLES, commit, keep_if_best
 from heurbench.solvers.ruin_recreate.kernels.insertion import (
     NOWHERE,
-    cheapest,
+    cheapest_place,
     insert,
-    line_up,
-    survey,
+    sort_removed,
+    update_estimates,
 )
 from heurbench.solvers.ruin_recreate.kernels.instance import Indices
-from heurbench.solvers.ruin_recreate.kernels.penalties import observe
-from heurbench.solvers.ruin_recreate.kernels.pointers import pasted, pointers
+from heurbench.solvers.ruin_recreate.kernels.penalties import adapt_penalties
+from heurbench.solvers.ruin_recreate.kernels.pointers import always_inline, pointers
 from heurbench.solvers.ruin_recreate.kernels.removal import ruin
 from heurbench.solvers.ruin_recreate.kernels.routes import (
     EVALUATIONS,
@@ -26,86 +26,99 @@ from heurbench.solvers.ruin_recreate.kernels.routes import (
     TOP,
     drop_drafts,
 )
-from heurbench.solvers.ruin_recreate.kernels.state import OWED, SEED, SURVEYED, Engine, cost_of
+from heurbench.solvers.ruin_recreate.kernels.state import (
+    LAST_SEED,
+    LAST_UPDATED,
+    UPDATES_DUE,
+    SearchState,
+    cost_of,
+)
 
-SURVEY_RATE = 0.2
-"""Customers surveyed for each change that is accepted."""
+UPDATE_RATE = 0.2
+"""For each accepted change, the insertion estimates of this many customers are updated."""
 
 
-class Climate(NamedTuple):
-    """What holds for one call of `anneal`."""
+class AnnealingSettings(NamedTuple):
+    """The settings that stay constant during one call of `anneal`."""
 
     temperature: float
     overloaded: float
-    """The number of overloaded routes that the prices aim at."""
+    """The mean number of overloaded routes that the penalties aim at."""
     gain: float
-    """How fast they move."""
+    """The step of the penalties' logarithm, for each unit of relative deviation from that aim."""
     focus: float
     """While routes are overloaded, the share of iterations that are seeded in one of them."""
 
 
 @bare
 def anneal(
-    arrays: Engine, seeds: Indices, climate: Climate, iterations: int, evaluations: int
+    arrays: SearchState,
+    seeds: Indices,
+    settings: AnnealingSettings,
+    iterations: int,
+    evaluations: int,
 ) -> tuple[int, int, float]:
-    """Ruin around each seed in turn, until either count is reached.
+    """Ruin and recreate around each seed customer in turn, until either limit is reached.
 
-    Returns the two counts, and the last solution's length plus the price of its overload.
+    Returns the iterations, the evaluations, and the current length plus overload penalties.
     """
-    engine = pointers(arrays)
-    places, routes, insertion = engine.places, engine.routes, engine.insertion
-    random, place, done = engine.random, int(engine.turn[SEED]), 0
-    routes.tally[EVALUATIONS] = 0
-    while done < iterations and routes.tally[EVALUATIONS] < evaluations:
+    state = pointers(arrays)
+    approx, routes, insertion = state.approx, state.routes, state.insertion
+    random, position, done = state.random, int(state.cursors[LAST_SEED]), 0
+    routes.counts[EVALUATIONS] = 0
+    while done < iterations and routes.counts[EVALUATIONS] < evaluations:
         done += 1
-        place = place + 1 if place + 1 < len(seeds) else 0
-        seed = seeds[place]
-        if routes.tally[OVERLOADED] and uniform(random) < climate.focus:
-            seed = _in_overloaded_route(engine)
+        position = position + 1 if position + 1 < len(seeds) else 0
+        seed = seeds[position]
+        if routes.counts[OVERLOADED] and uniform(random) < settings.focus:
+            seed = _in_overloaded_route(state)
         # With the threshold drawn first, a hopeless recreation can be given up half-way.
-        allowed = np.float32(-climate.temperature * math.log(1.0 - uniform(random)))
-        count, change, swapped = ruin(places, routes, engine.removal, random, seed, 0)
-        line_up(insertion, random, engine.removal.removed, count)
-        name = 0
+        allowed = np.float32(-settings.temperature * math.log(1.0 - uniform(random)))
+        count, change, swapped = ruin(approx, routes, state.removal, random, seed, 0)
+        sort_removed(insertion, random, state.removal.removed, count)
+        place = 0
         for i in range(count):
             customer, limit, trust = insertion.queue[i], allowed - change, insertion.trust
-            cost, name = cheapest(places, routes, insertion, random, customer, limit, trust)
-            if name == NOWHERE:
+            cost, place = cheapest_place(approx, routes, insertion, random, customer, limit, trust)
+            if place == NOWHERE:
                 break
-            insert(places, routes, customer, name)
+            insert(approx, routes, customer, place)
             change += cost
-        changed = name != NOWHERE and abs(change) > engine.noise
-        if changed and commit(engine.exact, places, routes, engine.best, False):
-            _after_commit(engine, swapped)
+        changed = place != NOWHERE and abs(change) > state.noise
+        if changed and commit(state.exact, approx, routes, state.best, False):
+            _after_commit(state, swapped)
         drop_drafts(routes)
-        routes.tally[EVALUATIONS] += 1
-        observe(routes, engine.pricing, climate.overloaded, climate.gain)
-    engine.turn[SEED] = place
-    return done, routes.tally[EVALUATIONS], cost_of(engine)
+        routes.counts[EVALUATIONS] += 1
+        adapt_penalties(routes, state.penalties, settings.overloaded, settings.gain)
+    state.cursors[LAST_SEED] = position
+    return done, routes.counts[EVALUATIONS], cost_of(state)
 
 
-@pasted
-def _in_overloaded_route(engine: Engine) -> int:
-    routes, top = engine.routes, engine.routes.tally[TOP]
-    route = below(engine.random, top)
+@always_inline
+def _in_overloaded_route(state: SearchState) -> int:
+    """Draw a customer from an overloaded route, of which there must be one."""
+    routes, top = state.routes, state.routes.counts[TOP]
+    route = below(state.random, top)
     while not routes.overloaded[route]:
         route = route + 1 if route + 1 < top else 0
-    index = 1 + below(engine.random, routes.size[route])
+    index = 1 + below(state.random, routes.size[route])
     return int(routes.stops.node[route * routes.width + index])
 
 
-@pasted
-def _after_commit(engine: Engine, swapped: bool) -> None:
-    """Keep the best solution and the guesses up to date."""
-    places, routes, turn, guess = engine.places, engine.routes, engine.turn, engine.insertion.guess
-    if keep_if_best(routes, engine.best, engine.vehicles_first) and engine.vehicles_first:
-        routes.tally[FLEET] = engine.best.value[VEHICLES]
+@always_inline
+def _after_commit(state: SearchState, swapped: bool) -> None:
+    """Keep the best solution and the insertion estimates up to date."""
+    routes, cursors, estimate = state.routes, state.cursors, state.insertion.estimate
+    if keep_if_best(routes, state.best, state.vehicles_first) and state.vehicles_first:
+        routes.counts[FLEET] = state.best.value[VEHICLES]
     if swapped:
         a, b = routes.origin[routes.slots], routes.origin[routes.slots + 1]
-        for at in range(0, places.nodes * routes.slots, routes.slots):
-            guess[at + a] = guess[at + b] = min(guess[at + a], guess[at + b])
-    turn[OWED] += SURVEY_RATE
-    if turn[OWED] >= 1:
-        turn[OWED] -= 1
-        turn[SURVEYED] = turn[SURVEYED] + 1 if turn[SURVEYED] + 1 < places.nodes else 1
-        survey(places, routes, engine.insertion, int(turn[SURVEYED]))
+        for at in range(0, state.approx.nodes * routes.slots, routes.slots):
+            estimate[at + a] = estimate[at + b] = min(estimate[at + a], estimate[at + b])
+    cursors[UPDATES_DUE] += UPDATE_RATE
+    if cursors[UPDATES_DUE] >= 1:
+        cursors[UPDATES_DUE] -= 1
+        cursors[LAST_UPDATED] = (
+            cursors[LAST_UPDATED] + 1 if cursors[LAST_UPDATED] + 1 < state.approx.nodes else 1
+        )
+        update_estimates(state.approx, routes, state.insertion, int(cursors[LAST_UPDATED]))

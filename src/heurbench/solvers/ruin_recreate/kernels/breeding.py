@@ -1,4 +1,8 @@
-"""Children of a pool's members, annealed where their parents meet."""
+"""The kernel of recombination: make children by route exchange, anneal them, and keep the good.
+
+A child is a copy of one member, the host, with some routes from another, the donor. It is annealed
+only around the customers that the exchange disturbed, and may then replace its host.
+"""
 
 from typing import NamedTuple
 
@@ -6,87 +10,97 @@ import numpy as np
 
 from heurbench.kernels.jit import kernel
 from heurbench.kernels.random import below, shuffle
-from heurbench.solvers.ruin_recreate.kernels.annealing import Climate, anneal
+from heurbench.solvers.ruin_recreate.kernels.annealing import AnnealingSettings, anneal
 from heurbench.solvers.ruin_recreate.kernels.commit import LENGTH, VEHICLES
 from heurbench.solvers.ruin_recreate.kernels.exchange import exchange
 from heurbench.solvers.ruin_recreate.kernels.instance import Indices
 from heurbench.solvers.ruin_recreate.kernels.pool import (
-    MEMORY,
-    Pool,
+    TRIED_SIZE,
+    BreedingPool,
     admit,
-    bar,
     links_of,
     member,
+    score_to_beat,
     signature,
 )
 from heurbench.solvers.ruin_recreate.kernels.routes import FLEET, OVERLOADED, USED
 from heurbench.solvers.ruin_recreate.kernels.state import (
-    Engine,
+    SearchState,
     cost_of,
-    lay_out,
+    load_solution,
     read_rows,
-    survey_all,
+    update_all_estimates,
 )
 
 CANDIDATES = 6
-"""Children that are put together, of which the most promising is annealed."""
+"""This many children are put together, and only the most promising one is annealed."""
 MOST_ROUTES, MOST_SHARE = 30, 0.6
-"""Of a host's routes, that a child may give up."""
-RING = 8
-"""The neighbours of a moved customer that become seeds too."""
-STEPS, MENDING_STEPS = 5, 4
-"""The temperatures of a child, and its further rounds if only an overload keeps it out."""
+"""The most routes of its host that a child may give up, as a number and as a share."""
+SEED_NEIGHBOURS = 8
+"""This many neighbours of a moved customer, itself included, become seeds of ruins."""
+STEPS, REPAIR_STEPS = 5, 4
+"""A child's temperature steps, and its further steps if only an overload keeps it out."""
 BOOST = 1.5
-"""By which the prices rise in each step that a child starts overloaded."""
+"""The penalties rise by this factor in each later step that a child starts overloaded."""
 OVERLOADED_AIM, GAIN, FOCUS = 0.7, 0.015, 0.4
+"""The `AnnealingSettings` of a child, apart from the temperature."""
 BETTER = 1 - 1e-12
+"""A score must be below this multiple of another to beat it, so rounding is no improvement."""
 
 
-class Rules(NamedTuple):
-    """What holds for one call of `breed`."""
+class BreedingRules(NamedTuple):
+    """The settings that stay constant during one call of `breed`."""
 
-    berth: float
+    niche_radius: float
     """A child must also beat each member that differs from it in no more customers than this."""
     effort: float
     """Iterations for each seed at each temperature."""
     warm: float
     cool: float
+    """A child is annealed from the temperature `warm` down to this one."""
     margin: float
-    """A child is given up once it costs more than this above its bar, by the root of its seeds."""
+    """A child is given up once it is `margin * sqrt(seeds) / steps` above the score to beat."""
 
 
 @kernel
 def breed(
-    engine: Engine, pool: Pool, rules: Rules, iterations: int, evaluations: int
+    state: SearchState, pool: BreedingPool, rules: BreedingRules, iterations: int, evaluations: int
 ) -> tuple[int, int, float]:
-    """Make children until a quarter of either count is reached. The whole of one cuts them short.
+    """Start new children until a quarter of either limit is spent. The full limit cuts one short.
 
-    Returns the two counts, and the pool's lowest score.
+    Returns the iterations, the evaluations, and the pool's lowest score.
     """
-    done, spent, best, members = 0, 0, engine.best, len(pool.score)
+    done, spent, best, members = 0, 0, state.best, len(pool.score)
     while 4 * done < iterations and 4 * spent < evaluations:
-        one, other = below(engine.random, members), below(engine.random, members)
+        one, other = below(state.random, members), below(state.random, members)
         host = one if pool.score[one] < pool.score[other] else other
-        if engine.vehicles_first:
-            engine.routes.tally[FLEET] = pool.used[host]
-        seeds, goal = _conceive(engine, pool, rules.berth, host)
+        if state.vehicles_first:
+            state.routes.counts[FLEET] = pool.used[host]
+        seeds, goal = _make_child(state, pool, rules.niche_radius, host)
         left = iterations - done - 1, evaluations - spent - 1
-        more, dearer = _raise(engine, rules, seeds, goal, pool.route_cost, left)
-        done, spent = done + more + 1, spent + dearer + 1
+        more_iterations, more_evaluations = _anneal_child(
+            state, rules, seeds, goal, pool.route_cost, left
+        )
+        done, spent = done + more_iterations + 1, spent + more_evaluations + 1
         if best.value[LENGTH] == np.inf:
             continue
         score = best.value[LENGTH] + pool.route_cost * best.value[VEHICLES]
         if score < pool.score[host] * BETTER:
-            child = read_rows(best.node, best.size, engine.routes.width)
-            if score < bar(pool, host, links_of(child), rules.berth) * BETTER:
+            child = read_rows(best.node, best.size, state.routes.width)
+            if score < score_to_beat(pool, host, links_of(child), rules.niche_radius) * BETTER:
                 admit(pool, host, child, best.value[LENGTH])
     return done, spent, pool.score.min()
 
 
 @kernel
-def _conceive(engine: Engine, pool: Pool, berth: float, host: int) -> tuple[Indices, float]:
-    """Lay out the most promising new child, or else the host. Returns its seeds and its bar."""
-    random, routes, members = engine.random, engine.routes, len(pool.score)
+def _make_child(
+    state: SearchState, pool: BreedingPool, niche_radius: float, host: int
+) -> tuple[Indices, float]:
+    """Load the most promising untried child into the state, or the host if there is none.
+
+    Returns the customers to ruin around, and the score that the child must beat.
+    """
+    random, routes, members = state.random, state.routes, len(pool.score)
     parent, nobody = member(pool, host), np.zeros(0, np.int32)
     chosen, moved, key, lowest, goal = parent, nobody, 0, np.inf, pool.score[host]
     most = max(1, min(MOST_ROUTES, int(MOST_SHARE * pool.used[host])))
@@ -95,62 +109,68 @@ def _conceive(engine: Engine, pool: Pool, berth: float, host: int) -> tuple[Indi
         count = 1 + below(random, most)
         customers, sizes, missing, unshared = exchange(parent, donor, count, random)
         shuffle(random, missing)
-        if not lay_out(engine, customers, sizes, missing):
+        if not load_solution(state, customers, sizes, missing):
             continue
         child = read_rows(routes.stops.node, routes.size[: routes.slots], routes.width)
         links = links_of(child)
-        mark, score = signature(links), bar(pool, host, links, berth)
-        excess = cost_of(engine) + pool.route_cost * routes.tally[USED] - score
-        new = pool.tried[mark % MEMORY] != mark and (len(unshared) > 0 or excess < -engine.noise)
+        mark, score = signature(links), score_to_beat(pool, host, links, niche_radius)
+        excess = cost_of(state) + pool.route_cost * routes.counts[USED] - score
+        new = pool.tried[mark % TRIED_SIZE] != mark and (len(unshared) > 0 or excess < -state.noise)
         if new and excess < lowest:
             chosen, moved, key, lowest, goal = child, unshared, mark, excess, score
-    pool.tried[key % MEMORY] = key
-    lay_out(engine, chosen[0], chosen[1], nobody)
-    survey_all(engine)
-    return _seeds(engine, moved), goal
+    pool.tried[key % TRIED_SIZE] = key
+    load_solution(state, chosen[0], chosen[1], nobody)
+    update_all_estimates(state)
+    return _seeds(state, moved), goal
 
 
 @kernel
-def _seeds(engine: Engine, moved: Indices) -> Indices:
+def _seeds(state: SearchState, moved: Indices) -> Indices:
     """The customers around those that have moved, or around any one if none has."""
-    near, reach, nodes = engine.removal.near, engine.removal.reach, engine.places.nodes
+    near, list_length, nodes = state.removal.near, state.removal.list_length, state.approx.nodes
     if len(moved) == 0:
-        first = reach * (1 + below(engine.random, nodes - 1))
-        return near[first : first + min(reach, 2 * RING)].copy()
+        first = list_length * (1 + below(state.random, nodes - 1))
+        return near[first : first + min(list_length, 2 * SEED_NEIGHBOURS)].copy()
     marked, seeds, count = np.zeros(nodes, np.bool_), np.empty(nodes, np.int32), 0
     for customer in moved:
-        for neighbour in near[customer * reach : customer * reach + min(RING, reach)]:
+        for neighbour in near[
+            customer * list_length : customer * list_length + min(SEED_NEIGHBOURS, list_length)
+        ]:
             if not marked[neighbour]:
                 marked[neighbour], seeds[count], count = True, neighbour, count + 1
-    shuffle(engine.random, seeds[:count])
+    shuffle(state.random, seeds[:count])
     return seeds[:count]
 
 
 @kernel
-def _raise(
-    engine: Engine,
-    rules: Rules,
+def _anneal_child(
+    state: SearchState,
+    rules: BreedingRules,
     seeds: Indices,
     goal: float,
     route_cost: float,
     limits: tuple[int, int],
 ) -> tuple[int, int]:
-    """Anneal the child for as long as it has hope. Returns the iterations and evaluations."""
-    routes, done, spent = engine.routes, 0, 0
-    for step in range(STEPS + MENDING_STEPS):
-        if step and routes.tally[OVERLOADED]:
+    """Anneal the child while it may still beat `goal`. Returns the iterations and evaluations."""
+    routes, done, spent = state.routes, 0, 0
+    for step in range(STEPS + REPAIR_STEPS):
+        if step and routes.counts[OVERLOADED]:
             for route in range(routes.slots):
-                routes.price[route] *= BOOST
-                engine.pricing.logs[route] += np.log(BOOST)
+                routes.penalty[route] *= BOOST
+                state.penalties.logs[route] += np.log(BOOST)
         temperature = rules.warm * (rules.cool / rules.warm) ** min(1.0, step / (STEPS - 1))
-        climate = Climate(temperature, OVERLOADED_AIM, GAIN, FOCUS)
+        settings = AnnealingSettings(temperature, OVERLOADED_AIM, GAIN, FOCUS)
         length = min(int(rules.effort * len(seeds)), limits[0] - done)
-        more, dearer, cost = anneal(engine, seeds, climate, length, limits[1] - spent)
-        done, spent = done + more, spent + dearer
-        excess = cost + route_cost * routes.tally[USED] - goal
+        more_iterations, more_evaluations, cost = anneal(
+            state, seeds, settings, length, limits[1] - spent
+        )
+        done, spent = done + more_iterations, spent + more_evaluations
+        excess = cost + route_cost * routes.counts[USED] - goal
         if excess > rules.margin * np.sqrt(len(seeds)) / (1 + step):
             break
-        worth_mending = routes.tally[OVERLOADED] and excess < 0 and cost < engine.best.value[LENGTH]
-        if step >= STEPS - 1 and not worth_mending:
+        worth_repairing = (
+            routes.counts[OVERLOADED] and excess < 0 and cost < state.best.value[LENGTH]
+        )
+        if step >= STEPS - 1 and not worth_repairing:
             break
     return done, spent

@@ -1,6 +1,6 @@
-"""A child of two solutions: a few neighbouring routes of one, in place of the other's there.
+"""The selective route exchange crossover of Nagata and Kobayashi (2010).
 
-This is the selective route exchange of Nagata and Kobayashi (2010).
+A few neighbouring routes of one parent, the donor, replace similar routes of the other, the host.
 """
 
 import numpy as np
@@ -10,14 +10,14 @@ from heurbench.kernels.jit import kernel
 from heurbench.kernels.random import State, below
 from heurbench.solvers.ruin_recreate.kernels.instance import Indices
 
-Solution = tuple[Indices, Indices]
+SolutionArrays = tuple[Indices, Indices]
 """The customers, one route after another, and the routes' sizes."""
-Choice = NDArray[np.bool_]
+RouteMask = NDArray[np.bool_]
 
 
 @kernel
 def exchange(
-    host: Solution, donor: Solution, most: int, random: State
+    host: SolutionArrays, donor: SolutionArrays, most: int, random: State
 ) -> tuple[Indices, Indices, Indices, Indices]:
     """Replace up to `most` of the host's routes by as many of the donor's.
 
@@ -47,7 +47,8 @@ def exchange(
 
 
 @kernel
-def _route_numbers(solution: Solution) -> Indices:
+def _route_numbers(solution: SolutionArrays) -> Indices:
+    """For each customer, the number of its route."""
     customers, sizes = solution
     numbers, done = np.zeros(len(customers) + 1, np.int32), 0
     for route in range(len(sizes)):
@@ -60,10 +61,12 @@ def _route_numbers(solution: Solution) -> Indices:
 @kernel
 def _choose(
     host: Indices, donor: Indices, in_host: Indices, in_donor: Indices, most: int, random: State
-) -> tuple[Choice, Choice]:
-    """Grow both sets by turns, each by the route that lies most within the other set.
+) -> tuple[RouteMask, RouteMask]:
+    """Choose the routes that the host gives up, and those that it takes from the donor.
 
-    The sets returned are those, from half of `most` on, that differ in the fewest customers.
+    Both sets grow by turns, each by the route that lies most within the other set. Of the pairs of
+    sets with at least half of `most` routes, the one that differs in the fewest customers is
+    returned; a pair that does not differ at all ends the search at once.
     """
     shared = np.zeros((len(host), len(donor)), np.int32)
     for customer in range(1, len(in_host)):
@@ -99,6 +102,7 @@ def _choose(
 
 @kernel
 def _most_within(within: Indices, sizes: Indices, step: NDArray[np.int64], never: int) -> int:
+    """The route not yet chosen that has the largest share of its customers in the other set."""
     best, found = -1.0, 0
     for route in range(len(sizes)):
         if step[route] == never and within[route] > best * sizes[route]:

@@ -1,4 +1,8 @@
-"""The recreation: each removed customer goes to its cheapest place, in a route that looks near."""
+"""The recreate step: greedy insertion with blinks, which overlook a few places at random.
+
+A table estimates what each customer would cost in each route, so that routes far from it need no
+scan. A place is the gap after a stop, numbered as `RouteRows.shift` says.
+"""
 
 from typing import Any, NamedTuple
 
@@ -6,8 +10,8 @@ import numpy as np
 
 from heurbench.kernels.random import State, below, uniform
 from heurbench.solvers.ruin_recreate.kernels.instance import (
+    ApproximateInstance,
     Indices,
-    Places,
     Singles,
     distance,
     distances,
@@ -28,7 +32,7 @@ from heurbench.solvers.ruin_recreate.kernels.lanes import (
     store,
     where,
 )
-from heurbench.solvers.ruin_recreate.kernels.pointers import pasted
+from heurbench.solvers.ruin_recreate.kernels.pointers import always_inline
 from heurbench.solvers.ruin_recreate.kernels.routes import (
     DRAFTED,
     DRAFTS,
@@ -40,38 +44,41 @@ from heurbench.solvers.ruin_recreate.kernels.routes import (
     TOP,
     USED,
     ZERO,
-    Routes,
+    RouteRows,
     draft_copy,
 )
 
 BLINKS = 1024
-NOWHERE, ALONE = -1, -2
+"""The length of `GreedyInsertion.blinks`, a power of two."""
+NOWHERE, NEW_ROUTE = -1, -2
+"""In place of a place's number: there is none, or the customer gets a new route of its own."""
 
 
-class Insertion(NamedTuple):
-    """The rules of the recreation, and its scratch space."""
+class GreedyInsertion(NamedTuple):
+    """The settings of the recreate step, and its scratch space."""
 
-    guess: Singles
-    """What each customer cost in each route when last surveyed: `guess[customer * stride + r]`."""
+    estimate: Singles
+    """`estimate[customer * stride + route]` is the cheapest detour there, as of its last update."""
     stride: int
-    """The number of slots, or 0 where no guesses are kept."""
+    """The number of route slots, or 0 if no estimates are kept."""
     blinks: Singles
-    """A ring of zeros, and of infinities that hide a place."""
+    """A ring of costs that are added to places: mostly zero, and infinity for a blink."""
     ranks: Singles
-    """Several orders of the nodes, one after another, as ranks."""
+    """For each order of insertion, one after another, the rank of each node in it."""
     orders: Indices
-    """An urn of the offsets in `ranks`."""
-    urn: int
+    """The offset of each order in `ranks`, repeated as often as its weight says."""
+    total_weight: int
     keys: Singles
     queue: Indices
+    """The removed customers, in the order in which they are to be inserted."""
     trust: np.float32
-    """The share of a guess that an insertion is taken to cost at least."""
+    """An insertion is assumed to cost at least this share of its estimate."""
 
 
-@pasted
-def line_up(insertion: Insertion, random: State, removed: Singles, count: int) -> None:
-    """Put the removed customers in the queue, in an order from the urn. Ties fall at random."""
-    keys, order = insertion.keys, insertion.orders[below(random, insertion.urn)]
+@always_inline
+def sort_removed(insertion: GreedyInsertion, random: State, removed: Singles, count: int) -> None:
+    """Sort the removed customers into the queue, by a randomly drawn order. Ties fall at random."""
+    keys, order = insertion.keys, insertion.orders[below(random, insertion.total_weight)]
     for i in range(count):
         keys[i] = insertion.ranks[order + int(removed[i])] + np.float32(uniform(random))
     store(keys, count, spread(NEVER))
@@ -84,147 +91,169 @@ def line_up(insertion: Insertion, random: State, removed: Singles, count: int) -
         insertion.queue[rank] = int(removed[i])
 
 
-@pasted
+@always_inline
 def _detours(
-    places: Places, routes: Routes, customer: int, row: int, at: int, timed: bool
+    approx: ApproximateInstance, routes: RouteRows, customer: int, row: int, at: int, timed: bool
 ) -> Lanes:
-    """What the customer adds after each of eight stops: infinity where it breaks a limit."""
+    """The detour to visit the customer after each of eight stops, from `at` on.
+
+    If `timed`, it is infinite where it would break a time window or the duration limit.
+    """
     stops = routes.stops
-    there = distances(places, places.inward, customer, stops, at)
-    back = distances(places, places.outward, customer, stops, at + 1)
+    there = distances(approx, approx.inward, customer, stops, at)
+    back = distances(approx, approx.outward, customer, stops, at + 1)
     leg = load(stops.leg, at)
     detours = there + back - leg
-    if timed and places.limited:
-        detours = where(detours <= routes.spare[row] - places.service[customer], detours, NEVER)
-    if timed and places.timed:
+    if timed and approx.limited:
+        detours = where(detours <= routes.spare[row] - approx.service[customer], detours, NEVER)
+    if timed and approx.timed:
         clock = load(stops.clock, at)
-        served = greater(clock + load(stops.waited, at) + there, places.ready[customer])
-        latest = clock + leg + load(stops.leeway, at + 1) - places.service[customer] - back
-        detours = where(served <= lesser(latest, places.due[customer]), detours, NEVER)
+        served = greater(clock + load(stops.waited, at) + there, approx.ready[customer])
+        latest = clock + leg + load(stops.leeway, at + 1) - approx.service[customer] - back
+        detours = where(served <= lesser(latest, approx.due[customer]), detours, NEVER)
     return detours
 
 
-@pasted
+@always_inline
 def _scan(
-    places: Places,
-    routes: Routes,
+    approx: ApproximateInstance,
+    routes: RouteRows,
     blinks: Singles,
-    salt: int,
+    blink_offset: int,
     customer: int,
     row: int,
-    toll: Any,
+    extra_penalty: Any,
     found: tuple[Lanes, Lanes],
 ) -> tuple[Lanes, Lanes]:
-    """Improve each lane's cheapest cost and place by those of a row, where `toll` comes on top."""
-    costs, names = found
+    """Update each lane's cheapest cost and place with a row's places, `extra_penalty` added."""
+    costs, places = found
     at, size = row * routes.width, routes.size[row]
-    end, name, last = at + size, counting(row << routes.shift), spread((row << routes.shift) + size)
+    end, place, last = (
+        at + size,
+        counting(row << routes.shift),
+        spread((row << routes.shift) + size),
+    )
     while True:
-        extra = load(blinks, (at + salt) & (BLINKS - 1)) + toll
-        cost = _detours(places, routes, customer, row, at, True) + where(name <= last, extra, NEVER)
-        names, costs = where(cost < costs, name, names), lesser(cost, costs)
-        at, name = at + WIDTH, name + WIDTH
+        extra = load(blinks, (at + blink_offset) & (BLINKS - 1)) + extra_penalty
+        cost = _detours(approx, routes, customer, row, at, True) + where(
+            place <= last, extra, NEVER
+        )
+        places, costs = where(cost < costs, place, places), lesser(cost, costs)
+        at, place = at + WIDTH, place + WIDTH
         if at > end:
-            return costs, names
+            return costs, places
 
 
-@pasted
-def _toll(routes: Routes, row: int, demand: Any) -> Any:
-    """What more a row would pay for overload."""
+@always_inline
+def _extra_penalty(routes: RouteRows, row: int, demand: Any) -> Any:
+    """The overload penalty that this demand would add to a row, or infinity if the row is full."""
     if routes.size[row] >= routes.width - PADDING:
         return NEVER
-    return routes.price[row] * min(max(demand - routes.room[row], ZERO), demand)
+    return routes.penalty[row] * min(max(demand - routes.room[row], ZERO), demand)
 
 
-@pasted
-def cheapest(
-    places: Places,
-    routes: Routes,
-    insertion: Insertion,
+@always_inline
+def cheapest_place(
+    approx: ApproximateInstance,
+    routes: RouteRows,
+    insertion: GreedyInsertion,
     random: State,
     customer: int,
     limit: Any,
     trust: Any,
 ) -> tuple[Any, int]:
-    """The cost and name of the cheapest place below `limit`, or ALONE, or NOWHERE.
+    """Find the cheapest place below `limit`. Returns its cost and number, or ALONE or NOWHERE.
 
-    All drafts are scanned, and each other route whose guess and toll could beat them.
+    All drafts are scanned, and each other route that could beat them, judging by its extra penalty
+    plus `trust` times its estimate.
     """
-    tally, demand, salt = routes.tally, places.demand[customer], below(random, BLINKS)
-    name, evaluations = NOWHERE, 0
-    free = tally[DRAFTED] < DRAFTS
-    if places.alone[customer] < limit and free and tally[USED] + tally[OPENED] < tally[FLEET]:
-        limit, name = places.alone[customer], ALONE
-    found = spread(limit), spread(name)
-    for row in range(routes.slots, routes.slots + tally[DRAFTED]):
-        toll = _toll(routes, row, demand)
-        if toll < limit:
-            found = _scan(places, routes, insertion.blinks, salt, customer, row, toll, found)
+    counts, demand, blink_offset = routes.counts, approx.demand[customer], below(random, BLINKS)
+    place, evaluations = NOWHERE, 0
+    free = counts[DRAFTED] < DRAFTS
+    if (
+        approx.round_trip[customer] < limit
+        and free
+        and counts[USED] + counts[OPENED] < counts[FLEET]
+    ):
+        limit, place = approx.round_trip[customer], NEW_ROUTE
+    found = spread(limit), spread(place)
+    for row in range(routes.slots, routes.slots + counts[DRAFTED]):
+        extra_penalty = _extra_penalty(routes, row, demand)
+        if extra_penalty < limit:
+            found = _scan(
+                approx, routes, insertion.blinks, blink_offset, customer, row, extra_penalty, found
+            )
             evaluations += routes.size[row] + 1
     cost, first = least(found[0]), 0
-    while free and first < tally[TOP]:
-        hopeful, route, last = 0, first, min(first + 64, tally[TOP])
+    while free and first < counts[TOP]:
+        hopeful, route, last = 0, first, min(first + 64, counts[TOP])
         while route < last:
-            tolls = load(routes.price, route) * lesser(
+            extra_penalties = load(routes.penalty, route) * lesser(
                 greater(demand - load(routes.room, route), 0), demand
             )
-            guesses = load(insertion.guess, customer * insertion.stride + route) * trust
-            hopeful |= flags(tolls + guesses + load(routes.hidden, route) < cost) << (route - first)
+            estimates = load(insertion.estimate, customer * insertion.stride + route) * trust
+            hopeful |= flags(extra_penalties + estimates + load(routes.hidden, route) < cost) << (
+                route - first
+            )
             route += WIDTH
         while hopeful:
             row, hopeful = first + first_flag(hopeful), hopeful & (hopeful - 1)
-            toll = _toll(routes, row, demand)
-            found = _scan(places, routes, insertion.blinks, salt, customer, row, toll, found)
+            extra_penalty = _extra_penalty(routes, row, demand)
+            found = _scan(
+                approx, routes, insertion.blinks, blink_offset, customer, row, extra_penalty, found
+            )
             evaluations += routes.size[row] + 1
             cost = least(found[0])
         first += 64
-    tally[EVALUATIONS] += evaluations
+    counts[EVALUATIONS] += evaluations
     return cost, int(lane(found[1], first_flag(flags(found[0] == cost) | 1 << (WIDTH - 1))))
 
 
-@pasted
-def survey(places: Places, routes: Routes, insertion: Insertion, customer: int) -> None:
-    """Renew a customer's guesses, which leave time aside."""
-    for route in range(routes.tally[TOP]):
+@always_inline
+def update_estimates(
+    approx: ApproximateInstance, routes: RouteRows, insertion: GreedyInsertion, customer: int
+) -> None:
+    """Update a customer's estimates for all routes. They ignore time windows and durations."""
+    for route in range(routes.counts[TOP]):
         start, size = route * routes.width, routes.size[route]
         costs, index = spread(1e18), 0
         while index <= size:
-            detours = _detours(places, routes, customer, route, start + index, False)
+            detours = _detours(approx, routes, customer, route, start + index, False)
             costs = lesser(where(counting(index) <= size, detours, NEVER), costs)
             index += WIDTH
-        insertion.guess[customer * routes.slots + route] = least(costs) if size else ZERO
+        insertion.estimate[customer * routes.slots + route] = least(costs) if size else ZERO
     if routes.route_of[customer] >= 0:
-        insertion.guess[customer * routes.slots + routes.route_of[customer]] = ZERO
+        insertion.estimate[customer * routes.slots + routes.route_of[customer]] = ZERO
 
 
-@pasted
-def _empty_route(routes: Routes) -> int:
+@always_inline
+def _empty_route(routes: RouteRows) -> int:
     """The first route that is empty and has no draft."""
     route = 0
     while True:
         taken = routes.size[route] > 0
         if not taken:
-            for row in range(routes.slots, routes.slots + routes.tally[DRAFTED]):
+            for row in range(routes.slots, routes.slots + routes.counts[DRAFTED]):
                 taken |= routes.origin[row] == route
         if not taken:
             return route
         route += 1
 
 
-@pasted
-def insert(places: Places, routes: Routes, customer: int, name: int) -> None:
-    """Put a customer in the place that `cheapest` named."""
-    stops, row, index = routes.stops, name >> routes.shift, name & ((1 << routes.shift) - 1)
-    if name == ALONE:
+@always_inline
+def insert(approx: ApproximateInstance, routes: RouteRows, customer: int, place: int) -> None:
+    """Put a customer in the place that `cheapest` returned, in a draft of that route."""
+    stops, row, index = routes.stops, place >> routes.shift, place & ((1 << routes.shift) - 1)
+    if place == NEW_ROUTE:
         row, index = _empty_route(routes), 0
-        routes.tally[OPENED] += 1
+        routes.counts[OPENED] += 1
     if row < routes.slots:
-        row = draft_copy(places, routes, row)
+        row = draft_copy(approx, routes, row)
     start = row * routes.width
     at, end = start + index + 1, start + routes.size[row] + 1
-    there = distance(places, int(stops.node[at - 1]), customer)
-    back = distance(places, customer, int(stops.node[at]))
-    delay = there + places.service[customer] + back - stops.leg[at - 1]
+    there = distance(approx, int(stops.node[at - 1]), customer)
+    back = distance(approx, customer, int(stops.node[at]))
+    delay = there + approx.service[customer] + back - stops.leg[at - 1]
     node, x, y, leg = (
         load(stops.node, at),
         load(stops.x, at),
@@ -240,24 +269,33 @@ def insert(places: Places, routes: Routes, customer: int, name: int) -> None:
         store(stops.y, i + 1, y)
         store(stops.leg, i + 1, leg)
         (node, x, y, leg), i = ahead, j
-    stops.node[at], stops.x[at], stops.y[at] = customer, places.x[customer], places.y[customer]
+    stops.node[at], stops.x[at], stops.y[at] = customer, approx.x[customer], approx.y[customer]
     stops.leg[at - 1], stops.leg[at] = there, back
     routes.size[row] += 1
-    routes.room[row] -= places.demand[customer]
+    routes.room[row] -= approx.demand[customer]
     routes.spare[row] -= delay
-    if places.timed:
-        _reschedule(places, routes, customer, start, at, end, delay)
+    if approx.timed:
+        _reschedule(approx, routes, customer, start, at, end, delay)
 
 
-@pasted
+@always_inline
 def _reschedule(
-    places: Places, routes: Routes, customer: int, start: int, at: int, end: int, delay: Any
+    approx: ApproximateInstance,
+    routes: RouteRows,
+    customer: int,
+    start: int,
+    at: int,
+    end: int,
+    delay: Any,
 ) -> None:
-    """As `schedule` would, after an insertion at `at` into the stops from `start` to `end`."""
+    """Update the times of the stops from `start` to `end`, after an insertion at `at`.
+
+    It does what `schedule` would, but eight stops at a time.
+    """
     stops = routes.stops
     arrival = stops.clock[at - 1] + stops.leg[at - 1]
-    wait = max(stops.waited[at - 1], places.ready[customer] - arrival)
-    slack = min(stops.leeway[at] - delay, places.due[customer] - arrival)
+    wait = max(stops.waited[at - 1], approx.ready[customer] - arrival)
+    slack = min(stops.leeway[at] - delay, approx.due[customer] - arrival)
     clock, waited, leeway = load(stops.clock, at), load(stops.waited, at), load(stops.leeway, at)
     i = at
     while i <= end:
@@ -267,7 +305,7 @@ def _reschedule(
         store(stops.waited, i + 1, greater(waited - delay, wait))
         store(stops.leeway, i + 1, leeway - delay)
         (clock, waited, leeway), i = ahead, j
-    stops.clock[at], stops.waited[at] = arrival + places.service[customer], wait
+    stops.clock[at], stops.waited[at] = arrival + approx.service[customer], wait
     stops.leeway[at], i = slack, start
     while i < at:
         before = load(stops.leeway, i)

@@ -1,6 +1,6 @@
-"""The instance, twice: in single precision to search with, and exactly to verify with.
+"""The instance in two forms: in single precision to search with, and exact to verify with.
 
-Under `trunc1` all lengths and times are in tenths, as the checker counts them.
+Under the distance convention `trunc1`, lengths and times are in tenths, as the checker counts them.
 """
 
 import math
@@ -9,22 +9,27 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from heurbench.problems.routing.problem import RoutingProblem
 from heurbench.solvers.ruin_recreate.kernels.lanes import Lanes, floor, gather, load, root
-from heurbench.solvers.ruin_recreate.kernels.pointers import pasted
+from heurbench.solvers.ruin_recreate.kernels.pointers import always_inline
 
 Singles = NDArray[np.float32]
 Doubles = NDArray[np.float64]
 Indices = NDArray[np.int32]
 
-GRAIN = 1e-6
-"""The share of a limit by which single precision may pass it, lest rounding hide a tight fit."""
+ROUNDING_SLACK = 1e-6
+"""Single precision may exceed a limit by this share, so that rounding cannot hide a tight fit."""
 HUGE = 1e18
+"""A stand-in for infinity that can still be added and subtracted in single precision."""
 PLANAR = {"exact": 0.0, "round": 0.5, "trunc1": 0.0, "CEIL_2D": 0.999}
 """The conventions that are computed from coordinates, with what is added before rounding down."""
 
 
-class Exact(NamedTuple):
-    """The data as the checker has them. The matrix is flat, and empty on the plane."""
+class ExactInstance(NamedTuple):
+    """The data as the checker has them. `matrix` is flat, and empty if `planar`.
+
+    A `planar` instance has its distances computed from the coordinates, as `exact_distance` shows.
+    """
 
     x: Doubles
     y: Doubles
@@ -43,19 +48,19 @@ class Exact(NamedTuple):
     scale: float
 
 
-class Places(NamedTuple):
-    """Coordinates are measured from the depot, and times from its opening."""
+class ApproximateInstance(NamedTuple):
+    """The data in single precision, with coordinates from the depot and times from its opening."""
 
     x: Singles
     y: Singles
     outward: Singles
     inward: Singles
-    """The transpose of `outward`, the matrix."""
+    """The transpose of `outward`, which is the flat distance matrix."""
     demand: Singles
     service: Singles
     ready: Singles
     due: Singles
-    alone: Singles
+    round_trip: Singles
     """The length of a route to this customer only, or infinity if it breaks a limit."""
     capacity: np.float32
     max_duration: np.float32
@@ -64,13 +69,15 @@ class Places(NamedTuple):
     planar: bool
     rounds: bool
     timed: bool
+    """Whether there are time windows."""
     limited: bool
+    """Whether a route's duration is limited."""
     reversible: bool
     """Whether a stretch of a route may be turned round at no cost."""
 
 
-def exact_of(problem: Any) -> Exact:
-    """Only an instance that is not on the plane is asked for its matrix."""
+def exact_instance(problem: RoutingProblem) -> ExactInstance:
+    """Copy a problem's data. No distance matrix is built if the coordinates will do."""
     nodes, rule = len(problem.demands), problem.distance
     planar = problem.matrix is None and rule in PLANAR
     scale = 10.0 if rule == "trunc1" else 1.0
@@ -79,10 +86,11 @@ def exact_of(problem: Any) -> Exact:
         values = np.array(values, np.float64).ravel()
         return values if scale == 1 else (values * scale).round(8)
 
-    x, y = np.array(problem.coordinates.T if planar else np.zeros((2, nodes)), float, order="C")
+    points: Any = problem.coordinates if planar else np.zeros((nodes, 2))
+    x, y = np.array(points.T, float, order="C")
     windows = problem.time_windows
     ready, due = ([0.0] * nodes, [math.inf] * nodes) if windows is None else windows.T
-    return Exact(
+    return ExactInstance(
         x,
         y,
         scaled([] if planar else problem.distances),
@@ -101,7 +109,7 @@ def exact_of(problem: Any) -> Exact:
     )
 
 
-def places_of(exact: Exact, alone: Doubles) -> Places:
+def approximate_instance(exact: ExactInstance, round_trip: Doubles) -> ApproximateInstance:
     """The same data in single precision."""
 
     def single(values: Any) -> Singles:
@@ -109,7 +117,7 @@ def places_of(exact: Exact, alone: Doubles) -> Places:
 
     matrix = exact.matrix.reshape(-1, exact.nodes)
     timed = bool(np.isfinite(exact.due).any())
-    return Places(
+    return ApproximateInstance(
         single((exact.x - exact.x[0]) * exact.scale),
         single((exact.y - exact.y[0]) * exact.scale),
         single(matrix),
@@ -117,10 +125,10 @@ def places_of(exact: Exact, alone: Doubles) -> Places:
         single(exact.demand),
         single(exact.service),
         single(exact.ready - exact.ready[0]),
-        single((exact.due - exact.ready[0]) * (1 + GRAIN)),
-        alone.astype(np.float32),
-        np.float32(exact.capacity * (1 + GRAIN)),
-        np.float32(min(exact.max_duration * (1 + GRAIN), HUGE)),
+        single((exact.due - exact.ready[0]) * (1 + ROUNDING_SLACK)),
+        round_trip.astype(np.float32),
+        np.float32(exact.capacity * (1 + ROUNDING_SLACK)),
+        np.float32(min(exact.max_duration * (1 + ROUNDING_SLACK), HUGE)),
         np.float32(exact.offset),
         exact.nodes,
         exact.planar,
@@ -131,8 +139,8 @@ def places_of(exact: Exact, alone: Doubles) -> Places:
     )
 
 
-@pasted
-def exact_distance(exact: Exact, tail: int, head: int) -> float:
+@always_inline
+def exact_distance(exact: ExactInstance, tail: int, head: int) -> float:
     """The checker's distance, to the last bit."""
     if not exact.planar:
         return float(exact.matrix[tail * exact.nodes + head])
@@ -143,21 +151,26 @@ def exact_distance(exact: Exact, tail: int, head: int) -> float:
     return float(np.floor(exact.scale * length + exact.offset)) if exact.rounds else length
 
 
-@pasted
-def distance(places: Places, tail: int, head: int) -> Any:
-    """In single precision."""
-    if not places.planar:
-        return places.outward[tail * places.nodes + head]
-    dx, dy = places.x[tail] - places.x[head], places.y[tail] - places.y[head]
+@always_inline
+def distance(approx: ApproximateInstance, tail: int, head: int) -> Any:
+    """The distance from `tail` to `head`, in single precision."""
+    if not approx.planar:
+        return approx.outward[tail * approx.nodes + head]
+    dx, dy = approx.x[tail] - approx.x[head], approx.y[tail] - approx.y[head]
     length = np.sqrt(dx * dx + dy * dy)
-    return np.floor(length + places.offset) if places.rounds else length
+    return np.floor(length + approx.offset) if approx.rounds else length
 
 
-@pasted
-def distances(places: Places, matrix: Singles, customer: int, stops: Any, at: int) -> Lanes:
-    """Between a customer and eight stops in a row. Off the plane, `matrix` gives the direction."""
-    if not places.planar:
-        return gather(matrix, customer * places.nodes, load(stops.node, at))
-    dx, dy = load(stops.x, at) - places.x[customer], load(stops.y, at) - places.y[customer]
+@always_inline
+def distances(
+    approx: ApproximateInstance, matrix: Singles, customer: int, stops: Any, at: int
+) -> Lanes:
+    """The distances between a customer and the eight stops from `at` on.
+
+    Unless the instance is planar, they come from `matrix`: `outward` or `inward`, by direction.
+    """
+    if not approx.planar:
+        return gather(matrix, customer * approx.nodes, load(stops.node, at))
+    dx, dy = load(stops.x, at) - approx.x[customer], load(stops.y, at) - approx.y[customer]
     lengths = root(dx * dx + dy * dy)
-    return floor(lengths + places.offset) if places.rounds else lengths
+    return floor(lengths + approx.offset) if approx.rounds else lengths

@@ -1,7 +1,8 @@
-"""Eight single-precision numbers as one value in a kernel, for loops that LLVM does not vectorise.
+"""SIMD vectors of eight single-precision numbers, for loops that LLVM does not vectorise itself.
 
-Lanes take `+ - * < <= ==`, with lanes or with a number, and comparisons combine with `& |`. They
-are LLVM's portable vectors, and each operation rounds as IEEE 754 says, on any processor.
+Such a value is called lanes. Lanes take `+ - * < <= ==`, with lanes or with a number, and
+comparisons combine with `& |`. They are LLVM's portable vectors, and each operation rounds as IEEE
+754 says, on any processor.
 """
 
 import operator
@@ -38,7 +39,7 @@ _LANES, _MASK = _Vector("lanes", ir.FloatType()), _Vector("lane_mask", ir.IntTyp
 
 
 def _spread(context: Any, builder: Any, kind: Any, value: Any) -> Any:
-    """A number as lanes; anything else as it is."""
+    """Emit code that copies a number into every lane. Any other value is returned as it is."""
     if not isinstance(kind, types.Number):
         return value
     number = context.cast(builder, value, kind, types.float32)
@@ -49,8 +50,8 @@ def _shuffled(builder: Any, lanes: Any, order: list[int]) -> Any:
     return builder.shuffle_vector(lanes, lanes, _INTS(order))
 
 
-def _lesser(builder: Any, a: Any, b: Any) -> Any:
-    return builder.select(builder.fcmp_ordered("<", a, b), a, b)
+def _pick(comparison: str, builder: Any, a: Any, b: Any) -> Any:
+    return builder.select(builder.fcmp_ordered(comparison, a, b), a, b)
 
 
 def _call(builder: Any, name: str, lanes: Any) -> Any:
@@ -60,7 +61,7 @@ def _call(builder: Any, name: str, lanes: Any) -> Any:
 
 
 def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    """Of `array[at]`, the first two arguments."""
+    """Emit the address of `array[at]`, where these are the first two arguments."""
     kind, array = signature.args[0], arguments[0]
     if kind.dtype != types.float32:
         raise TypeError(f"lanes hold float32, not {kind.dtype}")
@@ -70,6 +71,8 @@ def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
 
 
 def _lowering(emit: Callable[..., Any]) -> Callable[..., Any]:
+    """Make a Numba lowering that calls `emit` on its arguments, with numbers turned to lanes."""
+
     def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         pairs = zip(signature.args, arguments, strict=True)
         return emit(builder, *(_spread(context, builder, *pair) for pair in pairs))
@@ -168,17 +171,13 @@ def where(_: Any, mask: Any, yes: Any, no: Any) -> Any:
 @intrinsic
 def lesser(_: Any, a: Any, b: Any) -> Any:
     """As `np.minimum`."""
-    return _LANES(a, b), _lowering(_lesser)
+    return _LANES(a, b), _lowering(lambda builder, *pair: _pick("<", builder, *pair))
 
 
 @intrinsic
 def greater(_: Any, a: Any, b: Any) -> Any:
     """As `np.maximum`."""
-
-    def emit(builder: Any, a: Any, b: Any) -> Any:
-        return builder.select(builder.fcmp_ordered(">", a, b), a, b)
-
-    return _LANES(a, b), _lowering(emit)
+    return _LANES(a, b), _lowering(lambda builder, *pair: _pick(">", builder, *pair))
 
 
 @intrinsic
@@ -188,7 +187,7 @@ def least(_: Any, lanes: Any) -> Any:
     def emit(builder: Any, lanes: Any) -> Any:
         for step in 4, 2, 1:
             partners = _shuffled(builder, lanes, [index ^ step for index in range(WIDTH)])
-            lanes = _lesser(builder, lanes, partners)
+            lanes = _pick("<", builder, lanes, partners)
         return builder.extract_element(lanes, _INT(0))
 
     return types.float32(lanes), _lowering(emit)

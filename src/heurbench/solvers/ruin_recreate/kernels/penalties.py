@@ -1,53 +1,56 @@
-"""A route may pass its capacity, at a price that follows how many do."""
+"""Adaptive penalties for exceeding the capacity, steered by how many routes are overloaded."""
 
 import math
 from typing import NamedTuple
 
 from heurbench.solvers.ruin_recreate.kernels.instance import Doubles
-from heurbench.solvers.ruin_recreate.kernels.pointers import pasted
-from heurbench.solvers.ruin_recreate.kernels.routes import OVERLOADED, Routes
+from heurbench.solvers.ruin_recreate.kernels.pointers import always_inline
+from heurbench.solvers.ruin_recreate.kernels.routes import OVERLOADED, RouteRows
 
 PERIOD = 500
-"""Iterations between two changes of the prices."""
+"""The iterations between two adjustments of the penalties."""
 OWN_GAIN, OWN_DECAY = 0.03, 0.125
+"""How fast an overloaded route's own factor grows, and how strongly it is drawn back to 1."""
 HIGHEST = 25.0
-"""The limit of `Pricing.logs[slots]`."""
+"""The upper limit on the logarithm of the shared factor."""
 
 STEPS, SEEN = range(2)
 
 
-class Pricing(NamedTuple):
-    """A route's price is `unit` times a factor of its own and one that all share."""
+class OverloadPenalties(NamedTuple):
+    """A route's penalty is `unit`, times a factor of its own, times one that all routes share."""
 
     unit: float
     logs: Doubles
-    """Of each route's factor, and then of the shared one."""
-    watch: Doubles
-    """The iterations of this period, and the sum of their overloaded routes."""
+    """The logarithm of each route's own factor, and last that of the shared one."""
+    period_counts: Doubles
+    """The iterations of this period (STEPS), and the sum of their overloaded routes (SEEN)."""
 
 
-@pasted
-def set_prices(routes: Routes, pricing: Pricing) -> None:
-    """From the factors."""
+@always_inline
+def set_penalties(routes: RouteRows, penalties: OverloadPenalties) -> None:
+    """Compute each route's penalty from the factors."""
     for route in range(routes.slots):
-        log = pricing.logs[route] + pricing.logs[routes.slots]
-        routes.price[route] = pricing.unit * math.exp(log)
+        log = penalties.logs[route] + penalties.logs[routes.slots]
+        routes.penalty[route] = penalties.unit * math.exp(log)
 
 
-@pasted
-def observe(routes: Routes, pricing: Pricing, wanted: float, gain: float) -> None:
+@always_inline
+def adapt_penalties(
+    routes: RouteRows, penalties: OverloadPenalties, wanted: float, gain: float
+) -> None:
     """Count an iteration, and at a period's end steer towards `wanted` overloaded routes.
 
-    A route that stays overloaded grows dearer than the others.
+    The penalty of a route that stays overloaded grows above that of the others.
     """
-    logs, watch = pricing.logs, pricing.watch
-    watch[STEPS] += 1
-    watch[SEEN] += routes.tally[OVERLOADED]
-    if watch[STEPS] < PERIOD:
+    logs, period_counts = penalties.logs, penalties.period_counts
+    period_counts[STEPS] += 1
+    period_counts[SEEN] += routes.counts[OVERLOADED]
+    if period_counts[STEPS] < PERIOD:
         return
-    shared = logs[routes.slots] + gain * min(2.0, watch[SEEN] / PERIOD / wanted - 1)
+    shared = logs[routes.slots] + gain * min(2.0, period_counts[SEEN] / PERIOD / wanted - 1)
     logs[routes.slots] = min(max(shared, 0.0), HIGHEST)
     for route in range(routes.slots):
         logs[route] += OWN_GAIN * (routes.overloaded[route] - OWN_DECAY * logs[route])
-    watch[STEPS] = watch[SEEN] = 0
-    set_prices(routes, pricing)
+    period_counts[STEPS] = period_counts[SEEN] = 0
+    set_penalties(routes, penalties)

@@ -13,11 +13,11 @@ from numba.core import cgutils, types
 F = TypeVar("F", bound=Callable[..., Any])
 
 intrinsic: Callable[[Callable[..., Any]], Callable[..., Any]] = numba.extending.intrinsic
-"""Numba's, for a type checker: a caller does not pass the first argument."""
+"""Numba's decorator, typed loosely, since a caller does not pass an intrinsic's first argument."""
 
 
-def pasted(function: F) -> F:
-    """A part of a kernel: pasted into its callers, cached with them, and closed to Python."""
+def always_inline(function: F) -> F:
+    """Compile a function that is inlined and cached with its callers. Python cannot call it."""
     options: dict[str, Any] = {"_nrt": False, "forceinline": True, "error_model": "numpy"}
     options |= {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
     return cast(F, numba.njit(**options)(function))
@@ -36,16 +36,12 @@ def pointers(_: Any, record: Any) -> Any:
     return _type(record)(record), lower
 
 
-def _is_record(kind: Any) -> bool:
-    return isinstance(kind, types.BaseNamedTuple)
-
-
 def _type(kind: Any) -> Any:
     if isinstance(kind, types.Array):
         if (kind.ndim, kind.layout) != (1, "C"):
             raise TypeError(f"only a flat, contiguous array can become a pointer, not {kind}")
         return types.CPointer(kind.dtype)
-    if _is_record(kind):
+    if isinstance(kind, types.BaseNamedTuple):
         return types.BaseTuple.from_types([_type(part) for part in kind], kind.instance_class)
     return kind
 
@@ -53,7 +49,7 @@ def _type(kind: Any) -> Any:
 def _value(context: Any, builder: Any, kind: Any, value: Any) -> Any:
     if isinstance(kind, types.Array):
         return context.make_array(kind)(context, builder, value).data
-    if _is_record(kind):
+    if isinstance(kind, types.BaseNamedTuple):
         parts = zip(kind, cgutils.unpack_tuple(builder, value), strict=True)
         return context.make_tuple(
             builder, _type(kind), [_value(context, builder, *p) for p in parts]

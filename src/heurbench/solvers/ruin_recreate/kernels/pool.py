@@ -1,4 +1,4 @@
-"""Feasible solutions to breed from, kept apart from each other."""
+"""The population of feasible solutions to breed from, and the distance that keeps it diverse."""
 
 from typing import NamedTuple
 
@@ -6,14 +6,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from heurbench.kernels.jit import kernel
-from heurbench.solvers.ruin_recreate.kernels.exchange import Solution
+from heurbench.solvers.ruin_recreate.kernels.exchange import SolutionArrays
 from heurbench.solvers.ruin_recreate.kernels.instance import Doubles, Indices
 
-MEMORY = 2**14
+TRIED_SIZE = 2**14
+"""The size of `BreedingPool.tried`."""
 
 
-class Pool(NamedTuple):
-    """A row a member."""
+class BreedingPool(NamedTuple):
+    """The population. Each array but `tried` has one row or entry for each member."""
 
     customers: Indices
     sizes: Indices
@@ -22,28 +23,28 @@ class Pool(NamedTuple):
     score: Doubles
     """The length, plus `route_cost` for each route."""
     route_cost: float
-    links: NDArray[np.int32]
+    links: Indices
     """For each customer, a number that names the two stops next to it."""
     tried: NDArray[np.int64]
     """A hash table of the children that have been annealed."""
 
 
-def new_pool(members: int, n: int, route_cost: float) -> Pool:
-    """With room for solutions of `n` customers."""
+def new_pool(members: int, n: int, route_cost: float) -> BreedingPool:
+    """Allocate a pool with room for solutions of `n` customers."""
     customers, sizes = np.zeros((2, members, n), np.int32)
     used, links = np.zeros(members, np.int32), np.zeros((members, n + 1), np.int32)
-    tried = np.zeros(MEMORY, np.int64)
-    return Pool(customers, sizes, used, np.zeros(members), route_cost, links, tried)
+    tried = np.zeros(TRIED_SIZE, np.int64)
+    return BreedingPool(customers, sizes, used, np.zeros(members), route_cost, links, tried)
 
 
 @kernel
-def member(pool: Pool, row: int) -> Solution:
-    """A view of one."""
+def member(pool: BreedingPool, row: int) -> SolutionArrays:
+    """The solution in a row of the pool, as views of its arrays."""
     return pool.customers[row], pool.sizes[row, : pool.used[row]]
 
 
 @kernel
-def admit(pool: Pool, row: int, solution: Solution, length: float) -> None:
+def admit(pool: BreedingPool, row: int, solution: SolutionArrays, length: float) -> None:
     """Put a solution in a member's place."""
     customers, sizes = solution
     for i in range(len(customers)):
@@ -57,8 +58,8 @@ def admit(pool: Pool, row: int, solution: Solution, length: float) -> None:
 
 
 @kernel
-def links_of(solution: Solution) -> Indices:
-    """See `Pool.links`. The routes' order and directions do not show in them."""
+def links_of(solution: SolutionArrays) -> Indices:
+    """Encode each customer's two neighbours as one number, whatever its route's direction."""
     customers, sizes = solution
     links, done = np.zeros(len(customers) + 1, np.int32), 0
     for size in sizes:
@@ -71,8 +72,8 @@ def links_of(solution: Solution) -> Indices:
 
 
 @kernel
-def apart(links: Indices, others: Indices) -> int:
-    """The customers whose neighbours differ between two solutions."""
+def solution_distance(links: Indices, others: Indices) -> int:
+    """Count the customers whose neighbours differ between two solutions."""
     count = 0
     for node in range(len(links)):
         count += links[node] != others[node]
@@ -80,11 +81,11 @@ def apart(links: Indices, others: Indices) -> int:
 
 
 @kernel
-def bar(pool: Pool, host: int, links: Indices, berth: float) -> float:
-    """The score that a child must beat: its host's, and that of any member within `berth`."""
+def score_to_beat(pool: BreedingPool, host: int, links: Indices, niche_radius: float) -> float:
+    """The score that a child must beat: its host's, and any member's within `niche_radius`."""
     score = float(pool.score[host])
     for row in range(len(pool.score)):
-        if pool.score[row] < score and apart(links, pool.links[row]) <= berth:
+        if pool.score[row] < score and solution_distance(links, pool.links[row]) <= niche_radius:
             score = pool.score[row]
     return score
 

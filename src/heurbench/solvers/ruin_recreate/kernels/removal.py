@@ -1,17 +1,25 @@
-"""The ruin: strings of customers leave neighbouring routes, and two of these may swap tails."""
+"""The ruin step: remove a string of consecutive customers from each of a few neighbouring routes.
+
+The first two of these routes may then swap their tails, as in a 2-opt* move.
+"""
 
 from typing import Any, NamedTuple
 
 from heurbench.kernels.random import State, below, uniform
-from heurbench.solvers.ruin_recreate.kernels.instance import Indices, Places, Singles, distance
-from heurbench.solvers.ruin_recreate.kernels.pointers import pasted
+from heurbench.solvers.ruin_recreate.kernels.instance import (
+    ApproximateInstance,
+    Indices,
+    Singles,
+    distance,
+)
+from heurbench.solvers.ruin_recreate.kernels.pointers import always_inline
 from heurbench.solvers.ruin_recreate.kernels.routes import (
     DRAFTED,
     DRAFTS,
     PADDING,
     USED,
     ZERO,
-    Routes,
+    RouteRows,
     copy_cells,
     extend_draft,
     new_draft,
@@ -22,18 +30,18 @@ from heurbench.solvers.ruin_recreate.kernels.routes import (
 
 MOST_STRINGS = DRAFTS // 2
 CUT = 4
-"""The cells of a string in `Removal.cuts`."""
+"""The number of entries that each string has in `StringRemoval.cuts`."""
 
 Gap = tuple[int, int, int]
 """A route, its last stop before a string, and its first stop after it."""
 
 
-class Removal(NamedTuple):
-    """The rules of the ruin, and its result."""
+class StringRemoval(NamedTuple):
+    """The settings of the ruin step, and the arrays that receive its result."""
 
     near: Indices
     """For each customer, `reach` customers by rising distance."""
-    reach: int
+    list_length: int
     mean_removed: float
     longest_string: float
     split_rate: float
@@ -45,47 +53,53 @@ class Removal(NamedTuple):
     """For each string: the stop before it, the range that it leaves, and the stop after it."""
 
 
-@pasted
+@always_inline
 def ruin(
-    places: Places, routes: Routes, removal: Removal, random: State, seed: int, count: int
+    approx: ApproximateInstance,
+    routes: RouteRows,
+    removal: StringRemoval,
+    random: State,
+    seed: int,
+    count: int,
 ) -> tuple[int, Any, bool]:
-    """Draft the routes around `seed` without a string each, and add these to `removed[:count]`.
+    """Remove a string from each of some routes near the customer `seed`, in drafts of them.
 
-    Returns the new count, the change in cost, and whether tails were swapped.
+    The removed customers are appended to `removal.removed[:count]`. Returns the new count, the
+    change in cost, and whether tails were swapped.
     """
     stops, cuts, change = routes.stops, removal.cuts, ZERO
     swapping = uniform(random) < removal.swap_rate
-    count = _cut(places, routes, removal, random, seed, count, not swapping)
-    drafted, swapped = routes.tally[DRAFTED], False
+    count = _cut(approx, routes, removal, random, seed, count, not swapping)
+    drafted, swapped = routes.counts[DRAFTED], False
     if swapping and drafted > 1:
         a = routes.origin[routes.slots], cuts[0], cuts[CUT - 1]
         b = routes.origin[routes.slots + 1], cuts[CUT], cuts[2 * CUT - 1]
-        turned = places.reversible and below(random, 2) == 0
-        swapped = _may_swap(places, routes, a, b, turned)
+        reverse = approx.reversible and below(random, 2) == 0
+        swapped = _may_swap(approx, routes, a, b, reverse)
         if swapped:
-            change += _swap(places, routes, a, b, turned)
+            change += _swap(approx, routes, a, b, reverse)
     for i in range(drafted):
         row, k = routes.slots + i, CUT * i
         route = routes.origin[row]
         end = routes.size[route] + 1
         if i > 1 or not swapped:
-            change += start_draft(places, routes, row, route, cuts[k])
+            change += start_draft(approx, routes, row, route, cuts[k])
             if cuts[k + 1] < cuts[k + 2]:
                 first, last = cuts[k + 1], cuts[k + 2] - 1
-                change += extend_draft(places, routes, row, route, first, last, False)
-            change += extend_draft(places, routes, row, route, cuts[k + 3], end, False)
+                change += extend_draft(approx, routes, row, route, first, last, False)
+            change += extend_draft(approx, routes, row, route, cuts[k + 3], end, False)
         change += overload_cost(routes, row) - overload_cost(routes, route)
-        change -= stops.walked[route * routes.width + end]
-        if places.timed:
-            schedule(places, routes, row)
+        change -= stops.distance_so_far[route * routes.width + end]
+        if approx.timed:
+            schedule(approx, routes, row)
     return count, change, swapped
 
 
-@pasted
+@always_inline
 def _cut(
-    places: Places,
-    routes: Routes,
-    removal: Removal,
+    approx: ApproximateInstance,
+    routes: RouteRows,
+    removal: StringRemoval,
     random: State,
     seed: int,
     count: int,
@@ -93,10 +107,10 @@ def _cut(
 ) -> int:
     """Choose the strings, as Christiaens and Vanden Berghe do, and open a draft for each."""
     node, cuts, removed = routes.stops.node, removal.cuts, removal.removed
-    longest = min(removal.longest_string, (places.nodes - 1) / max(routes.tally[USED], 1))
+    longest = min(removal.longest_string, (approx.nodes - 1) / max(routes.counts[USED], 1))
     most = 4 * removal.mean_removed / (1 + longest) - 1
     strings = min(1 + int(uniform(random) * max(most, 0.0)), MOST_STRINGS)
-    for at in range(seed * removal.reach, (seed + 1) * removal.reach):
+    for at in range(seed * removal.list_length, (seed + 1) * removal.list_length):
         customer = removal.near[at]
         route = routes.route_of[customer]
         if route < 0 or routes.hidden[route] > 0:
@@ -109,63 +123,67 @@ def _cut(
         lowest = max(1, index - span + 1)
         first = lowest + below(random, min(index, size - span + 1) - lowest + 1)
         ahead = 1 + below(random, taken - 1) if kept else taken
-        start, k = route * routes.width + first, CUT * routes.tally[DRAFTED]
+        start, k = route * routes.width + first, CUT * routes.counts[DRAFTED]
         copy_cells(node, start, removed, count, ahead)
         copy_cells(node, start + ahead + kept, removed, count + ahead, taken - ahead)
         count += taken
         cuts[k], cuts[k + 1] = first - 1, first + ahead
         cuts[k + 2], cuts[k + 3] = first + ahead + kept, first + span
         new_draft(routes, route)
-        if routes.tally[DRAFTED] == strings:
+        if routes.counts[DRAFTED] == strings:
             break
     return count
 
 
-@pasted
-def _swap(places: Places, routes: Routes, one: Gap, other: Gap, turned: bool) -> Any:
-    """Fill the first two drafts: each head with the other's tail, or if `turned` with its head.
+@always_inline
+def _swap(
+    approx: ApproximateInstance, routes: RouteRows, one: Gap, other: Gap, reverse: bool
+) -> Any:
+    """Fill the first two drafts: each head with the other's tail, or if `reverse` with its head.
 
     Returns their length.
     """
     (a, a_before, a_after), (b, b_before, b_after) = one, other
     a_end, b_end, row = routes.size[a] + 1, routes.size[b] + 1, routes.slots
-    length = start_draft(places, routes, row, a, a_before)
-    first, last = (0, b_before) if turned else (b_after, b_end)
-    length += extend_draft(places, routes, row, b, first, last, turned)
-    length += start_draft(places, routes, row + 1, b, 0 if turned else b_before)
+    length = start_draft(approx, routes, row, a, a_before)
+    first, last = (0, b_before) if reverse else (b_after, b_end)
+    length += extend_draft(approx, routes, row, b, first, last, reverse)
+    length += start_draft(approx, routes, row + 1, b, 0 if reverse else b_before)
     if a_after < a_end:
-        length += extend_draft(places, routes, row + 1, a, a_after, a_end - 1, turned)
-    first = b_after if turned else b_end
-    return length + extend_draft(places, routes, row + 1, b, first, b_end, False)
+        length += extend_draft(approx, routes, row + 1, a, a_after, a_end - 1, reverse)
+    first = b_after if reverse else b_end
+    return length + extend_draft(approx, routes, row + 1, b, first, b_end, False)
 
 
-@pasted
-def _may_swap(places: Places, routes: Routes, one: Gap, other: Gap, turned: bool) -> bool:
+@always_inline
+def _may_swap(
+    approx: ApproximateInstance, routes: RouteRows, one: Gap, other: Gap, reverse: bool
+) -> bool:
     """Whether `_swap` keeps the capacity and the windows, and fits the rows."""
     (a, a_before, a_after), (b, b_before, b_after) = one, other
-    carried, a_start, b_start = routes.stops.carried, a * routes.width, b * routes.width
-    a_head, b_head = carried[a_start + a_before], carried[b_start + b_before]
-    a_tail = carried[a_start + routes.size[a]] - carried[a_start + a_after - 1]
-    b_tail = carried[b_start + routes.size[b]] - carried[b_start + b_after - 1]
+    load_so_far, a_start, b_start = routes.stops.load_so_far, a * routes.width, b * routes.width
+    a_head, b_head = load_so_far[a_start + a_before], load_so_far[b_start + b_before]
+    a_tail = load_so_far[a_start + routes.size[a]] - load_so_far[a_start + a_after - 1]
+    b_tail = load_so_far[b_start + routes.size[b]] - load_so_far[b_start + b_after - 1]
     a_rest, b_rest = routes.size[a] + 1 - a_after, routes.size[b] + 1 - b_after
-    if turned:
+    if reverse:
         load = max(a_head + b_head, a_tail + b_tail)
         size = max(a_before + b_before, a_rest + b_rest)
     else:
         load = max(a_head + b_tail, b_head + a_tail)
         size = max(a_before + b_rest, b_before + a_rest)
-    if load > places.capacity or size > routes.width - PADDING:
+    if load > approx.capacity or size > routes.width - PADDING:
         return False
-    return not places.timed or (
-        _in_time(places, routes, a_start + a_before, b_start + b_after)
-        and _in_time(places, routes, b_start + b_before, a_start + a_after)
+    return not approx.timed or (
+        _in_time(approx, routes, a_start + a_before, b_start + b_after)
+        and _in_time(approx, routes, b_start + b_before, a_start + a_after)
     )
 
 
-@pasted
-def _in_time(places: Places, routes: Routes, tail: int, head: int) -> bool:
+@always_inline
+def _in_time(approx: ApproximateInstance, routes: RouteRows, tail: int, head: int) -> bool:
     """Whether a vehicle that leaves one stop can take over another route from a stop on."""
     stops = routes.stops
-    leg = distance(places, int(stops.node[tail]), int(stops.node[head]))
+    leg = distance(approx, int(stops.node[tail]), int(stops.node[head]))
     latest = stops.clock[head - 1] + stops.leg[head - 1] + stops.leeway[head]
     return bool(stops.clock[tail] + stops.waited[tail] + leg <= latest)

@@ -11,27 +11,28 @@ import numpy as np
 from numpy.typing import NDArray
 
 from heurbench.solvers.ruin_recreate.kernels.instance import (
+    ApproximateInstance,
     Doubles,
     Indices,
-    Places,
     Singles,
     distance,
 )
 from heurbench.solvers.ruin_recreate.kernels.lanes import WIDTH, load, store
-from heurbench.solvers.ruin_recreate.kernels.pointers import pasted
+from heurbench.solvers.ruin_recreate.kernels.pointers import always_inline
 
 DRAFTS = 24
+"""The most routes that one iteration can change."""
 PADDING = 2 + 2 * WIDTH
-"""A row's cells beside its customers: the depots, and what lanes touch beyond the end."""
+"""A row's cells besides its customers: two depots, and what SIMD access touches beyond the end."""
 NEVER = np.float32(np.inf)
 ZERO = np.float32(0)
 
-# The places in `Routes.tally`.
+# The indices of `RouteRows.counts`.
 USED, TOP, OVERLOADED, DRAFTED, OPENED, FLEET, FEWEST, EVALUATIONS = range(8)
 
 
-class Stops(NamedTuple):
-    """Stop i of row r is at `r * width + i`."""
+class StopArrays(NamedTuple):
+    """One array for each attribute of a stop. Stop i of row r is at `r * width + i`."""
 
     node: Singles
     x: Singles
@@ -44,48 +45,59 @@ class Stops(NamedTuple):
     """How long it has waited when it leaves."""
     leeway: Singles
     """The most that it may have waited when it arrives, if no stop from here on is to be late."""
-    walked: Singles
-    """The distance so far. Like `carried`, it is not kept up in a draft."""
-    carried: Singles
+    distance_so_far: Singles
+    """Like `load_so_far`, it is not kept up in a draft."""
+    load_so_far: Singles
     """The load so far, this stop's included."""
 
 
-class Routes(NamedTuple):
-    """`size` to `price` have an entry a row, `hidden` to `overloaded` one a route."""
+class RouteRows(NamedTuple):
+    """The current solution and its drafts. Most arrays have an entry for each row."""
 
-    stops: Stops
+    stops: StopArrays
     size: Indices
     room: Singles
     """The capacity left, which is negative on an overloaded route."""
     spare: Singles
     """The duration left."""
-    price: Singles
+    penalty: Singles
     """The cost of a unit of overload."""
     origin: Indices
-    """Of a draft, the route that it would replace."""
+    """For a draft, the route that it would replace."""
     hidden: Singles
-    """Infinity for a route that is empty or has a draft, else zero."""
+    """For each route: infinity if it is empty or has a draft, so that scans skip it, else zero."""
     length: Doubles
     overloaded: NDArray[np.int8]
     route_of: Indices
-    """Of each node, or -1 for the depot and an absent customer."""
+    """Each node's route, or -1 for the depot and an absent customer."""
     index_of: Indices
-    tally: NDArray[np.int64]
+    """Each customer's position in its route, from 1."""
+    counts: NDArray[np.int64]
+    """These counts, by index:
+
+    USED: the routes that have customers.
+    TOP: one more than the highest route used so far.
+    OVERLOADED: the routes above the capacity.
+    DRAFTED, OPENED: this iteration's drafts, and those of them that start a new route.
+    FLEET, FEWEST: the upper and lower limits on USED.
+    EVALUATIONS: the places tried in this kernel call, plus one for each iteration.
+    """
     slots: int
     """The number of routes that there can be, and so the first draft's row."""
     width: int
+    """The cells of a row, PADDING included."""
     shift: int
-    """A place is named by `(row << shift) + index`."""
+    """The place after stop `index` of a row has the number `(row << shift) + index`."""
 
 
-def new_routes(nodes: int, slots: int, longest: int) -> Routes:
-    """Room for `slots` empty routes of up to `longest` customers."""
+def new_routes(nodes: int, slots: int, longest: int) -> RouteRows:
+    """Allocate `slots` empty routes, each with room for `longest` customers."""
     padded, width = -(-slots // WIDTH) * WIDTH, -(-(longest + PADDING) // WIDTH) * WIDTH
     rows, shift = padded + DRAFTS, width.bit_length()
     if rows << shift > 2**24:
         raise ValueError(f"{slots} routes of {longest} customers cannot be numbered in a float32")
-    return Routes(
-        Stops(*np.zeros((len(Stops._fields), rows * width), np.float32)),
+    return RouteRows(
+        StopArrays(*np.zeros((len(StopArrays._fields), rows * width), np.float32)),
         np.zeros(rows, np.int32),
         np.zeros(rows, np.float32),
         np.zeros(rows, np.float32),
@@ -103,15 +115,15 @@ def new_routes(nodes: int, slots: int, longest: int) -> Routes:
     )
 
 
-@pasted
-def overload_cost(routes: Routes, row: int) -> Any:
-    """What a row pays for passing the capacity."""
-    return routes.price[row] * max(-routes.room[row], ZERO)
+@always_inline
+def overload_cost(routes: RouteRows, row: int) -> Any:
+    """The penalty that a row pays for exceeding the capacity."""
+    return routes.penalty[row] * max(-routes.room[row], ZERO)
 
 
-@pasted
-def copy_stops(stops: Stops, source: int, target: int, count: int) -> None:
-    """Copy where the stops are, but not when. Up to seven more cells are overwritten."""
+@always_inline
+def copy_stops(stops: StopArrays, source: int, target: int, count: int) -> None:
+    """Copy the stops' nodes, coordinates and legs. Up to seven more cells are overwritten."""
     done = 0
     while done < count:
         store(stops.node, target + done, load(stops.node, source + done))
@@ -121,63 +133,71 @@ def copy_stops(stops: Stops, source: int, target: int, count: int) -> None:
         done += WIDTH
 
 
-@pasted
+@always_inline
 def copy_cells(values: Singles, source: int, into: Singles, target: int, count: int) -> None:
-    """Up to seven more cells are overwritten."""
+    """Copy `count` values, eight at a time. Up to seven more cells are overwritten."""
     done = 0
     while done < count:
         store(into, target + done, load(values, source + done))
         done += WIDTH
 
 
-@pasted
-def new_draft(routes: Routes, route: int) -> int:
-    """The row of a draft that stands in for `route` from now on. Its stops are not yet set."""
-    row = routes.slots + routes.tally[DRAFTED]
-    routes.tally[DRAFTED] += 1
-    routes.origin[row], routes.price[row] = route, routes.price[route]
+@always_inline
+def new_draft(routes: RouteRows, route: int) -> int:
+    """Open a draft that stands in for `route`, and return its row. Its stops are not yet set."""
+    row = routes.slots + routes.counts[DRAFTED]
+    routes.counts[DRAFTED] += 1
+    routes.origin[row], routes.penalty[row] = route, routes.penalty[route]
     routes.hidden[route] = NEVER
     return int(row)
 
 
-@pasted
-def draft_copy(places: Places, routes: Routes, route: int) -> int:
-    """A draft that equals the route."""
+@always_inline
+def draft_copy(approx: ApproximateInstance, routes: RouteRows, route: int) -> int:
+    """Open a draft that is a copy of the route, and return its row."""
     row, stops = new_draft(routes, route), routes.stops
     source, target, count = route * routes.width, row * routes.width, routes.size[route] + 2
     routes.size[row], routes.room[row] = routes.size[route], routes.room[route]
     routes.spare[row] = routes.spare[route]
     copy_stops(stops, source, target, count)
-    if places.timed:
+    if approx.timed:
         copy_cells(stops.clock, source, stops.clock, target, count)
         copy_cells(stops.waited, source, stops.waited, target, count)
         copy_cells(stops.leeway, source, stops.leeway, target, count)
     return row
 
 
-@pasted
-def start_draft(places: Places, routes: Routes, row: int, route: int, last: int) -> Any:
+@always_inline
+def start_draft(
+    approx: ApproximateInstance, routes: RouteRows, row: int, route: int, last: int
+) -> Any:
     """Begin a draft with a route's stops up to `last`. Returns their length."""
     stops, source = routes.stops, route * routes.width
     copy_stops(stops, source, row * routes.width, last + 1)
     routes.size[row] = last - 1  # the closing depot is yet to come
-    routes.room[row] = places.capacity - stops.carried[source + last]
-    routes.spare[row] = places.max_duration - stops.clock[source + last]
-    return stops.walked[source + last]
+    routes.room[row] = approx.capacity - stops.load_so_far[source + last]
+    routes.spare[row] = approx.max_duration - stops.clock[source + last]
+    return stops.distance_so_far[source + last]
 
 
-@pasted
+@always_inline
 def extend_draft(
-    places: Places, routes: Routes, row: int, route: int, first: int, last: int, turned: bool
+    approx: ApproximateInstance,
+    routes: RouteRows,
+    row: int,
+    route: int,
+    first: int,
+    last: int,
+    reverse: bool,
 ) -> Any:
-    """Append a route's stops `first` to `last`, if `turned` backwards. Returns what they add."""
+    """Append a route's stops `first` to `last`, if `reverse` backwards. Returns what they add."""
     stops, count = routes.stops, last - first + 1
     low, high = route * routes.width + first, route * routes.width + last
     target = row * routes.width + routes.size[row] + 2
-    entry = int(stops.node[high if turned else low])
-    link = distance(places, int(stops.node[target - 1]), entry)
+    entry = int(stops.node[high if reverse else low])
+    link = distance(approx, int(stops.node[target - 1]), entry)
     stops.leg[target - 1] = link
-    if turned:
+    if reverse:
         for i in range(count):
             stops.node[target + i] = stops.node[high - i]
             stops.x[target + i], stops.y[target + i] = stops.x[high - i], stops.y[high - i]
@@ -186,24 +206,24 @@ def extend_draft(
         copy_stops(stops, low, target, count)
     routes.size[row] += count
     lowest = int(stops.node[low])
-    routes.room[row] -= stops.carried[high] - stops.carried[low] + places.demand[lowest]
-    if places.limited:
-        routes.spare[row] -= link + stops.clock[high] - stops.clock[low] + places.service[lowest]
-    return link + (stops.walked[high] - stops.walked[low])
+    routes.room[row] -= stops.load_so_far[high] - stops.load_so_far[low] + approx.demand[lowest]
+    if approx.limited:
+        routes.spare[row] -= link + stops.clock[high] - stops.clock[low] + approx.service[lowest]
+    return link + (stops.distance_so_far[high] - stops.distance_so_far[low])
 
 
-@pasted
-def schedule(places: Places, routes: Routes, row: int) -> None:
+@always_inline
+def schedule(approx: ApproximateInstance, routes: RouteRows, row: int) -> None:
     """Set a row's `clock`, `waited` and `leeway` from its legs."""
     stops, start = routes.stops, row * routes.width
     end = start + routes.size[row] + 1
     clock = waited = ZERO
     for at in range(start, end + 1):
         node = int(stops.node[at])
-        waited = max(waited, places.ready[node] - clock)
-        stops.waited[at], stops.leeway[at] = waited, places.due[node] - clock
-        stops.clock[at] = clock + places.service[node]
-        clock += places.service[node] + stops.leg[at]
+        waited = max(waited, approx.ready[node] - clock)
+        stops.waited[at], stops.leeway[at] = waited, approx.due[node] - clock
+        stops.clock[at] = clock + approx.service[node]
+        clock += approx.service[node] + stops.leg[at]
     leeway = NEVER
     while end > start:
         leeway = min(leeway, stops.leeway[end])
@@ -211,10 +231,10 @@ def schedule(places: Places, routes: Routes, row: int) -> None:
         end -= 1
 
 
-@pasted
-def drop_drafts(routes: Routes) -> None:
-    """End an iteration."""
-    for row in range(routes.slots, routes.slots + routes.tally[DRAFTED]):
+@always_inline
+def drop_drafts(routes: RouteRows) -> None:
+    """End an iteration: discard its drafts, and let scans see their routes again."""
+    for row in range(routes.slots, routes.slots + routes.counts[DRAFTED]):
         route = routes.origin[row]
         routes.hidden[route] = ZERO if routes.size[route] else NEVER
-    routes.tally[DRAFTED] = routes.tally[OPENED] = 0
+    routes.counts[DRAFTED] = routes.counts[OPENED] = 0

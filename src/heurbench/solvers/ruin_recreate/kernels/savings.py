@@ -1,16 +1,20 @@
 """A first solution: Clarke and Wright's savings, between neighbours only."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from heurbench.kernels.jit import kernel
 from heurbench.kernels.network import TOLERANCE
-from heurbench.solvers.ruin_recreate.kernels.instance import Doubles, Exact, Indices, exact_distance
-from heurbench.solvers.ruin_recreate.kernels.pointers import pasted
+from heurbench.solvers.ruin_recreate.kernels.instance import (
+    Doubles,
+    ExactInstance,
+    Indices,
+    exact_distance,
+)
+from heurbench.solvers.ruin_recreate.kernels.pointers import always_inline
 
 
 @kernel
-def round_trips(exact: Exact) -> Doubles:
+def round_trips(exact: ExactInstance) -> Doubles:
     """The length of each customer's own route, or infinity if that breaks a limit."""
     lengths, following = np.full(exact.nodes, np.inf), np.zeros(exact.nodes, np.int32)
     for customer in range(1, exact.nodes):
@@ -22,7 +26,7 @@ def round_trips(exact: Exact) -> Doubles:
 
 
 @kernel
-def gaps_to(exact: Exact, heads: NDArray[np.int32]) -> Doubles:
+def distances_to(exact: ExactInstance, heads: Indices) -> Doubles:
     """The distance from each node to each node in its row of `heads`."""
     gaps = np.empty(heads.shape)
     for tail in range(exact.nodes):
@@ -33,7 +37,7 @@ def gaps_to(exact: Exact, heads: NDArray[np.int32]) -> Doubles:
 
 @kernel
 def merge(
-    exact: Exact, tails: Indices, heads: Indices, reversible: bool
+    exact: ExactInstance, tails: Indices, heads: Indices, reversible: bool
 ) -> tuple[Indices, Indices]:
     """Join routes end to end at each pair in turn, where that is feasible.
 
@@ -52,9 +56,9 @@ def merge(
         ):
             continue
         if reversible and following[tail]:
-            _turn(following, previous, tail)
+            _reverse(following, previous, tail)
         if reversible and previous[head]:
-            _turn(following, previous, other_end[head])
+            _reverse(following, previous, other_end[head])
         if following[tail] or previous[head]:
             continue
         first, last = other_end[tail], other_end[head]
@@ -75,16 +79,16 @@ def merge(
     return customers, sizes[:used]
 
 
-@pasted
-def _turn(following: Indices, previous: Indices, customer: int) -> None:
+@always_inline
+def _reverse(following: Indices, previous: Indices, customer: int) -> None:
     """Reverse the route that starts at a customer."""
     while customer:
         following[customer], previous[customer] = previous[customer], following[customer]
         customer = previous[customer]
 
 
-@pasted
-def _feasible(exact: Exact, following: Indices, head: int) -> bool:
+@always_inline
+def _feasible(exact: ExactInstance, following: Indices, head: int) -> bool:
     """Whether the route that starts at `head` keeps all limits."""
     time, tail, load, duration = exact.ready[0], 0, 0.0, 0.0
     while True:
@@ -100,8 +104,8 @@ def _feasible(exact: Exact, following: Indices, head: int) -> bool:
 
 
 @kernel
-def length_of(exact: Exact, customers: Indices, sizes: Indices) -> float:
-    """Of routes, given as their customers, one route after another, and their sizes."""
+def length_of(exact: ExactInstance, customers: Indices, sizes: Indices) -> float:
+    """The total length of routes, given as their customers, route after route, and their sizes."""
     length, done = 0.0, 0
     for size in sizes:
         tail = 0

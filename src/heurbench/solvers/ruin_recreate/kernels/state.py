@@ -1,4 +1,4 @@
-"""All that the kernels work on, and how a solution enters and leaves it."""
+"""The state that the kernels work on, and the functions that load and read its solution."""
 
 from typing import NamedTuple
 
@@ -10,34 +10,34 @@ from heurbench.solvers.ruin_recreate.kernels.commit import (
     CURRENT,
     LENGTH,
     VEHICLES,
-    Best,
+    BestRows,
     commit,
     keep_if_best,
 )
 from heurbench.solvers.ruin_recreate.kernels.insertion import (
     NOWHERE,
-    Insertion,
-    cheapest,
+    GreedyInsertion,
+    cheapest_place,
     insert,
-    survey,
+    update_estimates,
 )
 from heurbench.solvers.ruin_recreate.kernels.instance import (
+    ApproximateInstance,
     Doubles,
-    Exact,
+    ExactInstance,
     Indices,
-    Places,
     Singles,
 )
-from heurbench.solvers.ruin_recreate.kernels.penalties import Pricing, set_prices
-from heurbench.solvers.ruin_recreate.kernels.pointers import pasted, pointers
-from heurbench.solvers.ruin_recreate.kernels.removal import Removal
+from heurbench.solvers.ruin_recreate.kernels.penalties import OverloadPenalties, set_penalties
+from heurbench.solvers.ruin_recreate.kernels.pointers import always_inline, pointers
+from heurbench.solvers.ruin_recreate.kernels.removal import StringRemoval
 from heurbench.solvers.ruin_recreate.kernels.routes import (
     NEVER,
     OVERLOADED,
     TOP,
     USED,
     ZERO,
-    Routes,
+    RouteRows,
     drop_drafts,
     new_draft,
     overload_cost,
@@ -45,49 +45,51 @@ from heurbench.solvers.ruin_recreate.kernels.routes import (
 )
 
 
-class Engine(NamedTuple):
-    """One solution under way."""
+class SearchState(NamedTuple):
+    """All arrays of one search: the instance, the current and best solutions, and the operators."""
 
-    exact: Exact
-    places: Places
-    routes: Routes
-    best: Best
-    removal: Removal
-    insertion: Insertion
-    pricing: Pricing
+    exact: ExactInstance
+    approx: ApproximateInstance
+    routes: RouteRows
+    best: BestRows
+    removal: StringRemoval
+    insertion: GreedyInsertion
+    penalties: OverloadPenalties
     random: State
-    turn: Doubles
-    """The last seed's position, the last customer surveyed, and the surveys owed."""
+    cursors: Doubles
+    """The LAST_SEED's position, the customer whose estimates were LAST_UPDATED, and UPDATES_DUE."""
     vehicles_first: bool
     noise: float
-    """A change in cost that may be rounding alone."""
+    """A change in cost up to this size may be mere rounding, and is not accepted."""
 
 
-SEED, SURVEYED, OWED = range(3)
+LAST_SEED, LAST_UPDATED, UPDATES_DUE = range(3)
 
 
 @bare
-def lay_out(arrays: Engine, customers: Indices, sizes: Indices, missing: Indices) -> bool:
-    """Start afresh from these routes, with each missing customer put in its cheapest place.
+def load_solution(
+    arrays: SearchState, customers: Indices, sizes: Indices, missing: Indices
+) -> bool:
+    """Replace the current solution by these routes, and insert the `missing` customers greedily.
 
     Returns False, and leaves no solution, if that breaks a limit other than by overloading.
     """
-    engine = pointers(arrays)
-    places, routes, best, done = engine.places, engine.routes, engine.best, 0
-    for node in range(places.nodes):
+    state = pointers(arrays)
+    approx, routes, best, done = state.approx, state.routes, state.best, 0
+    for node in range(approx.nodes):
         routes.route_of[node] = -1
     for route in range(routes.slots):
         routes.size[route] = routes.overloaded[route] = 0
-        routes.length[route] = engine.pricing.logs[route] = 0.0
-        routes.room[route], routes.spare[route] = places.capacity, places.max_duration
-        routes.hidden[route], best.size[route], best.behind[route] = NEVER, 0, True
+        routes.length[route] = state.penalties.logs[route] = 0.0
+        routes.room[route], routes.spare[route] = approx.capacity, approx.max_duration
+        routes.hidden[route], best.size[route], best.outdated[route] = NEVER, 0, True
         for at in range(route * routes.width, route * routes.width + 2):
             routes.stops.node[at] = routes.stops.x[at] = routes.stops.y[at] = ZERO
             routes.stops.leg[at] = ZERO
-        schedule(places, routes, route)
-    routes.tally[USED] = routes.tally[TOP] = routes.tally[OVERLOADED] = 0
+        schedule(approx, routes, route)
+    routes.counts[USED] = routes.counts[TOP] = routes.counts[OVERLOADED] = 0
     best.value[LENGTH], best.value[VEHICLES], best.value[CURRENT] = np.inf, np.inf, 0.0
-    set_prices(routes, engine.pricing)
+    set_penalties(routes, state.penalties)
     for step in range(len(sizes) + len(missing)):
         if step < len(sizes):
             row = new_draft(routes, step)
@@ -96,45 +98,47 @@ def lay_out(arrays: Engine, customers: Indices, sizes: Indices, missing: Indices
                 node = customers[done + index - 1] if 0 < index <= size else 0
                 at = row * routes.width + index
                 routes.stops.node[at] = node
-                routes.stops.x[at], routes.stops.y[at] = places.x[node], places.y[node]
+                routes.stops.x[at], routes.stops.y[at] = approx.x[node], approx.y[node]
             done += size
         else:
             node = missing[step - len(sizes)]
-            name = cheapest(places, routes, engine.insertion, engine.random, node, NEVER, ZERO)[1]
-            if name == NOWHERE:
+            place = cheapest_place(
+                approx, routes, state.insertion, state.random, node, NEVER, ZERO
+            )[1]
+            if place == NOWHERE:
                 return False
-            insert(places, routes, node, name)
-        sound = commit(engine.exact, places, routes, best, False)
+            insert(approx, routes, node, place)
+        sound = commit(state.exact, approx, routes, best, False)
         drop_drafts(routes)
         if not sound:
             return False
-    if done + len(missing) == places.nodes - 1:
-        keep_if_best(routes, best, engine.vehicles_first)
+    if done + len(missing) == approx.nodes - 1:
+        keep_if_best(routes, best, state.vehicles_first)
     return True
 
 
 @bare
-def start_record(arrays: Engine) -> None:
+def reset_best(arrays: SearchState) -> None:
     """Forget the best solution. The current one takes its place, if it is feasible."""
-    engine = pointers(arrays)
-    engine.best.value[LENGTH] = engine.best.value[VEHICLES] = np.inf
-    keep_if_best(engine.routes, engine.best, engine.vehicles_first)
+    state = pointers(arrays)
+    state.best.value[LENGTH] = state.best.value[VEHICLES] = np.inf
+    keep_if_best(state.routes, state.best, state.vehicles_first)
 
 
 @bare
-def survey_all(arrays: Engine) -> None:
-    """Renew all guesses, as a new solution needs before it is annealed."""
-    engine = pointers(arrays)
-    for customer in range(1, engine.places.nodes):
-        survey(engine.places, engine.routes, engine.insertion, customer)
+def update_all_estimates(arrays: SearchState) -> None:
+    """Update all insertion estimates, as a new solution needs before it is annealed."""
+    state = pointers(arrays)
+    for customer in range(1, state.approx.nodes):
+        update_estimates(state.approx, state.routes, state.insertion, customer)
 
 
-@pasted
-def cost_of(engine: Engine) -> float:
-    """The current solution's length, plus the price of its overload."""
-    cost = float(engine.best.value[CURRENT])
-    for route in range(engine.routes.tally[TOP]):
-        cost += overload_cost(engine.routes, route)
+@always_inline
+def cost_of(state: SearchState) -> float:
+    """The current solution's length, plus its overload penalties."""
+    cost = float(state.best.value[CURRENT])
+    for route in range(state.routes.counts[TOP]):
+        cost += overload_cost(state.routes, route)
     return cost
 
 
