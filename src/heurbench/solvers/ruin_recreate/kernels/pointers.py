@@ -36,12 +36,16 @@ def pointers(_: Any, record: Any) -> Any:
     return _type(record)(record), lower
 
 
+def _is_record(kind: Any) -> bool:
+    return isinstance(kind, types.BaseNamedTuple)
+
+
 def _type(kind: Any) -> Any:
     if isinstance(kind, types.Array):
         if (kind.ndim, kind.layout) != (1, "C"):
             raise TypeError(f"only a flat, contiguous array can become a pointer, not {kind}")
         return types.CPointer(kind.dtype)
-    if isinstance(kind, types.BaseNamedTuple):
+    if _is_record(kind):
         return types.BaseTuple.from_types([_type(part) for part in kind], kind.instance_class)
     return kind
 
@@ -49,7 +53,7 @@ def _type(kind: Any) -> Any:
 def _value(context: Any, builder: Any, kind: Any, value: Any) -> Any:
     if isinstance(kind, types.Array):
         return context.make_array(kind)(context, builder, value).data
-    if isinstance(kind, types.BaseNamedTuple):
+    if _is_record(kind):
         parts = zip(kind, cgutils.unpack_tuple(builder, value), strict=True)
         return context.make_tuple(
             builder, _type(kind), [_value(context, builder, *p) for p in parts]
