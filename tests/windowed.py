@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from hypothesis import strategies as st
 
-from heurbench.kernels.windows.plan import load, new_plan, routes_of, store, successors_of
+from heurbench.kernels.windows.linked_routes import load, new_plan, routes_of, store, successors_of
 from heurbench.problems.generate import vrptw
 from tests.naive.windows import feasible
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from heurbench.kernels.windows.plan import new_plan
+from heurbench.kernels.windows.linked_routes import new_plan
 from heurbench.problems import generate
 from heurbench.problems.load import as_instance
 from heurbench.solvers.blocho2013.neighbourhood import nearest

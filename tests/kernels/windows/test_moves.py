@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from heurbench.kernels.windows.linked_routes import measure, routes_of, successors_of
 from heurbench.kernels.windows.moves import RELOCATE, SWAP, TAILS, detour, make, violation
-from heurbench.kernels.windows.plan import measure, routes_of, successors_of
 from tests.naive import windows as naive
 from tests.windowed import feasible_routes, plan_with, problem_for, random_routes, routes_in, seeds
 

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from heurbench.kernels.random import new_state
-from heurbench.kernels.windows.plan import new_plan, successors_of
+from heurbench.kernels.windows.linked_routes import new_plan, successors_of
 from heurbench.solvers.blocho2013.eax import assemble, find_cycles, load_child, new_cycles
 from tests.naive.edge_assembly import arcs, is_one_ab_cycle, shortest_splice
 from tests.naive.windows import length

@@ -6,12 +6,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from heurbench.kernels.random import new_state
-from heurbench.kernels.windows.plan import ABSENT, successors_of
+from heurbench.kernels.windows.linked_routes import ABSENT, successors_of
 from heurbench.solvers.blocho2013.descent import descend, new_agenda
 from heurbench.solvers.blocho2013.ejection import choose_ejection, new_ejector
 from heurbench.solvers.blocho2013.neighbourhood import Search, nearest, perturb
-from heurbench.solvers.blocho2013.removal import new_removal, place, remove_routes
 from heurbench.solvers.blocho2013.repair import ease, repair
+from heurbench.solvers.blocho2013.route_removal import new_removal, place, remove_routes
 from tests.naive import edge_assembly as naive
 from tests.naive.windows import feasible, length
 from tests.windowed import feasible_routes, plan_with, problem_for, random_routes, routes_in, seeds

@@ -6,12 +6,12 @@ from matplotlib.patches import Ellipse
 from matplotlib.path import Path
 
 from heurbench.kernels.random import new_state
-from heurbench.kernels.windows.plan import successors_of
+from heurbench.kernels.windows.linked_routes import successors_of
 from heurbench.solvers.jung2002 import figures
 from heurbench.solvers.jung2002.breeding import mutate, tournament, victim
 from heurbench.solvers.jung2002.crossover import DEPOT_ARCS, Parent, inherit, new_segments, repair
 from heurbench.solvers.jung2002.local_search import new_scan, optimise
-from heurbench.solvers.jung2002.start import insert_best, random_weights
+from heurbench.solvers.jung2002.solomon_insertion import insert_best, random_weights
 from tests.naive import natural as naive
 from tests.windowed import feasible_routes, plan_with, problem_for, routes_in, seeds
 

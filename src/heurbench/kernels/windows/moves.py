@@ -7,7 +7,7 @@ route the test walks the customers between x and y, whose times all change.
 import numpy as np
 
 from heurbench.kernels.jit import bare, bare_inlined
-from heurbench.kernels.windows.plan import TOLERANCE, Node, Plan, arc, link, refresh
+from heurbench.kernels.windows.linked_routes import TOLERANCE, Node, Plan, arc, link, refresh
 
 # NumPy integers, since Numba would compile a kernel anew for each plain constant passed to it.
 TAILS = np.int64(0)

@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 from heurbench.kernels.jit import bare, bare_inlined
 from heurbench.kernels.random import below
+from heurbench.kernels.windows.linked_routes import TESTS, TOLERANCE, Node, Successors
 from heurbench.kernels.windows.moves import detour, harmless, make, violation
-from heurbench.kernels.windows.plan import TESTS, TOLERANCE, Node, Successors
 from heurbench.solvers.blocho2013.neighbourhood import WAYS, Search, joining, may_precede
 
 

@@ -12,7 +12,16 @@ from numpy.typing import NDArray
 
 from heurbench.kernels.jit import bare, bare_inlined
 from heurbench.kernels.random import State, below, shuffle
-from heurbench.kernels.windows.plan import Node, Plan, Successors, arc, heads, link, load, refresh
+from heurbench.kernels.windows.linked_routes import (
+    Node,
+    Plan,
+    Successors,
+    arc,
+    heads,
+    link,
+    load,
+    refresh,
+)
 
 
 class Cycles(NamedTuple):

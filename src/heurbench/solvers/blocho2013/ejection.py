@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from heurbench.kernels.jit import bare, bare_inlined
 from heurbench.kernels.random import State, below
-from heurbench.kernels.windows.plan import ROUTES, TESTS, TOLERANCE, Node, Plan, arc
+from heurbench.kernels.windows.linked_routes import ROUTES, TESTS, TOLERANCE, Node, Plan, arc
 from heurbench.solvers.blocho2013.neighbourhood import may_precede
 
 STOP = np.dtype([("id", "u4"), ("leave", "f8"), ("latest", "f8")], align=True)

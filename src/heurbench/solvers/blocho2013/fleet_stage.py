@@ -6,8 +6,8 @@ from typing import Any
 
 from heurbench.solvers.blocho2013.ejection import new_ejector
 from heurbench.solvers.blocho2013.process import Process
-from heurbench.solvers.blocho2013.removal import new_removal, remove_routes
 from heurbench.solvers.blocho2013.ring import Ring, gather, tally
+from heurbench.solvers.blocho2013.route_removal import new_removal, remove_routes
 from heurbench.solvers.blocho2013.solution import Solution
 
 ENDLESS = 2**62

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from heurbench.kernels.jit import bare
-from heurbench.kernels.windows.plan import ABSENT, TESTS, Successors, load, measure, store
+from heurbench.kernels.windows.linked_routes import ABSENT, TESTS, Successors, load, measure, store
 from heurbench.solvers.blocho2013.descent import Agenda, descend, new_agenda
 from heurbench.solvers.blocho2013.eax import (
     Cycles,

@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 from heurbench.kernels.jit import bare, bare_inlined
 from heurbench.kernels.random import State, below
+from heurbench.kernels.windows.linked_routes import TESTS, TOLERANCE, Node, Plan, arc
 from heurbench.kernels.windows.moves import RELOCATE, SWAP, TAILS, detour, harmless, make, violation
-from heurbench.kernels.windows.plan import TESTS, TOLERANCE, Node, Plan, arc
 
 WAYS = 5
 TESTS_A_CALL = 100_000

@@ -6,7 +6,7 @@ import numpy as np
 from annotated_types import Ge, Le
 
 from heurbench.kernels.random import new_state
-from heurbench.kernels.windows.plan import load, new_plan, unsupported
+from heurbench.kernels.windows.linked_routes import load, new_plan, unsupported
 from heurbench.problems.routing.problem import RoutingProblem
 from heurbench.runs.run import Run
 from heurbench.runs.traits import solver
@@ -16,7 +16,7 @@ from heurbench.solvers.blocho2013.fleet_stage import build_population, establish
 from heurbench.solvers.blocho2013.mating import Breeder
 from heurbench.solvers.blocho2013.neighbourhood import Search, nearest
 from heurbench.solvers.blocho2013.process import Process, Settings
-from heurbench.solvers.blocho2013.removal import new_removal, remove_routes
+from heurbench.solvers.blocho2013.route_removal import new_removal, remove_routes
 from heurbench.solvers.blocho2013.solution import solution_of
 
 Count = Annotated[int, Ge(1), Le(10**9)]

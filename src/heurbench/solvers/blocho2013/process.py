@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from heurbench.kernels.windows.plan import TESTS, load, new_plan
+from heurbench.kernels.windows.linked_routes import TESTS, load, new_plan
 from heurbench.problems.routing.problem import RoutingProblem
 from heurbench.runs.run import Run
 from heurbench.solvers.blocho2013.mating import Breeder

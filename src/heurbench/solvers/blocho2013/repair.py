@@ -6,8 +6,8 @@ import numpy as np
 
 from heurbench.kernels.jit import bare, bare_inlined
 from heurbench.kernels.random import below
+from heurbench.kernels.windows.linked_routes import TESTS, TOLERANCE, Node, Plan, heads
 from heurbench.kernels.windows.moves import RELOCATE, SWAP, TAILS, detour, harmless, make, violation
-from heurbench.kernels.windows.plan import TESTS, TOLERANCE, Node, Plan, heads
 from heurbench.solvers.blocho2013.neighbourhood import Search, empties, may_precede
 
 

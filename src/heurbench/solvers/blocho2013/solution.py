@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heurbench.kernels.windows.plan import Plan, Successors, measure, routes_of, store
+from heurbench.kernels.windows.linked_routes import Plan, Successors, measure, routes_of, store
 from heurbench.runs.run import Run
 
 

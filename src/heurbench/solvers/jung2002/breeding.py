@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from heurbench.kernels.jit import bare, bare_inlined
 from heurbench.kernels.random import State, below, uniform
-from heurbench.kernels.windows.plan import Plan, Successors, heads, load, measure, store
+from heurbench.kernels.windows.linked_routes import Plan, Successors, heads, load, measure, store
 from heurbench.solvers.jung2002.crossover import Parent, Segments, inherit, repair
 from heurbench.solvers.jung2002.figures import Points, draw_classes
 from heurbench.solvers.jung2002.local_search import Scan, optimise

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from heurbench.kernels.jit import bare, bare_inlined
+from heurbench.kernels.windows.linked_routes import Node, Plan, Successors, arc, heads, load
 from heurbench.kernels.windows.moves import TAILS, harmless, joined, make
-from heurbench.kernels.windows.plan import Node, Plan, Successors, arc, heads, load
 
 DEPOT_ARCS = ("classed", "kept", "dropped")
 CLASSED, KEPT, DROPPED = range(3)

@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 from heurbench.kernels.jit import bare, bare_inlined
 from heurbench.kernels.random import State, shuffle
+from heurbench.kernels.windows.linked_routes import CHANGES, TOLERANCE, Node, Plan, heads
 from heurbench.kernels.windows.moves import RELOCATE, TAILS, detour, harmless, make, violation
-from heurbench.kernels.windows.plan import CHANGES, TOLERANCE, Node, Plan, heads
 
 OR_OPT, CROSSOVER, RELOCATION = range(3)
 

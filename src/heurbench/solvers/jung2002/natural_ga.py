@@ -7,7 +7,7 @@ import numpy as np
 from annotated_types import Ge, Le
 
 from heurbench.kernels.random import new_state
-from heurbench.kernels.windows.plan import new_plan, routes_of, unsupported
+from heurbench.kernels.windows.linked_routes import new_plan, routes_of, unsupported
 from heurbench.problems.routing.problem import RoutingProblem
 from heurbench.runs.run import Run
 from heurbench.runs.traits import solver
@@ -15,7 +15,7 @@ from heurbench.solvers.jung2002.breeding import Breeder, Population, admit, bree
 from heurbench.solvers.jung2002.crossover import DEPOT_ARCS, new_segments
 from heurbench.solvers.jung2002.figures import in_unit_square
 from heurbench.solvers.jung2002.local_search import new_scan, optimise
-from heurbench.solvers.jung2002.start import build, random_weights
+from heurbench.solvers.jung2002.solomon_insertion import build, random_weights
 
 DELTA_RANGES = {  # of the repair's weights: distance, waiting, slack, shift from the parents
     "vga1": ((0.4, 0.9), (0.2, 0.7), (0.1, 0.6), (0.3, 0.8)),

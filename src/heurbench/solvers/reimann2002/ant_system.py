@@ -10,8 +10,8 @@ from heurbench.kernels.random import new_state
 from heurbench.problems.routing.problem import RoutingProblem
 from heurbench.runs.run import Run
 from heurbench.runs.traits import solver
-from heurbench.solvers.reimann2002.limits import unsuitable
 from heurbench.solvers.reimann2002.pheromone import FAINTEST_APPEAL, FAINTEST_TRAIL, Colony, powered
+from heurbench.solvers.reimann2002.refusal import unsuitable
 from heurbench.solvers.reimann2002.tours import new_tour, routes_of
 from heurbench.solvers.reimann2002.two_opt import two_opt
 from heurbench.solvers.reimann2002.walk import new_walking, visibility, walk

@@ -13,9 +13,9 @@ from heurbench.kernels.random import new_state
 from heurbench.problems.routing.problem import RoutingProblem
 from heurbench.runs.run import Run
 from heurbench.runs.traits import solver
-from heurbench.solvers.reimann2002.limits import unsuitable
 from heurbench.solvers.reimann2002.merge import merge_routes, new_merging, savings_list
 from heurbench.solvers.reimann2002.pheromone import FAINTEST_APPEAL, FAINTEST_TRAIL, Colony, powered
+from heurbench.solvers.reimann2002.refusal import unsuitable
 from heurbench.solvers.reimann2002.swap import new_swapping, swap_search
 from heurbench.solvers.reimann2002.swap_reinsert import new_reinserting, reinsert_search
 from heurbench.solvers.reimann2002.tours import Nodes, new_tour, routes_of

@@ -7,8 +7,7 @@ from numpy.typing import NDArray
 
 from heurbench.kernels.jit import bare, bare_inlined
 from heurbench.kernels.random import below
-from heurbench.kernels.windows.moves import harmless, insert, joined_by
-from heurbench.kernels.windows.plan import (
+from heurbench.kernels.windows.linked_routes import (
     ABSENT,
     ROUTES,
     TESTS,
@@ -21,6 +20,7 @@ from heurbench.kernels.windows.plan import (
     refresh,
     store,
 )
+from heurbench.kernels.windows.moves import harmless, insert, joined_by
 from heurbench.solvers.blocho2013.ejection import Ejector, choose_ejection
 from heurbench.solvers.blocho2013.neighbourhood import TESTS_A_CALL, Search, perturb
 from heurbench.solvers.blocho2013.repair import faults, repair

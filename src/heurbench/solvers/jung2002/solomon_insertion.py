@@ -6,8 +6,8 @@ import numpy as np
 
 from heurbench.kernels.jit import bare, bare_inlined
 from heurbench.kernels.random import State, below, uniform
+from heurbench.kernels.windows.linked_routes import ROUTES, Node, Plan, arc, open_route
 from heurbench.kernels.windows.moves import harmless, insert, joined_by, leaving, visit
-from heurbench.kernels.windows.plan import ROUTES, Node, Plan, arc, open_route
 
 FARTHEST, MOST_URGENT, ANY = range(3)
 
