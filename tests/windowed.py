@@ -1,11 +1,18 @@
 """Small problems with time windows, and routes for them, for the tests of several kernels."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 from hypothesis import strategies as st
 
-from heurbench.kernels.windows.linked_routes import load, new_plan, routes_of, store, successors_of
+from heurbench.kernels.windows.linked_routes import (
+    ABSENT,
+    load,
+    new_linked_routes,
+    routes_of,
+    store,
+)
 from heurbench.problems.generate import vrptw
 from tests.naive.windows import feasible
 
@@ -27,7 +34,7 @@ def problem_for(seed, n=12, *, skewed=False):
 
 
 def random_routes(problem, rng, count=3):
-    """Sorted by first customer, as a plan loads them."""
+    """Sorted by first customer, as `load` orders them."""
     cuts = np.sort(rng.choice(np.arange(1, problem.n), count - 1, replace=False))
     return sorted(part.tolist() for part in np.split(1 + rng.permutation(problem.n), cuts))
 
@@ -47,15 +54,25 @@ def feasible_routes(problem, rng, without=None):
     return sorted(routes)
 
 
-def plan_with(problem, routes):
-    plan = new_plan(problem)
-    load(plan, successors_of(routes, problem.n))
-    return plan
+def successors_of(routes, n):
+    """Convert routes to a successor array. Customers in none of them are ABSENT."""
+    successors = np.full(n + 1, ABSENT, np.int32)
+    successors[0] = 0
+    for route in routes:
+        for customer, following in pairwise([*route, 0]):
+            successors[customer] = following
+    return successors
 
 
-def routes_in(plan):
-    successors = np.zeros(plan.n + 1, np.int32)
-    store(plan, successors)
+def linked_routes_of(problem, routes):
+    linked = new_linked_routes(problem)
+    load(linked, successors_of(routes, problem.n))
+    return linked
+
+
+def routes_in(linked):
+    successors = np.zeros(linked.n + 1, np.int32)
+    store(linked, successors)
     return routes_of(successors)
 
 

@@ -5,12 +5,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from heurbench.kernels.windows.linked_routes import new_plan
+from heurbench.kernels.windows.linked_routes import new_linked_routes
 from heurbench.problems import generate
 from heurbench.problems.load import as_instance
 from heurbench.solvers.blocho2013.neighbourhood import nearest
 from heurbench.solvers.blocho2013.parallel_memetic import solve
-from tests.naive.edge_assembly import best_easing
+from tests.naive.edge_assembly import best_repair_move
 from tests.solving import run_solver
 from tests.windowed import random_routes
 
@@ -25,10 +25,10 @@ def ours() -> tuple[int, float]:
 
 
 def twin() -> tuple[int, float]:
-    near, rng = nearest(new_plan(PROBLEM), 50).tolist(), np.random.default_rng(1)
+    near, rng = nearest(new_linked_routes(PROBLEM), 50).tolist(), np.random.default_rng(1)
     tested, began = 0, time.process_time()
     while time.process_time() - began < 1:
-        tested += best_easing(PROBLEM, random_routes(PROBLEM, rng, 18), 0, near, 1.0, 1.0)[1]
+        tested += best_repair_move(PROBLEM, random_routes(PROBLEM, rng, 18), 0, near, 1.0, 1.0)[1]
     return tested, time.process_time() - began
 
 

@@ -1,4 +1,4 @@
-"""The twins of parallel_memetic's kernels."""
+"""Slow, obvious reference versions (twins) of parallel_memetic's kernels."""
 
 import math
 from collections import Counter
@@ -28,7 +28,7 @@ def score(problem, routes, alpha, distance_weight):
     return excess + alpha * warp + distance_weight * length(problem, routes)
 
 
-def best_easing(problem, routes, r, near, alpha, distance_weight):
+def best_repair_move(problem, routes, r, near, alpha, distance_weight):
     """The best change of score among route r's moves that lower the penalty, and a count."""
     best, tried, route = math.inf, 0, routes[r]
     for i, v in enumerate(route):

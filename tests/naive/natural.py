@@ -1,4 +1,4 @@
-"""The twins of natural_ga's kernels."""
+"""Slow, obvious reference versions (twins) of natural_ga's kernels."""
 
 from itertools import pairwise
 

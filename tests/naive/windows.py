@@ -1,4 +1,4 @@
-"""Routes with time windows as plain lists: the twins of kernels/windows."""
+"""Routes with time windows as plain lists: slow reference versions of kernels/windows."""
 
 from itertools import pairwise
 

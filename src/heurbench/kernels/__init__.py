@@ -1,1 +1,1 @@
-"""Numba building blocks that solvers share."""
+"""Building blocks that several solvers share. A kernel is a function compiled by Numba."""

@@ -1,8 +1,9 @@
-"""Crossovers of permutations. Each writes into `child`, which must not be a parent.
+"""Crossovers of two permutations, `first` and `second`.
 
-`marks` is a scratch array of uint8 with an entry for every value of the permutations. It must be
-all zero, and is left so. The loops have no branch that depends on a mark, as none could be
-predicted.
+Each writes into `child`, which must not be a parent. `marks` is a scratch array with an entry for
+every value of the permutations. It must be all zero, unless the crossover says otherwise, and is
+all zero afterwards. The loops avoid branching on a mark, as the processor could not predict such a
+branch.
 """
 
 from typing import Any
@@ -19,7 +20,7 @@ Marks = NDArray[np.uint8]
 
 @bare_inlined
 def random_cuts(state: State, length: int) -> tuple[int, int]:
-    """Two different cut points, `0 <= start < stop <= length`; every pair is as likely."""
+    """Draw two cut points, `0 <= start < stop <= length`, with all pairs equally likely."""
     one, other = below(state, length + 1), below(state, length)
     other += other >= one
     return min(one, other), max(one, other)
@@ -29,7 +30,11 @@ def random_cuts(state: State, length: int) -> tuple[int, int]:
 def order_crossover(
     first: Permutation, second: Permutation, start: int, stop: int, child: Permutation, marks: Marks
 ) -> None:
-    """OX: keep `first[start:stop]`, and fill up from `stop` on, cyclically, in `second`'s order."""
+    """Order crossover (OX): the child keeps `first[start:stop]` in place.
+
+    The other values follow in `second`'s order. Both reading and writing begin at `stop` and wrap
+    around.
+    """
     length = len(child)
     for i in range(start, stop):
         marks[first[i]] = 1
@@ -48,7 +53,7 @@ def order_crossover(
 def modified_order_crossover(
     first: Permutation, second: Permutation, cut: int, child: Permutation, marks: Marks
 ) -> None:
-    """MOX with one cut: keep `first[:cut]`, and append the rest in `second`'s order."""
+    """Modified order crossover (MOX): keep `first[:cut]`, then the rest in `second`'s order."""
     for i in range(cut):
         marks[first[i]] = 1
         child[i] = first[i]
@@ -65,7 +70,7 @@ def modified_order_crossover(
 def order_based_crossover(
     first: Permutation, second: Permutation, child: Permutation, marks: Marks
 ) -> None:
-    """OBX: keep the values that the caller has marked where `first` has them.
+    """Order-based crossover (OBX): the values that the caller has marked stay as in `first`.
 
     The others fill the gaps in `second`'s order. The marks are cleared.
     """

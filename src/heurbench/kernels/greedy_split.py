@@ -2,21 +2,27 @@
 
 import math
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from heurbench.kernels.jit import bare
 from heurbench.kernels.network import TOLERANCE, Ints, Network
+from heurbench.problems.routing.problem import RoutingProblem
 
 Tour = NDArray[np.uint32]
-"""Unsigned, so that indexing by a node needs no test for a negative index."""
+"""A giant tour: all customers in one sequence, without visits to the depot.
+
+It is unsigned, so that Numba need not test for a negative index when it indexes by a node.
+"""
 
 
 @bare
 def greedy_split(network: Network, tour: Tour, cuts: Ints) -> tuple[float, int]:
-    """The cost and the number of routes. Route `r` is `tour[cuts[r]:cuts[r + 1]]`."""
+    """Cut `tour` into routes, and return their total distance and their number.
+
+    The cut points are written to `cuts`: route `r` is `tour[cuts[r]:cuts[r + 1]]`.
+    """
     distances = network.distances
     capacity, max_duration = network.capacity + TOLERANCE, network.max_duration + TOLERANCE
     cost = load = duration = 0.0
@@ -45,8 +51,11 @@ def greedy_routes(network: Network, tour: Tour) -> list[list[int]]:
     return [tour[start:stop].tolist() for start, stop in pairwise(cuts[: routes + 1])]
 
 
-def cannot_split(problem: Any) -> str | None:
-    """Why a greedy split may be infeasible: it must be able to open a route for any customer."""
+def cannot_split(problem: RoutingProblem) -> str | None:
+    """Say why a greedy split could be infeasible for `problem`, or return None if it never is.
+
+    The split must be able to open a new route for any customer.
+    """
     too_much = problem.demands > problem.capacity + TOLERANCE
     if math.isfinite(problem.max_duration):
         alone = problem.distances[0] + problem.service_times + problem.distances[:, 0]

@@ -1,8 +1,8 @@
-"""The decorator of all kernels: Numba's `njit`, with a cache that cannot go stale.
+"""Decorators that compile a function with Numba's `njit`, with a cache that cannot go stale.
 
-Numba drops a cached function when its own file changes, but not when a function that it calls
-from another file does. So each module gets a cache folder named by a hash of its source and of
-the source of all that it imports, be that ours or the user's.
+Numba drops a cached function when its own file changes, but not when a function that it calls from
+another file does. So each module gets a cache folder named by a hash of its source and of the
+source of all that it imports, be that ours or the user's.
 """
 
 import fcntl
@@ -25,28 +25,30 @@ F = TypeVar("F", bound=Callable[..., Any])
 _WITHOUT_KERNELS = [
     f"heurbench.{name}" for name in ("common.files", "fingerprints.sources", "fingerprints.syntax")
 ]
+"""Modules that this file imports but no compiled code calls. The hash does not follow them."""
 
 
 def kernel(function: F) -> F:
-    """Compile `function` on its first call."""
+    """Compile `function` on its first call, and cache the machine code on disk."""
     return _compiled(function)
 
 
 def inlined(function: F) -> F:
-    """Like `kernel`, for a small function that LLVM must paste into its callers."""
+    """Like `kernel`, for a small function that is always inlined into its callers."""
     return _compiled(function, forceinline=True)
 
 
 def bare(function: F) -> F:
-    """Like `kernel`, without reference counting: it cannot allocate or return an array.
+    """Like `kernel`, without reference counting: the function cannot allocate or return an array.
 
-    Passing a named tuple of arrays otherwise costs two atomic operations for each array.
+    With reference counting, passing a named tuple of arrays costs two atomic operations for each
+    array.
     """
     return _compiled(function, _nrt=False)
 
 
 def bare_inlined(function: F) -> F:
-    """Both `bare` and `inlined`."""
+    """Compile without reference counting, like `bare`, and always inline, like `inlined`."""
     return _compiled(function, _nrt=False, forceinline=True)
 
 
@@ -65,9 +67,10 @@ def _compiled(function: F, **options: Any) -> F:
 
 
 def _save_alone(folder: str, save: Callable[..., None], *arguments: Any) -> None:
-    """Save under a lock: two workers could otherwise file two signatures under one name.
+    """Write to Numba's cache while holding a lock on its folder.
 
-    Where there are no locks or no space, the code is compiled again next time.
+    Two workers could otherwise save two signatures under one file name. If locking or writing
+    fails, nothing is cached, and the code is compiled again next time.
     """
     with suppress(OSError), (Path(folder) / "lock").open("w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
@@ -75,7 +78,11 @@ def _save_alone(folder: str, save: Callable[..., None], *arguments: Any) -> None
 
 
 def _as_imported(module: str, file: Path) -> bytes:
-    """A study's loader still has the source that it ran, even if the file has been edited since."""
+    """Return a module's source as it was imported, if its loader has kept it, or else the file.
+
+    The loader of a study's own modules keeps the source that it ran, even if the file has been
+    edited since.
+    """
     loader: Any = getattr(sys.modules.get(module), "__loader__", None)
     return bytes(loader.get_data(str(file))) if hasattr(loader, "get_data") else file.read_bytes()
 

@@ -8,18 +8,19 @@ from heurbench.kernels.jit import bare, bare_inlined
 from heurbench.kernels.random import State, below
 
 REINSERT, SWAP, INVERT = range(3)
+"""The kinds of mutation that `mutate` applies."""
 
 
 @bare_inlined
 def two_positions(state: State, length: int) -> tuple[int, int]:
-    """Two different positions below `length`, which is at least 2, in a random order."""
+    """Draw two different positions below `length`, which must be at least 2, in a random order."""
     i, j = below(state, length), below(state, length - 1)
     return i, j + (j >= i)
 
 
 @bare_inlined
 def copy_into(target: NDArray[Any], source: NDArray[Any]) -> None:
-    """`target[:] = source`, which Numba is slow to compile."""
+    """Do `target[:] = source` with a loop, as Numba is slow to compile the slice assignment."""
     for i in range(len(source)):
         target[i] = source[i]
 
@@ -46,7 +47,7 @@ def invert(values: NDArray[Any], i: int, j: int) -> None:
 
 @bare
 def mutate(values: NDArray[Any], mutation: int, i: int, j: int) -> None:
-    """Apply REINSERT, SWAP or INVERT."""
+    """Apply the `mutation` REINSERT, SWAP or INVERT at the positions `i` and `j`."""
     if mutation == REINSERT:
         reinsert(values, i, j)
     elif mutation == SWAP:

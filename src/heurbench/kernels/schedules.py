@@ -1,10 +1,12 @@
-"""Makespan and maximum tardiness of a job order, recomputed only from the first job that moved.
+"""Makespan and maximum tardiness in a permutation flow shop, evaluated incrementally.
 
 A schedule is one row of whole numbers, so that a population is a matrix and a copy is one loop:
 
     makespan, maximum tardiness | the order | a checkpoint before each block of jobs, one at the end
 
-A checkpoint holds the time at which each machine falls free, then the maximum tardiness so far.
+A checkpoint holds the time at which each machine becomes free, then the maximum tardiness so far.
+After a change to the order, evaluation resumes at the last checkpoint before the first job that
+moved.
 """
 
 from typing import NamedTuple
@@ -19,14 +21,17 @@ Schedules = NDArray[np.int64]
 Jobs = NDArray[np.int64]
 
 BLOCK = 5
-"""Jobs carried through the machines together. One alone would wait on its own last result."""
+"""The number of jobs that are evaluated together.
+
+The processor can overlap their steps, whereas each step of a single job waits for the one before.
+"""
 ORDER = 2
-"""Where a schedule's order starts."""
+"""The index in a schedule at which its job order starts."""
 _NEVER_DUE = 2**62
 
 
 class Shop(NamedTuple):
-    """An instance with one more job, `n`, which takes no time and fills up the last block."""
+    """A flow shop instance, plus a dummy job `n` that takes no time and pads the last block."""
 
     times: NDArray[np.int64]
     due_dates: NDArray[np.int64]
@@ -35,7 +40,7 @@ class Shop(NamedTuple):
 
 
 def new_shop(times: NDArray[np.int64], due_dates: NDArray[np.int64]) -> Shop:
-    """`times` has one row a job."""
+    """Build a shop from the processing times, one row for each job, and the due dates."""
     n, m = times.shape
     padded = np.zeros((n + 1, m), np.int64)
     padded[:n] = times
@@ -43,7 +48,7 @@ def new_shop(times: NDArray[np.int64], due_dates: NDArray[np.int64]) -> Shop:
 
 
 def new_schedules(shop: Shop, count: int) -> Schedules:
-    """`count` schedules of the jobs in their own order, not yet evaluated."""
+    """Allocate `count` schedules with the job order 0, 1, 2, ..., not yet evaluated."""
     places = shop.blocks * BLOCK
     checkpoints = (shop.blocks + 1) * (shop.times.shape[1] + 1)
     schedules = np.zeros((count, ORDER + places + checkpoints), np.int64)
@@ -52,7 +57,7 @@ def new_schedules(shop: Shop, count: int) -> Schedules:
 
 
 def orders(shop: Shop, schedules: Schedules) -> list[list[int]]:
-    """The job orders, as a run takes them."""
+    """Extract the job orders as lists, the form in which they are reported to a run."""
     return schedules[:, ORDER : ORDER + shop.n].tolist()
 
 
@@ -64,7 +69,7 @@ def copy(source: NDArray[np.int64], target: NDArray[np.int64]) -> None:
 
 @bare_inlined
 def common_start(one: Jobs, other: Jobs) -> int:
-    """The number of jobs before the first place at which two orders differ."""
+    """Return the length of the longest common prefix of two job orders."""
     for i in range(len(one)):
         if one[i] != other[i]:
             return i
@@ -73,9 +78,10 @@ def common_start(one: Jobs, other: Jobs) -> int:
 
 @bare
 def evaluate(shop: Shop, schedule: Schedule, relative: Schedule, common: int) -> None:
-    """Evaluate `schedule`, whose first `common` jobs are those of the evaluated `relative`.
+    """Compute the objectives and the checkpoints of `schedule`, in place.
 
-    With `common` 0, any schedule will do as the relative.
+    `relative` is an evaluated schedule with the same first `common` jobs, whose checkpoints are
+    reused that far. With `common` 0, any schedule will do.
     """
     width = shop.times.shape[1] + 1
     known = shop.blocks if common == shop.n else common // BLOCK
@@ -89,7 +95,10 @@ def evaluate(shop: Shop, schedule: Schedule, relative: Schedule, common: int) ->
 
 @bare_inlined
 def _carry(shop: Shop, schedule: Schedule, place: int, before: int) -> None:
-    """Take the five jobs from `place` through the machines, from one checkpoint to the next."""
+    """Schedule the five jobs from index `place` on, and write the checkpoint after them.
+
+    `before` is the index of the checkpoint before them.
+    """
     times, due, u = shop.times, shop.due_dates, np.uint64  # unsigned indices need no sign test
     m = times.shape[1]
     after = before + m + 1

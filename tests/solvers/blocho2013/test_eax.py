@@ -4,11 +4,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from heurbench.kernels.random import new_state
-from heurbench.kernels.windows.linked_routes import new_plan, successors_of
+from heurbench.kernels.windows.linked_routes import new_linked_routes
 from heurbench.solvers.blocho2013.eax import assemble, find_cycles, load_child, new_cycles
 from tests.naive.edge_assembly import arcs, is_one_ab_cycle, shortest_splice
 from tests.naive.windows import length
-from tests.windowed import problem_for, random_routes, routes_in, seeds
+from tests.windowed import problem_for, random_routes, routes_in, seeds, successors_of
 
 N = 14
 
@@ -48,10 +48,10 @@ def test_a_block_adds_the_smaller_cycles_that_share_a_customer(seed, fleet):
 
 @given(seeds, st.integers(1, 8), st.integers(1, 8), st.booleans())
 def test_a_child_serves_everyone_with_the_first_parents_fleet(seed, fleet, other_fleet, block):
-    plan, state = new_plan(problem_for(seed, N)), new_state(np.random.default_rng(seed))
+    linked, state = new_linked_routes(problem_for(seed, N)), new_state(np.random.default_rng(seed))
     for child in children(seed, (fleet, other_fleet), block)[2]:
-        load_child(plan, child, state)
-        routes = routes_in(plan)
+        load_child(linked, child, state)
+        routes = routes_in(linked)
         assert len(routes) == fleet
         assert sorted(c for route in routes for c in route) == list(range(1, N + 1))
 
@@ -61,9 +61,9 @@ def test_a_subtour_is_spliced_in_where_it_adds_least(seed):
     problem, rng = problem_for(seed, N, skewed=True), np.random.default_rng(seed)
     *routes, cycle = random_routes(problem, rng)
     if len(cycle) > 1:
-        plan, child = new_plan(problem), successors_of([*routes, cycle], N)
+        linked, child = new_linked_routes(problem), successors_of([*routes, cycle], N)
         child[cycle[-1]] = cycle[0]
-        load_child(plan, child, new_state(rng))
-        assert length(problem, routes_in(plan)) == pytest.approx(
+        load_child(linked, child, new_state(rng))
+        assert length(problem, routes_in(linked)) == pytest.approx(
             shortest_splice(problem, routes, cycle)
         )

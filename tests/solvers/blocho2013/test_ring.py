@@ -6,11 +6,11 @@ from types import SimpleNamespace
 import numpy as np
 
 from heurbench.solvers.blocho2013.ring import Ring
-from heurbench.solvers.blocho2013.solution import Solution
+from heurbench.solvers.blocho2013.solution import VrptwSolution
 
 
 def solution(distance, vehicles=5):
-    return Solution(vehicles, float(distance), np.array([distance, vehicles]))
+    return VrptwSolution(vehicles, float(distance), np.array([distance, vehicles]))
 
 
 class Post:

@@ -6,7 +6,7 @@ from numba.core import event
 from heurbench.problems.generate import vrptw
 from heurbench.problems.instance import Options
 from heurbench.problems.load import as_instance, load_instance
-from heurbench.solvers.blocho2013.mating import Breeder
+from heurbench.solvers.blocho2013.mating import EaxOperators
 from heurbench.solvers.blocho2013.parallel_memetic import solve, warm_up
 from tests.solving import run_solver
 from tests.windowed import awkward_problems
@@ -83,7 +83,7 @@ def test_members_that_there_is_no_time_for_are_perturbed_copies():
 
 def test_equal_parents_are_perturbed_and_not_crossed(monkeypatch):
     perturbed = []
-    monkeypatch.setattr(Breeder, "perturbed", lambda self, one: perturbed.append(one) or one)
+    monkeypatch.setattr(EaxOperators, "perturbed", lambda self, one: perturbed.append(one) or one)
     run_solver(solve, as_instance(vrptw(1)), {"iterations": 2}, **SMALL)
     assert len(perturbed) == 2 * 7
 

@@ -4,10 +4,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from heurbench.kernels.network import network_of
-from heurbench.solvers.reimann2002.merge import merge_routes, new_merging, savings_list
-from heurbench.solvers.reimann2002.roulette import spin
+from heurbench.solvers.reimann2002.merge import merge_routes, new_merge_workspace, savings_list
+from heurbench.solvers.reimann2002.roulette import roulette_wheel
 from heurbench.solvers.reimann2002.tours import new_tour, routes_of
-from heurbench.solvers.reimann2002.walk import new_walking, visibility, walk
+from heurbench.solvers.reimann2002.walk import new_walk_workspace, visibility, walk
 from tests.naive import ants as naive
 from tests.solvers.reimann2002.cases import problems, seeds, state_of
 
@@ -16,7 +16,7 @@ widths = st.sampled_from([4, 1, 1000])
 
 def test_the_roulette_draws_in_proportion_and_only_among_its_size():
     state, cumulative = state_of(1), np.cumsum([1.0, 0.0, 6.0, 3.0, 50.0])
-    draws = np.bincount([spin(state, cumulative, 4) for _ in range(10_000)])
+    draws = np.bincount([roulette_wheel(state, cumulative, 4) for _ in range(10_000)])
     assert draws / 10_000 == pytest.approx([0.1, 0, 0.6, 0.3], abs=0.015)
     assert draws[1] == 0
 
@@ -28,10 +28,10 @@ def test_merging_equals_its_twin_ant_after_ant(problem, candidates, gainless, se
     assert list(zip(savings.first, savings.second, strict=True)) == pairs
     weights = np.random.default_rng(seed).random(len(pairs))
     weight = dict(zip(pairs, weights, strict=True))
-    work, room = new_merging(problem.n, candidates), new_tour(problem.n)
+    work, buffer = new_merge_workspace(problem.n, candidates), new_tour(problem.n)
     ours, theirs = state_of(seed), state_of(seed)
     for _ in range(3):
-        tour = room[: merge_routes(network, savings, weights, work, ours, room)]
+        tour = buffer[: merge_routes(network, savings, weights, work, ours, buffer)]
         assert routes_of(tour) == naive.merge_routes(plain, pairs, weight, candidates, theirs)
 
 
@@ -39,9 +39,9 @@ def test_merging_equals_its_twin_ant_after_ant(problem, candidates, gainless, se
 def test_walking_equals_its_twin_from_each_start(problem, candidates, widen, seed):
     network, plain = network_of(problem), naive.Plain(problem)
     weights = np.random.default_rng(seed).random(network.distances.shape)
-    work, room = new_walking(network, candidates, widen), new_tour(problem.n)
+    work, buffer = new_walk_workspace(network, candidates, widen), new_tour(problem.n)
     for start in problem.customers[::3]:
-        tour = room[: walk(network, weights, work, state_of(seed), start, room)]
+        tour = buffer[: walk(network, weights, work, state_of(seed), start, buffer)]
         twin = naive.walk(plain, weights, candidates, widen, start, state_of(seed))
         assert routes_of(tour) == twin
 

@@ -4,8 +4,8 @@ from hypothesis import strategies as st
 
 from heurbench.kernels.network import network_of
 from heurbench.problems.generate import cvrp
-from heurbench.solvers.reimann2002.swap import new_swapping, swap_search
-from heurbench.solvers.reimann2002.swap_reinsert import new_reinserting, reinsert_search
+from heurbench.solvers.reimann2002.swap import new_swap_workspace, swap_search
+from heurbench.solvers.reimann2002.swap_reinsert import new_reinsert_workspace, reinsert_search
 from heurbench.solvers.reimann2002.tours import routes_of
 from heurbench.solvers.reimann2002.two_opt import two_opt
 from tests.naive import ants as naive
@@ -17,7 +17,7 @@ both_swaps = pytest.mark.parametrize("reinsert", [False, True])
 def searcher(problem, reinsert):
     """A function from routes to routes, which keeps one workspace as a solver does."""
     network = network_of(problem)
-    work = new_reinserting(problem.n) if reinsert else new_swapping(network.distances)
+    work = new_reinsert_workspace(problem.n) if reinsert else new_swap_workspace(network.distances)
 
     def search(routes, steepest):
         tour = tour_of(routes)

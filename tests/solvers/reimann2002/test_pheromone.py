@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from heurbench.problems.generate import cvrp
-from heurbench.solvers.reimann2002.pheromone import Colony, powered
+from heurbench.solvers.reimann2002.pheromone import Colony, scaled_power
 from tests.solvers.reimann2002.cases import tour_of
 
 ONE_ROUTE, TWO_ROUTES = tour_of([[1, 2, 3, 4]]), tour_of([[1, 3], [2, 4]])
@@ -48,7 +48,7 @@ def test_ants_rank_by_the_objective(objective, wins):
 
 def test_powers_are_shares_of_the_largest_and_always_positive():
     values = np.array([4e200, 2e200, 0, -1])
-    assert powered(values, 2, 1e-9) == pytest.approx([1, 0.25, 1e-9, 1e-9], rel=1e-9)
-    assert powered(values, 1e-5, 1e-9)[2:].tolist() == [1e-9, 1e-9]
-    assert powered(values, 0, 1e-9).tolist() == [1, 1, 1, 1]
-    assert powered(values[2:], 5, 1e-9).tolist() == [1, 1]
+    assert scaled_power(values, 2, 1e-9) == pytest.approx([1, 0.25, 1e-9, 1e-9], rel=1e-9)
+    assert scaled_power(values, 1e-5, 1e-9)[2:].tolist() == [1e-9, 1e-9]
+    assert scaled_power(values, 0, 1e-9).tolist() == [1, 1, 1, 1]
+    assert scaled_power(values[2:], 5, 1e-9).tolist() == [1, 1]

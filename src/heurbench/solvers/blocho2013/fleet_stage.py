@@ -1,69 +1,80 @@
-"""The first stage: establish the least number of routes, and build a population with so many."""
+"""The first stage: minimise the number of routes, and build a population with that many.
+
+Line numbers refer to Figure 1 of Błocho and Czech (2013).
+"""
 
 import math
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from heurbench.solvers.blocho2013.ejection import new_ejector
-from heurbench.solvers.blocho2013.process import Process
-from heurbench.solvers.blocho2013.ring import Ring, gather, tally
-from heurbench.solvers.blocho2013.route_removal import new_removal, remove_routes
-from heurbench.solvers.blocho2013.solution import Solution
+from heurbench.solvers.blocho2013.ejection import new_ejection_search
+from heurbench.solvers.blocho2013.process import MemeticProcess
+from heurbench.solvers.blocho2013.ring import Ring, add_to_counter, gather
+from heurbench.solvers.blocho2013.route_removal import new_route_removal, remove_routes
+from heurbench.solvers.blocho2013.solution import VrptwSolution
 
 ENDLESS = 2**62
-PATIENCE_A_CUSTOMER = 20
+PATIENCE_PER_CUSTOMER = 20
+"""The default `patience` is this many insertions for each customer of the problem."""
 
 
 class RouteMinimiser:
-    """One run of the paper's RM, from a route for each customer."""
+    """One run of the paper's route minimisation (RM), starting with one route for each customer."""
 
-    def __init__(self, process: Process) -> None:
+    def __init__(self, process: MemeticProcess) -> None:
         n, settings = process.problem.n, process.settings
         self._process = process
-        self._removal = new_removal(n, settings.perturbation)
-        self._ejector = new_ejector(n, settings.max_ejected, settings.ejection_effort)
+        self._removal = new_route_removal(n, settings.perturbation)
+        self._ejection = new_ejection_search(n, settings.max_ejected, settings.ejection_effort)
         self._status = self._removal.status[0]
-        self.best = process.singletons
+        self.best = process.one_route_each
         self.replace_current(self.best)
 
     def minimise(
-        self, comm: Any, goal: int, patience: int, time_is_up: Callable[[Solution], bool]
-    ) -> Solution:
-        """Remove routes, together with the ranks of `comm`, until one of them has cause to stop."""
+        self, comm: Any, goal: int, patience: int, time_is_up: Callable[[VrptwSolution], bool]
+    ) -> VrptwSolution:
+        """Remove routes, together with the ranks of `comm`, and return the best solution.
+
+        All stop when one reaches `goal` vehicles, or runs out of patience, time or budget.
+        """
         process, period = self._process, self._process.settings.route_period
         ring = Ring(comm, process.run, self, period)
         while True:
             steps = remove_routes(
-                process.removing, self._removal, self._ejector, goal, patience, period
+                process.removal_search, self._removal, self._ejection, goal, patience, period
             )
             if self._status["vehicles"] < self.best.vehicles:
                 self.best = self._current()
             ring.cooperate(steps)
             process.offer(self.best)
-            finished = self.best.vehicles <= goal or self._status["fruitless"] >= patience
+            finished = self.best.vehicles <= goal or self._status["stalled_steps"] >= patience
             if finished or ring.stopped or process.run.interrupted() or time_is_up(self.best):
                 return ring.close(stop_others=True)
 
-    def replace_current(self, solution: Solution) -> None:
+    def replace_current(self, solution: VrptwSolution) -> None:
         """Give up the removal under way, and start the next from `solution`."""
         if solution.vehicles < self._status["vehicles"]:
-            self._status["fruitless"] = 0
+            self._status["stalled_steps"] = 0
         self._removal.complete[:] = solution.successors
         self._status["vehicles"], self._status["distance"] = solution.vehicles, solution.distance
-        self._status["pooled"] = 0
+        self._status["pool_size"] = 0
         if solution.beats(self.best):
             self.best = solution
 
-    def cross(self, received: Solution) -> Solution | None:
-        return self._process.breeder.cross(self._current(), received)
+    def cross(self, received: VrptwSolution) -> VrptwSolution | None:
+        return self._process.operators.cross(self._current(), received)
 
-    def _current(self) -> Solution:
+    def _current(self) -> VrptwSolution:
         vehicles, distance = int(self._status["vehicles"]), float(self._status["distance"])
-        return Solution(vehicles, distance, self._removal.complete.copy())
+        return VrptwSolution(vehicles, distance, self._removal.complete.copy())
 
 
-def establish_fleet(process: Process) -> Solution:
-    """Line 2 of Figure 1. It ends at the target's fleet, or where capacity allows no fewer."""
+def establish_fleet(process: MemeticProcess) -> VrptwSolution:
+    """Find a solution with as few routes as possible (line 2).
+
+    The goal is the target's number of vehicles or the bound that demand and capacity give,
+    whichever is larger, but no more than the problem's fleet.
+    """
     problem, run, settings = process.problem, process.run, process.settings
     target = run.budget.get("target")
     wanted = int(target.get("vehicles") or 0) if isinstance(target, Mapping) else 0
@@ -75,7 +86,7 @@ def establish_fleet(process: Process) -> Solution:
     until_target = wanted > 0 and not run.budget.keys() & {"iterations", "stall"}
     patience = settings.patience or (ENDLESS if timed or until_target else _patience(process))
 
-    def time_is_up(best: Solution) -> bool:
+    def time_is_up(best: VrptwSolution) -> bool:
         return timed and best.vehicles <= needed and run.progress >= settings.route_share
 
     best = RouteMinimiser(process).minimise(process.comm, goal, patience, time_is_up)
@@ -83,15 +94,18 @@ def establish_fleet(process: Process) -> Solution:
     return best
 
 
-def build_population(process: Process, model: Solution) -> list[Solution]:
-    """Lines 3 to 5. Members that cannot be built in time are perturbed copies of the others."""
+def build_population(process: MemeticProcess, model: VrptwSolution) -> list[VrptwSolution]:
+    """Build members with no more routes than `model` (lines 3 to 5).
+
+    Those that cannot be built in time are perturbed copies of the others.
+    """
     run, settings = process.run, process.settings
     together = settings.members == "together" and not process.sharing
     comm = process.comm if together else None
     timed = bool(run.budget.keys() & {"cpu_seconds", "wall_seconds"})
     deadline = run.progress + settings.population_share if timed else math.inf
 
-    def time_is_up(_: Solution) -> bool:
+    def time_is_up(_: VrptwSolution) -> bool:
         return run.progress >= deadline
 
     built = {}
@@ -101,23 +115,23 @@ def build_population(process: Process, model: Solution) -> list[Solution]:
         minimiser = RouteMinimiser(process)
         found = minimiser.minimise(comm, model.vehicles, _patience(process), time_is_up)
         if found.vehicles <= model.vehicles:
-            built[task] = process.breeder.shortened(found)
+            built[task] = process.operators.shortened(found)
             process.offer(built[task])
 
-    members = [member for _, member in sorted(process.pooled(built).items())]
+    members = [member for _, member in sorted(process.gather_results(built).items())]
     process.reseed()
     originals = len(members) or 1
     if not members:
-        members.append(model if run.interrupted() else process.breeder.shortened(model))
+        members.append(model if run.interrupted() else process.operators.shortened(model))
     if not process.sharing or process.comm.rank == 0:
-        tally(run, "members_copied", settings.population - originals)
+        add_to_counter(run, "members_copied", settings.population - originals)
     for k in range(settings.population - originals):
         original = members[k % originals]
-        members.append(original if run.interrupted() else process.breeder.perturbed(original))
+        members.append(original if run.interrupted() else process.operators.perturbed(original))
     for member in members:
         process.offer(member)
     return members
 
 
-def _patience(process: Process) -> int:
-    return process.settings.patience or PATIENCE_A_CUSTOMER * process.problem.n
+def _patience(process: MemeticProcess) -> int:
+    return process.settings.patience or PATIENCE_PER_CUSTOMER * process.problem.n

@@ -1,4 +1,4 @@
-"""The operators of the second stage, on whole solutions."""
+"""The memetic algorithm's operators on whole solutions: crossover, local search, perturbation."""
 
 import math
 from collections.abc import Callable
@@ -7,103 +7,123 @@ from typing import NamedTuple
 import numpy as np
 
 from heurbench.kernels.jit import bare
-from heurbench.kernels.windows.linked_routes import ABSENT, TESTS, Successors, load, measure, store
-from heurbench.solvers.blocho2013.descent import Agenda, descend, new_agenda
+from heurbench.kernels.windows.linked_routes import (
+    ABSENT,
+    MOVES_TESTED,
+    Successors,
+    load,
+    measure,
+    store,
+)
+from heurbench.solvers.blocho2013.descent import ActiveCustomers, descend, new_active_customers
 from heurbench.solvers.blocho2013.eax import (
-    Cycles,
+    ABCycles,
     assemble,
     find_cycles,
     load_child,
     new_cycles,
 )
-from heurbench.solvers.blocho2013.neighbourhood import TESTS_A_CALL, Search, perturb
+from heurbench.solvers.blocho2013.neighbourhood import MOVES_PER_CALL, NeighbourSearch, perturb
 from heurbench.solvers.blocho2013.repair import repair
-from heurbench.solvers.blocho2013.solution import Solution, solution_of
+from heurbench.solvers.blocho2013.solution import VrptwSolution, solution_of
 
 
-class Brood(NamedTuple):
-    """Two parents, and how their children are made: each from a cycle of its own."""
+class EaxMating(NamedTuple):
+    """Two parents, and how their children are made. Each child starts from another AB-cycle."""
 
     a: Successors
     b: Successors
     children: int
     blocks: bool
+    """Whether a child takes a block of AB-cycles, and not a single one."""
     shorten: bool
+    """Whether local search follows the repair of a child."""
     best: Successors
     """The best feasible child so far."""
 
 
-Progress = tuple[int, int, float]
-"""The children made, and the vehicles and distance of the best."""
+MatingProgress = tuple[int, int, float]
+"""The number of children made so far, and the vehicles and the distance of the best one."""
 
 
 @bare
 def make_children(
-    search: Search, cycles: Cycles, agenda: Agenda, brood: Brood, progress: Progress
-) -> Progress:
+    search: NeighbourSearch,
+    cycles: ABCycles,
+    active: ActiveCustomers,
+    mating: EaxMating,
+    progress: MatingProgress,
+) -> MatingProgress:
     """Make, repair and shorten further children, for about a millisecond."""
-    plan, (made, fewest, shortest) = search.plan, progress
-    pause = plan.tally[TESTS] + TESTS_A_CALL
-    while made < brood.children and plan.tally[TESTS] < pause:
-        assemble(brood.a, brood.b, cycles, cycles.order[made], brood.blocks)
+    routes, (made, fewest, shortest) = search.routes, progress
+    pause = routes.counts[MOVES_TESTED] + MOVES_PER_CALL
+    while made < mating.children and routes.counts[MOVES_TESTED] < pause:
+        assemble(mating.a, mating.b, cycles, cycles.order[made], mating.blocks)
         made += 1
-        load_child(plan, cycles.child, search.state)
+        load_child(routes, cycles.child, search.state)
         if not repair(search, 1.0, 1.0):
             continue
-        if brood.shorten:
-            descend(search, agenda, brood.a)
-        vehicles, distance = measure(plan)
+        if mating.shorten:
+            descend(search, active, mating.a)
+        vehicles, distance = measure(routes)
         better = vehicles < fewest or (vehicles == fewest and distance < shortest)
         if better and distance < np.inf:
             fewest, shortest = vehicles, distance
-            store(plan, brood.best)
+            store(routes, mating.best)
     return made, fewest, shortest
 
 
-class Breeder:
-    """Holds the room that the kernels work in. Its results depend only on `search.state`."""
+class EaxOperators:
+    """The operators and their workspace. Their only source of randomness is `search.state`."""
 
-    def __init__(self, search: Search, perturbation: int, interrupted: Callable[[], bool]) -> None:
-        n = search.plan.n
+    def __init__(
+        self, search: NeighbourSearch, perturbation: int, interrupted: Callable[[], bool]
+    ) -> None:
+        n = search.routes.n
         self.search, self._perturbation, self._interrupted = search, perturbation, interrupted
-        self._cycles, self._agenda = new_cycles(n), new_agenda(n)
-        self._nothing = np.full(n + 1, ABSENT, np.int32)
+        self._cycles, self._active = new_cycles(n), new_active_customers(n)
+        self._no_arcs = np.full(n + 1, ABSENT, np.int32)
 
-    def mate(self, a: Solution, b: Solution, children: int, blocks: bool) -> Solution:
-        """The best of `a` and its children by `b`, each repaired and shortened."""
+    def mate(
+        self, a: VrptwSolution, b: VrptwSolution, children: int, blocks: bool
+    ) -> VrptwSolution:
+        """Return the best of `a` and its children with `b`, each repaired and shortened."""
         child = self._best_child(a, b, children, blocks=blocks, shorten=True)
         return child if child and child.beats(a) else a
 
-    def cross(self, a: Solution, b: Solution) -> Solution | None:
-        """One child, with no more routes than `a`, if it can be repaired."""
+    def cross(self, a: VrptwSolution, b: VrptwSolution) -> VrptwSolution | None:
+        """Make one child with no more routes than `a`. Return None if no feasible one results."""
         return self._best_child(a, b, 1, blocks=False, shorten=False)
 
-    def shortened(self, solution: Solution) -> Solution:
+    def shortened(self, solution: VrptwSolution) -> VrptwSolution:
         """The solution after local search at all its customers."""
-        load(self.search.plan, solution.successors)
-        descend(self.search, self._agenda, self._nothing)
-        return self._plan_or(solution)
+        load(self.search.routes, solution.successors)
+        descend(self.search, self._active, self._no_arcs)
+        return self._routes_if_feasible(solution)
 
-    def perturbed(self, solution: Solution) -> Solution:
+    def perturbed(self, solution: VrptwSolution) -> VrptwSolution:
         """The solution after random moves."""
-        load(self.search.plan, solution.successors)
+        load(self.search.routes, solution.successors)
         perturb(self.search, self._perturbation)
-        return self._plan_or(solution)
+        return self._routes_if_feasible(solution)
 
     def _best_child(
-        self, a: Solution, b: Solution, children: int, *, blocks: bool, shorten: bool
-    ) -> Solution | None:
+        self, a: VrptwSolution, b: VrptwSolution, children: int, *, blocks: bool, shorten: bool
+    ) -> VrptwSolution | None:
         count = find_cycles(a.successors, b.successors, self._cycles, self.search.state)
         best = np.zeros_like(a.successors)
-        brood = Brood(a.successors, b.successors, min(children, count), blocks, shorten, best)
+        mating = EaxMating(a.successors, b.successors, min(children, count), blocks, shorten, best)
         progress = (0, a.vehicles, math.inf)
         while True:
-            progress = make_children(self.search, self._cycles, self._agenda, brood, progress)
+            progress = make_children(self.search, self._cycles, self._active, mating, progress)
             made, vehicles, distance = progress
-            if made == brood.children or self._interrupted():
-                return Solution(vehicles, distance, best) if distance < math.inf else None
+            if made == mating.children or self._interrupted():
+                return VrptwSolution(vehicles, distance, best) if distance < math.inf else None
 
-    def _plan_or(self, solution: Solution) -> Solution:
-        """With very large times, rounding can pass a move whose routes are then a trifle late."""
-        found = solution_of(self.search.plan)
+    def _routes_if_feasible(self, solution: VrptwSolution) -> VrptwSolution:
+        """Return the current routes as a solution, or `solution` if they are infeasible.
+
+        With very large times, rounding can let a move pass that makes a route slightly late.
+        """
+        found = solution_of(self.search.routes)
         return found if found.distance < math.inf else solution

@@ -1,4 +1,7 @@
-"""The moves that put two near customers next to each other, and random ones among them."""
+"""The neighbourhood of the local searches, and a perturbation by random moves from it.
+
+It consists of the 2-opt*, relocate and swap moves that make two near customers adjacent.
+"""
 
 from typing import NamedTuple
 
@@ -7,30 +10,45 @@ from numpy.typing import NDArray
 
 from heurbench.kernels.jit import bare, bare_inlined
 from heurbench.kernels.random import State, below
-from heurbench.kernels.windows.linked_routes import TESTS, TOLERANCE, Node, Plan, arc
-from heurbench.kernels.windows.moves import RELOCATE, SWAP, TAILS, detour, harmless, make, violation
+from heurbench.kernels.windows.linked_routes import MOVES_TESTED, TOLERANCE, LinkedRoutes, Node, arc
+from heurbench.kernels.windows.moves import (
+    RELOCATE,
+    SWAP,
+    TWO_OPT_STAR,
+    added_distance,
+    apply_move,
+    is_feasible,
+    violation,
+)
 
-WAYS = 5
-TESTS_A_CALL = 100_000
-"""About a millisecond: a long kernel returns after so many, for the budget and the ring."""
+JOINING_MOVES = 5
+"""The number of moves that make one given customer follow another: see `joining_move`."""
+MOVES_PER_CALL = 100_000
+"""A long kernel returns after it has tested this many moves, which take about a millisecond.
+
+Its caller can then check the budget and answer the other processes.
+"""
 
 
-class Search(NamedTuple):
-    """A plan, with what every search on it needs."""
+class NeighbourSearch(NamedTuple):
+    """What every local search needs: the routes, the neighbour lists and the random state."""
 
-    plan: Plan
+    routes: LinkedRoutes
     near: NDArray[np.uint32]
     """Each customer's nearest customers."""
     state: State
 
 
-def nearest(plan: Plan, count: int) -> NDArray[np.uint32]:
-    """Those that the time windows allow neither before nor after a customer come last."""
-    nodes = plan.nodes[: plan.n + 1]
+def nearest(routes: LinkedRoutes, count: int) -> NDArray[np.uint32]:
+    """List the `count` nearest customers of each customer, by the distance there and back.
+
+    Those that the time windows allow neither before nor after the customer come last.
+    """
+    nodes = routes.nodes[: routes.n + 1]
     earliest, due = nodes["ready"] + nodes["service"], nodes["due"] + TOLERANCE
-    near = np.zeros((plan.n + 1, min(count, plan.n - 1)), np.uint32)
-    for v in range(1, plan.n + 1):
-        out, back = plan.distances[v], plan.distances[:, v]
+    near = np.zeros((routes.n + 1, min(count, routes.n - 1)), np.uint32)
+    for v in range(1, routes.n + 1):
+        out, back = routes.distances[v], routes.distances[:, v]
         apart = (earliest[v] + out > due) & (earliest + back > due[v])
         remoteness = out + back + apart * (out.max() + back.max() + 1)
         remoteness[0] = remoteness[v] = np.inf
@@ -39,52 +57,55 @@ def nearest(plan: Plan, count: int) -> NDArray[np.uint32]:
 
 
 @bare_inlined
-def may_precede(plan: Plan, a: Node, b: Node) -> bool:
-    """Whether `b` can be reached in time from `a`, at the best."""
-    return a.ready + a.service + arc(plan, a, b) <= b.due + TOLERANCE
+def may_precede(routes: LinkedRoutes, a: Node, b: Node) -> bool:
+    """Whether `b` can be reached in time if service at `a` starts as early as possible."""
+    return a.ready + a.service + arc(routes, a, b) <= b.due + TOLERANCE
 
 
 @bare_inlined
-def joining(way: int, a: Node, b: Node) -> tuple[np.int64, int, int]:
-    """One of the WAYS to make `b` follow `a`, which it does not yet: the move's kind, x and y."""
-    if way == 0:
-        return TAILS, a.id, b.prev
-    if way == 1:
+def joining_move(variant: int, a: Node, b: Node) -> tuple[np.int64, int, int]:
+    """Return the kind, x and y of a move that makes `b` follow `a`, which it must not do yet.
+
+    `variant` is a number below JOINING_MOVES that selects the move.
+    """
+    if variant == 0:
+        return TWO_OPT_STAR, a.id, b.prev
+    if variant == 1:
         return RELOCATE, a.id, b.prev
-    if way == 2:
+    if variant == 2:
         return RELOCATE, b.id, a.id
-    if way == 3:
+    if variant == 3:
         return SWAP, a.id, b.prev
     return SWAP, b.id, a.next
 
 
 @bare_inlined
-def empties(plan: Plan, kind: np.int64, x: Node, y: Node) -> bool:
+def empties_route(routes: LinkedRoutes, kind: np.int64, x: Node, y: Node) -> bool:
     """Whether a move whose x is a customer would leave a route without customers."""
-    if kind == SWAP or plan.nodes[x.next].site:
+    if kind == SWAP or routes.nodes[x.next].site:
         return False
-    return (y.id if kind == TAILS else x.prev) > plan.n
+    return (y.id if kind == TWO_OPT_STAR else x.prev) > routes.n
 
 
 @bare
-def perturb(search: Search, tries: int) -> None:
-    """Try random moves, and make those that keep the routes feasible and their number."""
-    plan, near, state = search
-    nodes = plan.nodes
-    if plan.n < 2:
+def perturb(search: NeighbourSearch, tries: int) -> None:
+    """Try random moves, and apply those that keep all routes feasible and empty none."""
+    routes, near, state = search
+    nodes = routes.nodes
+    if routes.n < 2:
         return
-    plan.tally[TESTS] += tries
+    routes.counts[MOVES_TESTED] += tries
     for _ in range(tries):
-        a = nodes[1 + below(state, plan.n)]
+        a = nodes[1 + below(state, routes.n)]
         b = nodes[near[a.id, below(state, near.shape[1])]]
-        way = below(state, 2 * WAYS)
-        if way >= WAYS:
-            a, b, way = b, a, way - WAYS
-        if a.head == 0 or b.head == 0 or a.next == b.id or not may_precede(plan, a, b):
+        variant = below(state, 2 * JOINING_MOVES)
+        if variant >= JOINING_MOVES:
+            a, b, variant = b, a, variant - JOINING_MOVES
+        if a.head == 0 or b.head == 0 or a.next == b.id or not may_precede(routes, a, b):
             continue
-        kind, i, j = joining(way, a, b)
+        kind, i, j = joining_move(variant, a, b)
         x, y = nodes[i], nodes[j]
-        if detour(plan, kind, x, y) == np.inf or empties(plan, kind, x, y):
+        if added_distance(routes, kind, x, y) == np.inf or empties_route(routes, kind, x, y):
             continue
-        if harmless(violation(plan, kind, x, y, TOLERANCE)):
-            make(plan, kind, x, y)
+        if is_feasible(violation(routes, kind, x, y, TOLERANCE)):
+            apply_move(routes, kind, x, y)

@@ -1,37 +1,33 @@
 """Błocho and Czech (2013), "A parallel memetic algorithm for the VRP with time windows"."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 import numpy as np
 from annotated_types import Ge, Le
 
 from heurbench.kernels.random import new_state
-from heurbench.kernels.windows.linked_routes import load, new_plan, unsupported
+from heurbench.kernels.windows.linked_routes import load, new_linked_routes, unsupported
 from heurbench.problems.routing.problem import RoutingProblem
 from heurbench.runs.run import Run
 from heurbench.runs.traits import solver
 from heurbench.solvers.blocho2013.distance_stage import minimise_distance
-from heurbench.solvers.blocho2013.ejection import new_ejector
+from heurbench.solvers.blocho2013.ejection import new_ejection_search
 from heurbench.solvers.blocho2013.fleet_stage import build_population, establish_fleet
-from heurbench.solvers.blocho2013.mating import Breeder
-from heurbench.solvers.blocho2013.neighbourhood import Search, nearest
-from heurbench.solvers.blocho2013.process import Process, Settings
-from heurbench.solvers.blocho2013.route_removal import new_removal, remove_routes
+from heurbench.solvers.blocho2013.mating import EaxOperators
+from heurbench.solvers.blocho2013.neighbourhood import NeighbourSearch, nearest
+from heurbench.solvers.blocho2013.process import MemeticProcess, MemeticSettings
+from heurbench.solvers.blocho2013.route_removal import new_route_removal, remove_routes
 from heurbench.solvers.blocho2013.solution import solution_of
 
 Count = Annotated[int, Ge(1), Le(10**9)]
 Share = Annotated[float, Ge(0), Le(1)]
 
 
-def _refuse(problem: RoutingProblem, params: dict[str, Any], budget: dict[str, Any]) -> str | None:
-    return unsupported(problem)
-
-
 @solver(
     problems=("vrptw",),
     budgets=("iterations", "cpu_seconds", "wall_seconds", "stall", "target"),
     parallel=True,
-    refuse=_refuse,
+    refuse=unsupported,
 )
 def solve(
     problem: RoutingProblem,
@@ -70,7 +66,7 @@ def solve(
         population_share: the share of a time budget for building the population.
         patience: insertions after which removing a route is given up. By default 20 n, but a time
             budget alone ends the search for the fleet.
-        members: whether the ranks co-operate on each first member, or build their own alone.
+        members: whether the ranks co-operate on each initial member, or build their own alone.
         replaced: the member that a received solution, or its child, replaces.
         block_after: generations without a new best, after which children are made of blocks of
             AB-cycles and not of single ones.
@@ -79,7 +75,7 @@ def solve(
         neighbours: the same in the second stage.
         ejection_effort: the sets of customers tried for one ejection.
     """
-    settings = Settings(
+    settings = MemeticSettings(
         population=population,
         children=children,
         max_ejected=max_ejected,
@@ -97,18 +93,18 @@ def solve(
         neighbours=neighbours,
         ejection_effort=ejection_effort,
     )
-    process = Process(problem, run, settings)
+    process = MemeticProcess(problem, run, settings)
     fewest_routes = establish_fleet(process)
     minimise_distance(process, build_population(process, fewest_routes))
 
 
 def warm_up() -> None:
-    """Compile every kernel, so that no rank waits on the clock for another's compiler."""
+    """Compile every kernel before the run, so that no rank's time goes on waiting for that."""
     zeros, windows = np.zeros(3), np.tile([0.0, 10.0], (3, 1))
     tiny = RoutingProblem("", "vrptw", zeros, zeros, matrix=1 - np.eye(3), time_windows=windows)
-    plan = new_plan(tiny)
-    search = Search(plan, nearest(plan, 1), new_state(np.random.default_rng(0)))
-    load(plan, np.zeros(3, np.int32))
-    start, breeder = solution_of(plan), Breeder(search, 1, lambda: False)
-    breeder.cross(breeder.perturbed(start), breeder.shortened(start))
-    remove_routes(search, new_removal(2, 1), new_ejector(2, 1, 1), 1, 1, 0)
+    routes = new_linked_routes(tiny)
+    search = NeighbourSearch(routes, nearest(routes, 1), new_state(np.random.default_rng(0)))
+    load(routes, np.zeros(3, np.int32))
+    start, operators = solution_of(routes), EaxOperators(search, 1, lambda: False)
+    operators.cross(operators.perturbed(start), operators.shortened(start))
+    remove_routes(search, new_route_removal(2, 1), new_ejection_search(2, 1, 1), 1, 1, 0)

@@ -1,20 +1,20 @@
-"""What both stages need of one process: its settings, its operators and its best solution."""
+"""The state of one MPI process, which both stages of the parallel memetic algorithm use."""
 
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from heurbench.kernels.windows.linked_routes import TESTS, load, new_plan
+from heurbench.kernels.windows.linked_routes import MOVES_TESTED, load, new_linked_routes
 from heurbench.problems.routing.problem import RoutingProblem
 from heurbench.runs.run import Run
-from heurbench.solvers.blocho2013.mating import Breeder
-from heurbench.solvers.blocho2013.neighbourhood import Search, nearest
+from heurbench.solvers.blocho2013.mating import EaxOperators
+from heurbench.solvers.blocho2013.neighbourhood import NeighbourSearch, nearest
 from heurbench.solvers.blocho2013.ring import gather
-from heurbench.solvers.blocho2013.solution import Incumbent, Solution, solution_of
+from heurbench.solvers.blocho2013.solution import Incumbent, VrptwSolution, solution_of
 
 
-class Settings(NamedTuple):
+class MemeticSettings(NamedTuple):
     """The solver's parameters, which `solve` explains."""
 
     population: int
@@ -35,36 +35,39 @@ class Settings(NamedTuple):
     ejection_effort: int
 
 
-class Process:
-    """One rank of a run."""
+class MemeticProcess:
+    """One MPI rank of a run, with its settings, its operators and its best solution."""
 
-    def __init__(self, problem: RoutingProblem, run: Run, settings: Settings) -> None:
+    def __init__(self, problem: RoutingProblem, run: Run, settings: MemeticSettings) -> None:
         self.problem, self.run, self.settings = problem, run, settings
         self.comm: Any = run.comm
         self.sharing = settings.share_work and run.comm is not None
-        self._tests = 0
+        self._moves_counted = 0
 
-        # Ranks that share work draw alike, and as one process would.
+        # Ranks that share work all draw the numbers that a single process would draw.
         seed = int(run.rng.integers(2**63))
         self.rng = np.random.default_rng(gather(self.comm, seed)[0] if self.sharing else seed)
         self._state = np.array([run.rng.integers(2**63)], np.uint64)
 
-        # Crossing a received solution must not disturb the routes under removal: two plans.
-        plan = new_plan(problem)
-        near = nearest(plan, max(settings.route_neighbours, settings.neighbours))
-        self.removing = Search(plan, near[:, : settings.route_neighbours].copy(), self._state)
-        second = plan._replace(nodes=plan.nodes.copy(), tally=plan.tally.copy())
-        breeding = Search(second, near[:, : settings.neighbours].copy(), self._state)
-        self.breeder = Breeder(breeding, settings.perturbation, run.interrupted)
+        # The crossover has routes of its own, so that crossing a received solution does not
+        # disturb a route removal that is under way.
+        routes = new_linked_routes(problem)
+        near = nearest(routes, max(settings.route_neighbours, settings.neighbours))
+        self.removal_search = NeighbourSearch(
+            routes, near[:, : settings.route_neighbours].copy(), self._state
+        )
+        second = routes._replace(nodes=routes.nodes.copy(), counts=routes.counts.copy())
+        mating_search = NeighbourSearch(second, near[:, : settings.neighbours].copy(), self._state)
+        self.operators = EaxOperators(mating_search, settings.perturbation, run.interrupted)
 
-        load(plan, np.zeros(problem.n + 1, np.int32))
-        self.singletons = solution_of(plan)
-        self.incumbent = Incumbent(run, problem.vehicles or problem.n, self.singletons)
+        load(routes, np.zeros(problem.n + 1, np.int32))
+        self.one_route_each = solution_of(routes)
+        self.incumbent = Incumbent(run, problem.vehicles or problem.n, self.one_route_each)
 
     def tasks(self, count: int) -> Iterator[int]:
-        """This process's share of `count` tasks.
+        """Yield the numbers of this rank's tasks out of `count`: all, unless ranks share work.
 
-        The kernels are seeded anew for each, so its result does not depend on who does it.
+        The kernels are seeded anew for each task, so its result does not depend on the rank.
         """
         seeds = self.rng.integers(2**63, size=count)
         first, step = (self.comm.rank, self.comm.size) if self.sharing else (0, 1)
@@ -76,14 +79,17 @@ class Process:
         """Seed the kernels alike on all ranks that share work."""
         self._state[0] = self.rng.integers(2**63)
 
-    def pooled(self, done: dict[int, Solution]) -> dict[int, Solution]:
-        """The results of all the ranks that share work, by task."""
+    def gather_results(self, done: dict[int, VrptwSolution]) -> dict[int, VrptwSolution]:
+        """Merge this rank's results, keyed by task, with those of all ranks that share work."""
         parts = gather(self.comm, done) if self.sharing else [done]
         return {task: solution for part in parts for task, solution in part.items()}
 
-    def offer(self, solution: Solution) -> None:
+    def offer(self, solution: VrptwSolution) -> None:
         """Count the moves tested so far as evaluations, and keep the solution if it is the best."""
-        tests = int(self.removing.plan.tally[TESTS] + self.breeder.search.plan.tally[TESTS])
-        self.run.count(evaluations=tests - self._tests)
-        self._tests = tests
+        tests = int(
+            self.removal_search.routes.counts[MOVES_TESTED]
+            + self.operators.search.routes.counts[MOVES_TESTED]
+        )
+        self.run.count(evaluations=tests - self._moves_counted)
+        self._moves_counted = tests
         self.incumbent.offer(solution)

@@ -1,4 +1,4 @@
-"""Local search on the penalty, excess load + alpha x time warp, until the routes are feasible."""
+"""Repairs infeasible routes by local search on the penalty, excess load + alpha * time warp."""
 
 from typing import NamedTuple
 
@@ -6,12 +6,28 @@ import numpy as np
 
 from heurbench.kernels.jit import bare, bare_inlined
 from heurbench.kernels.random import below
-from heurbench.kernels.windows.linked_routes import TESTS, TOLERANCE, Node, Plan, heads
-from heurbench.kernels.windows.moves import RELOCATE, SWAP, TAILS, detour, harmless, make, violation
-from heurbench.solvers.blocho2013.neighbourhood import Search, empties, may_precede
+from heurbench.kernels.windows.linked_routes import (
+    MOVES_TESTED,
+    TOLERANCE,
+    LinkedRoutes,
+    Node,
+    heads,
+)
+from heurbench.kernels.windows.moves import (
+    RELOCATE,
+    SWAP,
+    TWO_OPT_STAR,
+    added_distance,
+    apply_move,
+    is_feasible,
+    violation,
+)
+from heurbench.solvers.blocho2013.neighbourhood import NeighbourSearch, empties_route, may_precede
 
 
-class Move(NamedTuple):
+class RepairMove(NamedTuple):
+    """A move and its score: the change in penalty plus the weighted change in distance."""
+
     score: float
     kind: np.int64
     x: int | np.int64
@@ -19,39 +35,45 @@ class Move(NamedTuple):
 
 
 @bare_inlined
-def faults(plan: Plan, head: int) -> tuple[float, float]:
-    """A route's excess load and time warp."""
-    end = plan.nodes[head + 1]
-    return max(end.load_to - plan.capacity, 0.0), end.warp_to
+def route_violation(routes: LinkedRoutes, head: int) -> tuple[float, float]:
+    """Return the excess load and the time warp of the route that starts at `head`."""
+    end = routes.nodes[head + 1]
+    return max(end.load_to - routes.capacity, 0.0), end.warp_to
 
 
 @bare
-def repair(search: Search, alpha: float, distance_weight: float) -> bool:
-    """Ease one infeasible route after another, drawn at random. False if one cannot be eased."""
-    plan = search.plan
-    for _ in range(10 * plan.n):  # a bound only against rounding, which could make moves cycle
+def repair(search: NeighbourSearch, alpha: float, distance_weight: float) -> bool:
+    """Reduce the penalty of one random infeasible route after another, until all are feasible.
+
+    Return False, and give up, as soon as the chosen route has no move that reduces the penalty.
+    """
+    routes = search.routes
+    for _ in range(10 * routes.n):  # a bound only against rounding, which could make moves cycle
         chosen = infeasible = 0
-        for head in heads(plan):
-            if not harmless(faults(plan, head)):
+        for head in heads(routes):
+            if not is_feasible(route_violation(routes, head)):
                 infeasible += 1
                 if below(search.state, infeasible) == 0:
                     chosen = head
         if not infeasible:
             return True
-        if not ease(search, plan.nodes[chosen], alpha, distance_weight):
+        if not reduce_penalty(search, routes.nodes[chosen], alpha, distance_weight):
             break
     return False
 
 
 @bare
-def ease(search: Search, head: Node, alpha: float, distance_weight: float) -> bool:
-    """Among a route's moves that lower the penalty, make the best by penalty and distance.
+def reduce_penalty(
+    search: NeighbourSearch, head: Node, alpha: float, distance_weight: float
+) -> bool:
+    """Apply a route's best move among those that lower the penalty. Return False if none does.
 
     The moves are those that take one of its customers, v, to just before or after a near one, w.
+    The best is the one with the lowest `RepairMove.score`.
     """
-    plan, nodes = search.plan, search.plan.nodes
-    excess, warp = faults(plan, head.id)
-    best, tests = Move(np.inf, TAILS, 0, 0), 0
+    routes, nodes = search.routes, search.routes.nodes
+    excess, warp = route_violation(routes, head.id)
+    best, tests = RepairMove(np.inf, TWO_OPT_STAR, 0, 0), 0
     v = head
     while v.next != head.id + 1:
         v = nodes[v.next]
@@ -64,39 +86,47 @@ def ease(search: Search, head: Node, alpha: float, distance_weight: float) -> bo
                 continue
             penalty = excess + alpha * warp
             if w.head != head.id:
-                other_excess, other_warp = faults(plan, w.head)
+                other_excess, other_warp = route_violation(routes, w.head)
                 penalty += other_excess + alpha * other_warp
-            stakes = (penalty, alpha, distance_weight)
-            if v.next != w.id and may_precede(plan, v, w):
+            scoring = (penalty, alpha, distance_weight)
+            if v.next != w.id and may_precede(routes, v, w):
                 tests += 3
-                best = _better(plan, best, TAILS, v, nodes[w.prev], stakes)
-                best = _better(plan, best, RELOCATE, v, nodes[w.prev], stakes)
-                best = _better(plan, best, SWAP, v, nodes[w.prev], stakes)
-            if w.next != v.id and may_precede(plan, w, v):
+                best = _better(routes, best, TWO_OPT_STAR, v, nodes[w.prev], scoring)
+                best = _better(routes, best, RELOCATE, v, nodes[w.prev], scoring)
+                best = _better(routes, best, SWAP, v, nodes[w.prev], scoring)
+            if w.next != v.id and may_precede(routes, w, v):
                 tests += 3
-                best = _better(plan, best, TAILS, w, before, stakes)
-                best = _better(plan, best, RELOCATE, v, w, stakes)
-                best = _better(plan, best, SWAP, v, nodes[w.next], stakes)
-    plan.tally[TESTS] += tests
+                best = _better(routes, best, TWO_OPT_STAR, w, before, scoring)
+                best = _better(routes, best, RELOCATE, v, w, scoring)
+                best = _better(routes, best, SWAP, v, nodes[w.next], scoring)
+    routes.counts[MOVES_TESTED] += tests
     if best.x:
-        make(plan, best.kind, nodes[best.x], nodes[best.y])
+        apply_move(routes, best.kind, nodes[best.x], nodes[best.y])
     return best.x != 0
 
 
 @bare_inlined
 def _better(
-    plan: Plan, best: Move, kind: np.int64, x: Node, y: Node, stakes: tuple[float, float, float]
-) -> Move:
-    """This move, if it lowers its routes' penalty and scores below `best`; else `best`."""
-    penalty, alpha, distance_weight = stakes
-    added = detour(plan, kind, x, y)
+    routes: LinkedRoutes,
+    best: RepairMove,
+    kind: np.int64,
+    x: Node,
+    y: Node,
+    scoring: tuple[float, float, float],
+) -> RepairMove:
+    """Return this move if it lowers the penalty and scores below `best`, and otherwise `best`.
+
+    `scoring` holds the current penalty of the move's routes, alpha, and the weight of distance.
+    """
+    penalty, alpha, distance_weight = scoring
+    added = added_distance(routes, kind, x, y)
     if added == np.inf:
         return best
     allowed = penalty + min(-TOLERANCE, best.score - distance_weight * added)
     if allowed <= 0:
         return best
-    excess, warp = violation(plan, kind, x, y, allowed / alpha + TOLERANCE)
-    if excess + alpha * warp >= allowed or empties(plan, kind, x, y):
+    excess, warp = violation(routes, kind, x, y, allowed / alpha + TOLERANCE)
+    if excess + alpha * warp >= allowed or empties_route(routes, kind, x, y):
         return best
     score = excess + alpha * warp - penalty + distance_weight * added
-    return Move(score, kind, np.int64(x.id), np.int64(y.id))
+    return RepairMove(score, kind, np.int64(x.id), np.int64(y.id))

@@ -1,4 +1,9 @@
-"""The steps of the paper's Figure 2: drop a route, and insert its customers from a pool."""
+"""Route minimisation with an ejection pool, as in Figure 2 of Błocho and Czech (2013).
+
+A random route is dropped, and its customers go to the pool. Each step takes one of them and inserts
+it at a feasible position, or else squeezes it in and repairs the routes, or else ejects other
+customers to the pool. When the pool is empty, the solution has one route fewer.
+"""
 
 from typing import Any, NamedTuple
 
@@ -9,36 +14,39 @@ from heurbench.kernels.jit import bare, bare_inlined
 from heurbench.kernels.random import below
 from heurbench.kernels.windows.linked_routes import (
     ABSENT,
-    ROUTES,
-    TESTS,
+    MOVES_TESTED,
+    ROUTES_OPENED,
     Node,
     Successors,
     heads,
     link,
     load,
     measure,
-    refresh,
     store,
+    update_labels,
 )
-from heurbench.kernels.windows.moves import harmless, insert, joined_by
-from heurbench.solvers.blocho2013.ejection import Ejector, choose_ejection
-from heurbench.solvers.blocho2013.neighbourhood import TESTS_A_CALL, Search, perturb
-from heurbench.solvers.blocho2013.repair import faults, repair
+from heurbench.kernels.windows.moves import insert, is_feasible, violation_if_joined_via
+from heurbench.solvers.blocho2013.ejection import EjectionSearch, choose_ejection
+from heurbench.solvers.blocho2013.neighbourhood import MOVES_PER_CALL, NeighbourSearch, perturb
+from heurbench.solvers.blocho2013.repair import repair, route_violation
 
 ALPHA_FACTOR = 0.99
+"""A failed squeeze multiplies or divides alpha by this, to weigh the larger violation more."""
 
 STATUS = np.dtype(
     [
         ("vehicles", "i8"),  # of the last complete solution
         ("distance", "f8"),
-        ("pooled", "i8"),  # the size of the pool
-        ("fruitless", "i8"),  # steps since a route was last saved
+        ("pool_size", "i8"),
+        ("stalled_steps", "i8"),  # steps since a route was last saved
         ("alpha", "f8"),  # the weight of time warp against excess load
     ]
 )
 
 
-class Removal(NamedTuple):
+class RouteRemoval(NamedTuple):
+    """The state of route minimisation, which lasts from one call of `remove_routes` to the next."""
+
     status: NDArray[Any]
     """One STATUS record."""
     complete: Successors
@@ -46,110 +54,130 @@ class Removal(NamedTuple):
     pool: NDArray[np.int64]
     """The customers that are in no route, as a stack."""
     backup: Successors
+    """A scratch copy of the routes, from which a failed squeeze is undone."""
     perturbation: int
+    """The number of random moves that are tried after each ejection."""
 
 
-def new_removal(n: int, perturbation: int) -> Removal:
+def new_route_removal(n: int, perturbation: int) -> RouteRemoval:
     status = np.zeros(1, STATUS)
     status["alpha"] = 1.0
     complete, backup = np.zeros((2, n + 1), np.int32)
-    return Removal(status, complete, np.zeros(n, np.int64), backup, perturbation)
+    return RouteRemoval(status, complete, np.zeros(n, np.int64), backup, perturbation)
 
 
 @bare
 def remove_routes(
-    search: Search, removal: Removal, ejector: Ejector, goal: int, patience: int, steps: int
+    search: NeighbourSearch,
+    removal: RouteRemoval,
+    ejection: EjectionSearch,
+    goal: int,
+    patience: int,
+    steps: int,
 ) -> int:
-    """Insert up to `steps` customers, and return how many. The next call goes on from there."""
-    plan, status = search.plan, removal.status[0]
-    pause = plan.tally[TESTS] + TESTS_A_CALL
+    """Take up to `steps` customers from the pool and insert them. Return how many were taken.
+
+    It stops early at `goal` vehicles, after `patience` steps that saved no route, or after
+    MOVES_PER_CALL tested moves. The next call goes on from there.
+    """
+    routes, status = search.routes, removal.status[0]
+    pause = routes.counts[MOVES_TESTED] + MOVES_PER_CALL
     for step in range(steps):
-        if status.vehicles <= goal or status.fruitless >= patience or plan.tally[TESTS] > pause:
+        if (
+            status.vehicles <= goal
+            or status.stalled_steps >= patience
+            or routes.counts[MOVES_TESTED] > pause
+        ):
             return step
-        if status.pooled == 0:
-            _drop_route(search, removal, ejector)
-        status.pooled -= 1
-        status.fruitless += 1
-        v = plan.nodes[removal.pool[status.pooled]]
-        if not place(search, removal, v):
-            ejector.failures[v.id] += 1
-            _eject_for(search, removal, ejector, v)
+        if status.pool_size == 0:
+            _drop_route(search, removal, ejection)
+        status.pool_size -= 1
+        status.stalled_steps += 1
+        v = routes.nodes[removal.pool[status.pool_size]]
+        if not insert_or_squeeze(search, removal, v):
+            ejection.failures[v.id] += 1
+            _eject_for(search, removal, ejection, v)
             perturb(search, removal.perturbation)
-        if status.pooled == 0:
-            vehicles, distance = measure(plan)
+        if status.pool_size == 0:
+            vehicles, distance = measure(routes)
             if distance < np.inf:
-                store(plan, removal.complete)
-                status.vehicles, status.distance, status.fruitless = vehicles, distance, 0
+                store(routes, removal.complete)
+                status.vehicles, status.distance, status.stalled_steps = vehicles, distance, 0
     return steps
 
 
 @bare_inlined
-def _drop_route(search: Search, removal: Removal, ejector: Ejector) -> None:
+def _drop_route(search: NeighbourSearch, removal: RouteRemoval, ejection: EjectionSearch) -> None:
     """Move the customers of a random route to the pool, in a random order."""
-    plan, status, pool = search.plan, removal.status[0], removal.pool
-    for v in range(1, plan.n + 1):
-        removal.backup[v], ejector.failures[v] = removal.complete[v], 1
-    load(plan, removal.complete)
-    head = plan.n + 1 + 2 * below(search.state, plan.tally[ROUTES])
-    node = plan.nodes[plan.nodes[head].next]
+    routes, status, pool = search.routes, removal.status[0], removal.pool
+    for v in range(1, routes.n + 1):
+        removal.backup[v], ejection.failures[v] = removal.complete[v], 1
+    load(routes, removal.complete)
+    head = routes.n + 1 + 2 * below(search.state, routes.counts[ROUTES_OPENED])
+    node = routes.nodes[routes.nodes[head].next]
     while node.site:
-        other = below(search.state, status.pooled + 1)
-        pool[status.pooled] = pool[other]
+        other = below(search.state, status.pool_size + 1)
+        pool[status.pool_size] = pool[other]
         pool[other], removal.backup[node.id] = node.id, ABSENT
-        status.pooled += 1
-        node = plan.nodes[node.next]
-    load(plan, removal.backup)
+        status.pool_size += 1
+        node = routes.nodes[node.next]
+    load(routes, removal.backup)
 
 
 @bare
-def place(search: Search, removal: Removal, v: Node) -> bool:
-    """Insert `v` at a random feasible place, or else squeeze it in. False if nothing changed."""
-    plan, status = search.plan, removal.status[0]
+def insert_or_squeeze(search: NeighbourSearch, removal: RouteRemoval, v: Node) -> bool:
+    """Insert `v` at a random feasible position, or else where the penalty is least, and repair.
+
+    If the repair fails, restore the routes, adapt alpha and return False.
+    """
+    routes, status = search.routes, removal.status[0]
     chosen, feasible, lowest = v, 0, np.inf
-    for head in heads(plan):
-        a = plan.nodes[head]
+    for head in heads(routes):
+        a = routes.nodes[head]
         while a.id != head + 1:
-            b = plan.nodes[a.next]
-            excess, warp = joined_by(plan, a, v, b)
-            if harmless((excess, warp)):
+            b = routes.nodes[a.next]
+            excess, warp = violation_if_joined_via(routes, a, v, b)
+            if is_feasible((excess, warp)):
                 feasible += 1
                 if below(search.state, feasible) == 0:
                     chosen = a
             elif not feasible and excess + status.alpha * warp < lowest:
                 chosen, lowest = a, excess + status.alpha * warp
             a = b
-    plan.tally[TESTS] += plan.n
+    routes.counts[MOVES_TESTED] += routes.n
     if not feasible:
-        store(plan, removal.backup)
-    insert(plan, v, chosen)
+        store(routes, removal.backup)
+    insert(routes, v, chosen)
     if feasible or repair(search, status.alpha, 0.0):
         return True
     balance = 0.0
-    for head in heads(plan):
-        excess, warp = faults(plan, head)
+    for head in heads(routes):
+        excess, warp = route_violation(routes, head)
         balance += excess - warp
     alpha = status.alpha * ALPHA_FACTOR if balance > 0 else status.alpha / ALPHA_FACTOR
     status.alpha = min(max(alpha, 0.01), 100.0)
-    load(plan, removal.backup)
+    load(routes, removal.backup)
     return False
 
 
 @bare_inlined
-def _eject_for(search: Search, removal: Removal, ejector: Ejector, v: Node) -> None:
-    """Insert `v` at the cost of others. If no ejection makes room, it waits below all the rest."""
-    plan, status, pool = search.plan, removal.status[0], removal.pool
-    choose_ejection(plan, ejector, v, search.state)
-    choice = ejector.choice[0]
+def _eject_for(
+    search: NeighbourSearch, removal: RouteRemoval, ejection: EjectionSearch, v: Node
+) -> None:
+    """Insert `v` and eject others to the pool. If that fails, `v` goes to the pool's bottom."""
+    routes, status, pool = search.routes, removal.status[0], removal.pool
+    choose_ejection(routes, ejection, v, search.state)
+    choice = ejection.choice[0]
     if choice.size == 0:
-        for k in range(status.pooled, 0, -1):
+        for k in range(status.pool_size, 0, -1):
             pool[k] = pool[k - 1]
         pool[0] = v.id
-        status.pooled += 1
+        status.pool_size += 1
         return
-    insert(plan, v, plan.nodes[choice.after])
+    insert(routes, v, routes.nodes[choice.after])
     for k in range(choice.size):
-        node = plan.nodes[ejector.ejected[k]]
-        link(plan.nodes[node.prev], plan.nodes[node.next])
-        node.head, pool[status.pooled] = 0, node.id
-        status.pooled += 1
-    refresh(plan, plan.nodes[v.head])
+        node = routes.nodes[ejection.ejected[k]]
+        link(routes.nodes[node.prev], routes.nodes[node.next])
+        node.head, pool[status.pool_size] = 0, node.id
+        status.pool_size += 1
+    update_labels(routes, routes.nodes[v.head])

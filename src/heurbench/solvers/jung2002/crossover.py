@@ -1,4 +1,9 @@
-"""The natural crossover: each parent's arcs survive in one class, and a repair joins them."""
+"""The natural crossover of Jung and Moon (2002).
+
+Random figures divide the customers into two classes (see `figures`). One parent's arcs survive
+within one class, and the other parent's within the other. A greedy repair then joins the resulting
+route segments into routes.
+"""
 
 from typing import NamedTuple
 
@@ -6,11 +11,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from heurbench.kernels.jit import bare, bare_inlined
-from heurbench.kernels.windows.linked_routes import Node, Plan, Successors, arc, heads, load
-from heurbench.kernels.windows.moves import TAILS, harmless, joined, make
+from heurbench.kernels.windows.linked_routes import LinkedRoutes, Node, Successors, arc, heads, load
+from heurbench.kernels.windows.moves import (
+    TWO_OPT_STAR,
+    apply_move,
+    is_feasible,
+    violation_if_joined,
+)
 
 DEPOT_ARCS = ("classed", "kept", "dropped")
 CLASSED, KEPT, DROPPED = range(3)
+"""The indices of DEPOT_ARCS, the values of the solver's parameter `depot_arcs`."""
 
 
 class Parent(NamedTuple):
@@ -20,7 +31,7 @@ class Parent(NamedTuple):
 
 
 class Segments(NamedTuple):
-    """What survives of two parents."""
+    """The pieces of routes that an offspring inherits from its two parents."""
 
     successors: Successors
     starts: NDArray[np.bool_]
@@ -28,7 +39,7 @@ class Segments(NamedTuple):
     ends: NDArray[np.bool_]
     """Whether the arc from each customer to the depot survives."""
     waiting: NDArray[np.int64]
-    """Room for the first customers of the segments that the repair has yet to place."""
+    """Scratch space for the first customers of the segments that the repair has yet to place."""
 
 
 def new_segments(n: int) -> Segments:
@@ -53,29 +64,31 @@ def inherit(a: Parent, b: Parent, classes: NDArray[np.bool_], depot: int, out: S
 
 @bare
 def repair(
-    plan: Plan, segments: Segments, a: Parent, b: Parent, delta: NDArray[np.float64]
+    routes: LinkedRoutes, segments: Segments, a: Parent, b: Parent, delta: NDArray[np.float64]
 ) -> None:
-    """Extend a route by the cheapest segment that fits whole; open another when none does.
+    """Join the segments into `routes`, building one route at a time.
 
-    Each segment is loaded as a route, so its labels tell in constant time whether it fits.
+    A route is extended by the cheapest segment that fits whole, and another is opened when none
+    does. Each segment is first loaded as a route, so its labels tell in constant time whether it
+    fits.
     """
-    nodes, waiting = plan.nodes, segments.waiting
-    load(plan, segments.successors)
-    count = anchored = 0
-    for head in heads(plan):
+    nodes, waiting = routes.nodes, segments.waiting
+    load(routes, segments.successors)
+    count = route_starts = 0
+    for head in heads(routes):
         waiting[count] = nodes[head].next
-        anchored += segments.starts[waiting[count]]
+        route_starts += segments.starts[waiting[count]]
         count += 1
-    depot = last = nodes[plan.n + 1]
+    depot = last = nodes[routes.n + 1]
     while count:
         opening = last.site == 0
         chosen, lowest = -1, np.inf
         for k in range(count):
             first = nodes[waiting[k]]
-            if segments.starts[first.id] != (opening and anchored > 0):
+            if segments.starts[first.id] != (opening and route_starts > 0):
                 continue
-            if opening or harmless(joined(plan, last, first)):
-                cost = joining_cost(plan, last, first, a, b, delta)
+            if opening or is_feasible(violation_if_joined(routes, last, first)):
+                cost = joining_cost(routes, last, first, a, b, delta)
                 if cost < lowest or chosen < 0:
                     chosen, lowest = k, cost
         if chosen < 0:
@@ -84,9 +97,9 @@ def repair(
         first = nodes[waiting[chosen]]
         count -= 1
         waiting[chosen] = waiting[count]
-        anchored -= segments.starts[first.id]
+        route_starts -= segments.starts[first.id]
         if not opening:
-            make(plan, TAILS, last, nodes[first.head])
+            apply_move(routes, TWO_OPT_STAR, last, nodes[first.head])
         last = nodes[nodes[first.head + 1].prev]
         if segments.ends[last.id]:
             last = depot
@@ -94,12 +107,16 @@ def repair(
 
 @bare_inlined
 def joining_cost(
-    plan: Plan, i: Node, j: Node, a: Parent, b: Parent, delta: NDArray[np.float64]
+    routes: LinkedRoutes, i: Node, j: Node, a: Parent, b: Parent, delta: NDArray[np.float64]
 ) -> float:
-    """The weighted sum of distance, waiting, slack, and the shift from a parent's time at `j`."""
-    arrival = i.leave + arc(plan, i, j)
+    """Return the cost of serving `j` right after `i`, a sum of four terms weighted by `delta`.
+
+    They are the distance, the waiting time, the slack before the due date, and the difference
+    between the time at which service at `j` ends and the closer of the parents' times.
+    """
+    arrival = i.leave + arc(routes, i, j)
     wait = max(j.ready - arrival, 0.0)
     leave = arrival + wait + j.service
     shift = min(abs(a.leave[j.id] - leave), abs(b.leave[j.id] - leave))
     slack = j.due - arrival if j.due < np.inf else 0.0
-    return delta[0] * arc(plan, i, j) + delta[1] * wait + delta[2] * slack + delta[3] * shift
+    return delta[0] * arc(routes, i, j) + delta[1] * wait + delta[2] * slack + delta[3] * shift

@@ -1,4 +1,4 @@
-"""Random figures that cut the plane, and so the customers, into two classes."""
+"""Random lines, ellipses and polygons that divide the customers into two classes."""
 
 import math
 
@@ -13,7 +13,7 @@ LINE, ELLIPSE, TRIANGLE, QUADRANGLE = range(1, 5)  # a polygon's number is that 
 
 
 def in_unit_square(coordinates: Points) -> Points:
-    """The coordinates, with their bounding box stretched to the square where figures are drawn."""
+    """Scale the coordinates so that their bounding box is the unit square, where figures lie."""
     extent = np.ptp(coordinates, axis=0)
     scaled = (coordinates - coordinates.min(axis=0)) / np.where(extent > 0, extent, 1)
     return np.ascontiguousarray(scaled, dtype=np.float64)
@@ -21,7 +21,7 @@ def in_unit_square(coordinates: Points) -> Points:
 
 @bare
 def draw_classes(points: Points, corners: Points, classes: NDArray[np.bool_], state: State) -> None:
-    """Draw two figures. A point's class is whether it lies in just one of them."""
+    """Draw two random figures, and set each point's class to whether it lies in exactly one."""
     for i in range(len(points)):
         classes[i] = False
     for _ in range(2):

@@ -10,11 +10,11 @@ from heurbench.kernels.random import new_state
 from heurbench.problems.routing.problem import RoutingProblem
 from heurbench.runs.run import Run
 from heurbench.runs.traits import solver
-from heurbench.solvers.reimann2002.pheromone import FAINTEST_APPEAL, FAINTEST_TRAIL, Colony, powered
+from heurbench.solvers.reimann2002.pheromone import MIN_HEURISTIC, MIN_TRAIL, Colony, scaled_power
 from heurbench.solvers.reimann2002.refusal import unsuitable
 from heurbench.solvers.reimann2002.tours import new_tour, routes_of
 from heurbench.solvers.reimann2002.two_opt import two_opt
-from heurbench.solvers.reimann2002.walk import new_walking, visibility, walk
+from heurbench.solvers.reimann2002.walk import new_walk_workspace, visibility, walk
 
 
 @solver(problems=("cvrp",), refuse=unsuitable)
@@ -41,9 +41,9 @@ def solve(
     Args:
         alpha: the weight of the trails
         beta: the weight of the visibility, d(i,0) + d(0,j) - g d(i,j) + f |d(i,0) - d(0,j)|
-        rho: the share of a trail that outlasts an iteration
-        elitists: the weight of the best solution so far; one ant fewer than this is ranked
-        ants: solutions an iteration, which start at each customer in turn; by default n
+        rho: the trail persistence, the share of a trail that is left after an iteration
+        elitists: the weight of the best solution so far; the best elitists - 1 ants also lay trails
+        ants: solutions per iteration, which start at each customer in turn; by default n
         candidates: how many of a customer's nearest may follow it; by default n/4
         initial_trail: in units of 1 / L, where L is the first iteration's best cost
         f: the visibility's reward for moving towards or away from the depot
@@ -51,15 +51,15 @@ def solve(
         widen: when no candidate fits, try the other customers before returning to the depot
     """
     n, network, state = problem.n, network_of(problem), new_state(run.rng)
-    appeal = powered(visibility(network.distances, f, g), beta, FAINTEST_APPEAL)
-    walking, room = new_walking(network, candidates or max(1, n // 4), widen), new_tour(n)
+    heuristic = scaled_power(visibility(network.distances, f, g), beta, MIN_HEURISTIC)
+    work, buffer = new_walk_workspace(network, candidates or max(1, n // 4), widen), new_tour(n)
     colony = Colony(problem, elitists, rho, initial_trail)
 
     while not run.exhausted():
-        weights = appeal * powered(colony.trails, alpha, FAINTEST_TRAIL)
+        weights = heuristic * scaled_power(colony.trails, alpha, MIN_TRAIL)
         for _ in range(ants or n):
             start = run.evaluations % n + 1
-            tour = room[: walk(network, weights, walking, state, start, room)]
+            tour = buffer[: walk(network, weights, work, state, start, buffer)]
             cost = two_opt(network.distances, tour)
             run.count(evaluations=1)
             if colony.admit(tour, cost):

@@ -1,34 +1,39 @@
-"""The rank-based pheromone of Bullnheimer, Hartl and Strauss, which both ant systems lay."""
+"""The rank-based pheromone update of Bullnheimer, Hartl and Strauss, used by both ant systems."""
 
 from bisect import insort
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from heurbench.kernels.network import Floats
-from heurbench.solvers.reimann2002.tours import SHORTER, Nodes
+from heurbench.problems.routing.problem import RoutingProblem
+from heurbench.solvers.reimann2002.tours import IMPROVEMENT_FACTOR, Nodes
 
-# Floors, as shares of the largest value. Their product is still a normal double, so an ant
-# always has a choice of positive weight, however long the trails have evaporated.
-FAINTEST_TRAIL = 1e-200
-FAINTEST_APPEAL = 1e-100
+# Lower bounds on the two factors of an ant's weights, the trail and the heuristic value, as shares
+# of the largest. Their product is still a normal double, so an ant always has a choice of positive
+# weight, however long the trails have evaporated.
+MIN_TRAIL = 1e-200
+MIN_HEURISTIC = 1e-100
 
 
 class Ant(NamedTuple):
-    """A solution. Ants rank by their first two fields."""
+    """An ant's solution. Ants are ranked by `extra_routes`, and then by `cost`."""
 
-    surplus: int
-    """Routes beyond those that are free of charge."""
+    extra_routes: int
+    """The number of routes beyond the fleet, or of all routes if vehicles come first."""
     cost: float
     tour: Nodes
 
 
-def powered(values: Floats, exponent: float, floor: float) -> Floats:
-    """`values ** exponent` as shares of the largest, none below `floor`, negatives included."""
+def scaled_power(values: Floats, exponent: float, floor: float) -> Floats:
+    """Return `(values / values.max()) ** exponent`, but at least `floor`.
+
+    Negative values get the floor too. If the exponent is 0 or no value is positive, all get 1.
+    """
     largest = values.max(initial=0.0)
     if exponent == 0 or largest == 0:
         return np.ones_like(values)
-    lowest = floor ** (1 / exponent)  # raising it first spares the power slow underflows
+    lowest = floor ** (1 / exponent)  # clipping before the power avoids slow underflows
     return np.maximum(np.maximum(values / largest, lowest) ** exponent, floor)
 
 
@@ -39,7 +44,9 @@ class Colony:
     search does not depend on the unit of distance.
     """
 
-    def __init__(self, problem: Any, elitists: int, rho: float, initial_trail: float) -> None:
+    def __init__(
+        self, problem: RoutingProblem, elitists: int, rho: float, initial_trail: float
+    ) -> None:
         self.trails = np.full((problem.n + 1, problem.n + 1), float(initial_trail))
         self.best: Ant | None = None
         self.ranked: list[Ant] = []
@@ -47,25 +54,34 @@ class Colony:
         self._elitists, self._rho, self._unit = elitists, rho, 0.0
         self._n = problem.n
         self._fleet = problem.vehicles or problem.n
-        self._free = 0 if problem.objective == "vehicles-then-distance" else self._fleet
+        self._free_routes = 0 if problem.objective == "vehicles-then-distance" else self._fleet
 
     def admit(self, tour: Nodes, cost: float) -> bool:
         """Rank an ant's solution, and say whether it is a new best that fits the fleet."""
         self.costs.append(cost)
         routes = len(tour) - self._n - 1
-        surplus = max(0, routes - self._free)
-        if len(self.ranked) == self._elitists and (surplus, cost) >= self.ranked[-1][:2]:
+        extra_routes = max(0, routes - self._free_routes)
+        if len(self.ranked) == self._elitists and (extra_routes, cost) >= self.ranked[-1][:2]:
             return False
-        ant = Ant(surplus, cost, tour.copy())
+        ant = Ant(extra_routes, cost, tour.copy())
         insort(self.ranked, ant, key=lambda one: one[:2])
         del self.ranked[self._elitists :]
-        if self.best and (surplus, cost) >= (self.best.surplus, self.best.cost * SHORTER):
+        if self.best and (extra_routes, cost) >= (
+            self.best.extra_routes,
+            self.best.cost * IMPROVEMENT_FACTOR,
+        ):
             return False
         self.best = ant
-        return bool(routes <= self._fleet)
+        return routes <= self._fleet
 
     def lay_trails(self) -> None:
-        """End the iteration: tau = rho tau + sigma / L* + the sum of (sigma - rank) / L(rank)."""
+        """End the iteration: evaporate the trails, and reinforce the edges of the best ants.
+
+            tau = rho * tau + sigma / L* + the sum of (sigma - rank) / L(rank)
+
+        Here sigma is `elitists`, L* is the best cost so far, and L(rank) is the cost of this
+        iteration's ant of that rank, from 1 to sigma - 1. Each ant adds only to its own edges.
+        """
         assert self.best, "no ant has been admitted"
         self._unit = self._unit or self.best.cost
         self.trails *= self._rho

@@ -5,10 +5,13 @@ from typing import Any
 import numpy as np
 
 from heurbench.kernels.network import TOLERANCE
+from heurbench.problems.routing.problem import RoutingProblem
 
 
-def unsuitable(problem: Any, params: dict[str, Any], budget: dict[str, Any]) -> str | None:
-    """Why ants cannot solve `problem`, or None if they can."""
+def unsuitable(
+    problem: RoutingProblem, params: dict[str, Any], budget: dict[str, Any]
+) -> str | None:
+    """Say why the ant systems cannot solve `problem`, or return None if they can."""
     if problem.matrix is not None and not np.array_equal(problem.matrix, problem.matrix.T):
         return "its distances are asymmetric, and the ants reverse routes"
     unfit = problem.demands > problem.capacity + TOLERANCE

@@ -13,11 +13,11 @@ from heurbench.kernels.random import new_state
 from heurbench.problems.routing.problem import RoutingProblem
 from heurbench.runs.run import Run
 from heurbench.runs.traits import solver
-from heurbench.solvers.reimann2002.merge import merge_routes, new_merging, savings_list
-from heurbench.solvers.reimann2002.pheromone import FAINTEST_APPEAL, FAINTEST_TRAIL, Colony, powered
+from heurbench.solvers.reimann2002.merge import merge_routes, new_merge_workspace, savings_list
+from heurbench.solvers.reimann2002.pheromone import MIN_HEURISTIC, MIN_TRAIL, Colony, scaled_power
 from heurbench.solvers.reimann2002.refusal import unsuitable
-from heurbench.solvers.reimann2002.swap import new_swapping, swap_search
-from heurbench.solvers.reimann2002.swap_reinsert import new_reinserting, reinsert_search
+from heurbench.solvers.reimann2002.swap import new_swap_workspace, swap_search
+from heurbench.solvers.reimann2002.swap_reinsert import new_reinsert_workspace, reinsert_search
 from heurbench.solvers.reimann2002.tours import Nodes, new_tour, routes_of
 from heurbench.solvers.reimann2002.two_opt import two_opt
 
@@ -46,9 +46,9 @@ def solve(
     Args:
         alpha: the weight of the trails; 0 gives the stochastic savings algorithm
         beta: the weight of the savings
-        rho: the share of a trail that outlasts an iteration
-        elitists: the weight of the best solution so far; one ant fewer than this is ranked
-        ants: solutions an iteration; by default n
+        rho: the trail persistence, the share of a trail that is left after an iteration
+        elitists: the weight of the best solution so far; the best elitists - 1 ants also lay trails
+        ants: solutions per iteration; by default n
         candidates: how many feasible merges of the largest savings are drawn from; by default n/4
         initial_trail: in units of 1 / L, where L is the first iteration's best cost
         swap: make each customer's best swap at once (first), or only the best of all (best)
@@ -57,17 +57,17 @@ def solve(
     """
     n, network, state = problem.n, network_of(problem), new_state(run.rng)
     savings = savings_list(network.distances, gainless_merges)
-    appeal = powered(savings.saving, beta, FAINTEST_APPEAL)
-    merging = new_merging(n, candidates or max(1, n // 4))
-    improve, room = _local_search(network, swap == "best", reinsert), new_tour(n)
+    heuristic = scaled_power(savings.saving, beta, MIN_HEURISTIC)
+    work = new_merge_workspace(n, candidates or max(1, n // 4))
+    improve, buffer = _local_search(network, swap == "best", reinsert), new_tour(n)
     colony = Colony(problem, elitists, rho, initial_trail)
 
     while not run.exhausted():
         trails = colony.trails[savings.first, savings.second]
-        weights = appeal * powered(trails, alpha, FAINTEST_TRAIL)
+        weights = heuristic * scaled_power(trails, alpha, MIN_TRAIL)
         for _ in range(ants or n):
-            size = merge_routes(network, savings, weights, merging, state, room)
-            tour, cost = improve(room[:size].tobytes())
+            size = merge_routes(network, savings, weights, work, state, buffer)
+            tour, cost = improve(buffer[:size].tobytes())
             run.count(evaluations=1)
             if colony.admit(tour, cost):
                 run.report(routes_of(tour))
@@ -81,17 +81,20 @@ def solve(
 def _local_search(
     network: Network, steepest: bool, reinsert: bool
 ) -> Callable[[bytes], tuple[Nodes, float]]:
-    """Swaps, then 2-opt. Results are remembered, as a converged colony builds few solutions."""
-    swapping = new_swapping(network.distances)
-    reinserting = new_reinserting(len(network.demands) - 1)
+    """Return a function that improves a tour, given as bytes, by swaps and then 2-opt.
+
+    It caches its results, as a converged colony builds the same few solutions again and again.
+    """
+    swap_work = new_swap_workspace(network.distances)
+    reinsert_work = new_reinsert_workspace(len(network.demands) - 1)
 
     @lru_cache(maxsize=1024)
     def improve(built: bytes) -> tuple[Nodes, float]:
         tour = np.frombuffer(built, np.uint32).copy()
         if reinsert:
-            reinsert_search(network, reinserting, tour, steepest)
+            reinsert_search(network, reinsert_work, tour, steepest)
         else:
-            swap_search(network, swapping, tour, steepest)
+            swap_search(network, swap_work, tour, steepest)
         return tour, two_opt(network.distances, tour)
 
     return improve

@@ -1,8 +1,8 @@
 """Local search by exchanging two customers of different routes, each into the other's place.
 
-A swap that shortens the solution shortens it at one of its two places at least, and there the
-newcomer is nearer than the leaver to one of the two neighbours. Only such newcomers are tried,
-which misses no improving swap.
+A swap that shortens the solution must shorten it at one of its two places at least. There, the
+incoming customer is nearer than the outgoing one to the predecessor or to the successor. Only such
+incoming customers are tried, which misses no improving swap.
 """
 
 from typing import NamedTuple
@@ -11,26 +11,27 @@ import numpy as np
 
 from heurbench.kernels.jit import bare, bare_inlined
 from heurbench.kernels.network import TOLERANCE, Floats, Network
-from heurbench.solvers.reimann2002.tours import SHORTER, Nodes, nearest_customers
+from heurbench.solvers.reimann2002.tours import IMPROVEMENT_FACTOR, Nodes, nearest_customers
 
 
-class Swapping(NamedTuple):
-    """The search's workspace."""
+class SwapWorkspace(NamedTuple):
+    """The neighbour lists and the scratch arrays of `swap_search`."""
 
     nearest: Nodes
     place: Nodes
-    """Of each customer, in the tour."""
+    """Each customer's index in the tour."""
     route: Nodes
-    """Of each customer."""
+    """The number of each customer's route."""
     load: Floats
-    """Of each route, like `duration`."""
+    """Each route's load."""
     duration: Floats
+    """Each route's travel plus service time."""
 
 
-def new_swapping(distances: Floats) -> Swapping:
+def new_swap_workspace(distances: Floats) -> SwapWorkspace:
     """A workspace for one problem."""
     size = len(distances)
-    return Swapping(
+    return SwapWorkspace(
         nearest=nearest_customers(distances),
         place=np.zeros(size, np.uint32),
         route=np.zeros(size, np.uint32),
@@ -40,7 +41,7 @@ def new_swapping(distances: Floats) -> Swapping:
 
 
 @bare
-def swap_search(network: Network, work: Swapping, tour: Nodes, steepest: bool) -> None:
+def swap_search(network: Network, work: SwapWorkspace, tour: Nodes, steepest: bool) -> None:
     """Swap until no feasible swap shortens `tour`.
 
     Customers take turns, and each makes its best swap at once. With `steepest`, only the best
@@ -48,21 +49,21 @@ def swap_search(network: Network, work: Swapping, tour: Nodes, steepest: bool) -
     """
     _measure(network, work, tour)
     n = len(work.place) - 1
-    customer = quiet = best_customer = best_partner = 0
+    customer = idle_turns = best_customer = best_partner = 0
     best_gain = 0.0
-    while quiet < n:
+    while idle_turns < n:
         customer = customer + 1 if customer < n else 1
-        quiet += 1
+        idle_turns += 1
         partner, gain = _best_partner(network, work, tour, customer)
         if gain > best_gain:
             best_customer, best_partner, best_gain = customer, partner, gain
-        if best_gain > 0 and (quiet == n or not steepest):
+        if best_gain > 0 and (idle_turns == n or not steepest):
             _swap(network, work, tour, best_customer, best_partner)
-            quiet, best_gain = 0, 0.0
+            idle_turns, best_gain = 0, 0.0
 
 
 @bare_inlined
-def _measure(network: Network, work: Swapping, tour: Nodes) -> None:
+def _measure(network: Network, work: SwapWorkspace, tour: Nodes) -> None:
     route, load, duration = 0, 0.0, 0.0
     for place in range(1, len(tour)):
         node = tour[place]
@@ -77,8 +78,11 @@ def _measure(network: Network, work: Swapping, tour: Nodes) -> None:
 
 
 @bare_inlined
-def _best_partner(network: Network, work: Swapping, tour: Nodes, i: int) -> tuple[int, float]:
-    """Of the customers that shorten the way through i's place: the best to swap, and its gain."""
+def _best_partner(network: Network, work: SwapWorkspace, tour: Nodes, i: int) -> tuple[int, float]:
+    """Return the best customer to swap with `i` and the distance saved, or zeros if none.
+
+    Only customers that would shorten the route of `i` are considered.
+    """
     d, own = network.distances, work.route[i]
     before, after = tour[work.place[i] - 1], tour[work.place[i] + 1]
     old_here = d[before, i] + d[after, i]
@@ -105,7 +109,7 @@ def _best_partner(network: Network, work: Swapping, tour: Nodes, i: int) -> tupl
             old, new = old_here + old_there, new_here + new_there
             extra_service = network.service[j] - network.service[i]
             if (
-                new < old * SHORTER
+                new < old * IMPROVEMENT_FACTOR
                 and (old - new > best_gain or (old - new == best_gain and j < best))
                 and work.duration[own] + new_here - old_here + extra_service <= limit
                 and work.duration[other] + new_there - old_there - extra_service <= limit
@@ -115,7 +119,7 @@ def _best_partner(network: Network, work: Swapping, tour: Nodes, i: int) -> tupl
 
 
 @bare_inlined
-def _swap(network: Network, work: Swapping, tour: Nodes, i: int, j: int) -> None:
+def _swap(network: Network, work: SwapWorkspace, tour: Nodes, i: int, j: int) -> None:
     _replace(network, work, tour, i, j)
     _replace(network, work, tour, j, i)
     work.place[i], work.place[j] = work.place[j], work.place[i]
@@ -123,7 +127,7 @@ def _swap(network: Network, work: Swapping, tour: Nodes, i: int, j: int) -> None
 
 
 @bare_inlined
-def _replace(network: Network, work: Swapping, tour: Nodes, old: int, new: int) -> None:
+def _replace(network: Network, work: SwapWorkspace, tour: Nodes, old: int, new: int) -> None:
     d, place, route = network.distances, work.place[old], work.route[old]
     before, after = tour[place - 1], tour[place + 1]
     tour[place] = new

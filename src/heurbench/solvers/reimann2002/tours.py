@@ -1,4 +1,4 @@
-"""How ants write a solution: one array of all routes, between visits to the depot.
+"""The ants' form of a solution, a tour: one array of all routes, separated by the depot.
 
 `[0, 3, 1, 0, 2, 0]` is the routes 3-1 and 2. No route is empty.
 """
@@ -11,19 +11,19 @@ from numpy.typing import NDArray
 from heurbench.kernels.network import Floats
 
 Nodes = NDArray[np.uint32]
-"""Unsigned, so that Numba need not test each index for counting from the end."""
+"""Node numbers are unsigned, so that Numba need not test for a negative index."""
 
-SHORTER = 1 - 1e-12
-"""A move must shorten what it changes by this factor, so that rounding cannot make a cycle."""
+IMPROVEMENT_FACTOR = 1 - 1e-12
+"""A new length must be below the old one times this, so that rounding cannot cause cycling."""
 
 
 def new_tour(n: int) -> Nodes:
-    """Room for any solution of `n` customers."""
+    """Allocate an array that is long enough for any solution with `n` customers."""
     return np.zeros(2 * n + 1, np.uint32)
 
 
 def routes_of(tour: Nodes) -> list[list[int]]:
-    """The routes, as `run.report` takes them."""
+    """Split a tour into lists of customers, as `run.report` takes them."""
     depots = np.flatnonzero(tour == 0)
     return [tour[start + 1 : end].tolist() for start, end in pairwise(depots)]
 

@@ -2,12 +2,12 @@
 
 from heurbench.kernels.jit import bare, bare_inlined
 from heurbench.kernels.network import Floats
-from heurbench.solvers.reimann2002.tours import SHORTER, Nodes
+from heurbench.solvers.reimann2002.tours import IMPROVEMENT_FACTOR, Nodes
 
 
 @bare
 def two_opt(distances: Floats, tour: Nodes) -> float:
-    """Reverse stretches within routes until none shortens `tour`, and return its length."""
+    """Reverse segments within routes until none shortens `tour`, and return its total distance."""
     start = 0
     for end in range(1, len(tour)):
         if tour[end] == 0:
@@ -28,7 +28,10 @@ def _sweep(d: Floats, route: Nodes) -> bool:
         before, head = route[first - 1], route[first]
         for last in range(first + 1, len(route) - 1):
             tail, after = route[last], route[last + 1]
-            if d[before, tail] + d[head, after] < (d[before, head] + d[tail, after]) * SHORTER:
+            if (
+                d[before, tail] + d[head, after]
+                < (d[before, head] + d[tail, after]) * IMPROVEMENT_FACTOR
+            ):
                 low, high = first, last
                 while low < high:
                     route[low], route[high] = route[high], route[low]

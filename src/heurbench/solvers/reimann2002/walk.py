@@ -1,4 +1,7 @@
-"""The standard ant system's construction: a random nearest neighbour, one route at a time."""
+"""The standard ant system's construction: a randomised nearest neighbour heuristic.
+
+An ant fills one route at a time, and returns to the depot when no candidate fits.
+"""
 
 from typing import NamedTuple
 
@@ -7,24 +10,25 @@ import numpy as np
 from heurbench.kernels.jit import bare
 from heurbench.kernels.network import TOLERANCE, Floats, Network
 from heurbench.kernels.random import State
-from heurbench.solvers.reimann2002.roulette import spin
+from heurbench.solvers.reimann2002.roulette import roulette_wheel
 from heurbench.solvers.reimann2002.tours import Nodes, nearest_customers
 
 
-class Walking(NamedTuple):
-    """An ant's rules and workspace."""
+class WalkWorkspace(NamedTuple):
+    """The settings and the scratch arrays of `walk`."""
 
     nearest: Nodes
     candidates: int
     """How many of a customer's nearest an ant chooses from. At the depot it considers all."""
     widen: bool
-    """Whether it turns to the other customers, before the depot, when no candidate fits."""
+    """Whether an ant tries all other customers when no candidate fits, before it ends the route."""
     demand: Floats
-    """NaN for a visited customer, which therefore passes no test of capacity."""
+    """Each customer's demand. It is NaN once visited, so that every capacity test then fails."""
     finish: Floats
     """The time to serve a customer and drive on to the depot."""
     choices: Nodes
     cumulative: Floats
+    """The running sums of the weights of `choices`, the customers that may come next."""
 
 
 def visibility(distances: Floats, f: float, g: float) -> Floats:
@@ -33,10 +37,10 @@ def visibility(distances: Floats, f: float, g: float) -> Floats:
     return home + out - g * distances + f * np.abs(home - out)
 
 
-def new_walking(network: Network, candidates: int, widen: bool) -> Walking:
+def new_walk_workspace(network: Network, candidates: int, widen: bool) -> WalkWorkspace:
     """A workspace for one problem."""
     size = len(network.demands)
-    return Walking(
+    return WalkWorkspace(
         nearest=nearest_customers(network.distances),
         candidates=min(candidates, size - 1),
         widen=widen,
@@ -49,11 +53,12 @@ def new_walking(network: Network, candidates: int, widen: bool) -> Walking:
 
 @bare
 def walk(
-    network: Network, weights: Floats, work: Walking, state: State, start: int, tour: Nodes
+    network: Network, weights: Floats, work: WalkWorkspace, state: State, start: int, tour: Nodes
 ) -> int:
-    """Visit all customers from `start` on, drawing by `weights`. Return how much of `tour` is used.
+    """Build a solution in `tour` that begins with customer `start`. Return the entries used.
 
-    Each customer must fit a route of its own.
+    The step from i to j is drawn in proportion to `weights[i, j]`. Each customer must fit a route
+    of its own.
     """
     distances, n = network.distances, len(work.demand) - 1
     capacity, limit = network.capacity + TOLERANCE, network.max_duration + TOLERANCE
@@ -83,5 +88,5 @@ def walk(
                 work.choices[np.uint32(size)], work.cumulative[np.uint32(size)] = j, total
                 size += fits
             begin, end = end, n if work.widen else end
-        node = work.choices[spin(state, work.cumulative, size)] if size else np.uint32(0)
+        node = work.choices[roulette_wheel(state, work.cumulative, size)] if size else np.uint32(0)
     return used
