@@ -11,7 +11,7 @@ from heurbench.kernels.random import new_state
 from heurbench.problems import generate
 from heurbench.problems.load import as_instance
 from heurbench.solvers.ishibuchi2002 import mogls, spea
-from tests.naive.emo import Emo
+from tests.naive.ishibuchi2002 import Emo
 from tests.naive.splitmix import SplitMix
 from tests.solving import run_solver
 

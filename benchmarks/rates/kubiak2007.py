@@ -13,8 +13,8 @@ from heurbench.problems.load import as_instance
 from heurbench.solvers.kubiak2007 import memetic, multi_start
 from heurbench.solvers.kubiak2007.cecpx2 import cecpx2, common_edges
 from heurbench.solvers.kubiak2007.local_search import routes_of
-from heurbench.solvers.kubiak2007.starts import random_walk
-from tests.naive.cached_search import Descent, walk_of
+from heurbench.solvers.kubiak2007.random_solutions import random_walk
+from tests.naive.kubiak2007 import Descent, walk_of
 from tests.solving import run_solver
 
 Rate = Callable[[], tuple[int, float]]

@@ -10,8 +10,8 @@ from heurbench.problems import generate
 from heurbench.problems.load import as_instance
 from heurbench.problems.routing.problem import RoutingProblem
 from heurbench.solvers.osaba2013 import amcpa, plain_ga
-from heurbench.solvers.osaba2013.setting import HRX, HX, MOX, OBX, OX, Choices
-from tests.naive.generational import Twin
+from heurbench.solvers.osaba2013.context import HRX, HX, MOX, OBX, OX, Choices
+from tests.naive.osaba2013 import Twin
 from tests.solving import run_solver
 
 Rate = Callable[[], tuple[int, float]]

@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from heurbench.solvers.ishibuchi2002.dominance import admit, is_covered
-from tests.naive import emo as naive
+from tests.naive import ishibuchi2002 as naive
 
 
 @given(st.lists(st.tuples(st.integers(0, 9), st.integers(-2, 2)), min_size=1, max_size=40))

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from heurbench.solvers.ishibuchi2002.clustering import prune
 from heurbench.solvers.ishibuchi2002.selection import fill_wheel, spin, strength_fitness
 from heurbench.solvers.ishibuchi2002.variation import reorder, shift
-from tests.naive import emo as naive
+from tests.naive import ishibuchi2002 as naive
 from tests.naive.splitmix import SplitMix
 
 points = st.lists(st.tuples(st.integers(0, 5), st.integers(0, 5)), min_size=1, max_size=12)

@@ -10,7 +10,7 @@ from heurbench.problems import generate
 from heurbench.problems.flowshop.problem import FlowShop
 from heurbench.problems.load import as_instance
 from heurbench.solvers.ishibuchi2002 import driver, mogls, spea
-from tests.naive import emo as naive
+from tests.naive import ishibuchi2002 as naive
 from tests.naive.flowshop import objectives
 from tests.naive.splitmix import SplitMix
 from tests.shops import shops

@@ -11,7 +11,7 @@ from heurbench.problems import generate
 from heurbench.problems.load import as_instance
 from heurbench.runs.run import Run
 from heurbench.solvers.kubiak2007.local_search import LocalSearch, routes_of
-from heurbench.solvers.kubiak2007.starts import random_walk
+from heurbench.solvers.kubiak2007.random_solutions import random_walk
 
 seeds = st.integers(0, 10_000)
 strategies = st.sampled_from(["greedy", "steepest"])

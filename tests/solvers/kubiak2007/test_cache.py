@@ -6,11 +6,11 @@ from hypothesis import strategies as st
 from heurbench.problems import generate
 from heurbench.solvers.kubiak2007.cecpx2 import common_edges
 from heurbench.solvers.kubiak2007.descent import begin, descend
+from heurbench.solvers.kubiak2007.descent_state import EVALUATIONS, HITS, INVALIDATIONS, MOVES
 from heurbench.solvers.kubiak2007.local_search import PHASES
 from heurbench.solvers.kubiak2007.moves import MERGE, SWAP, TWO_OPT
 from heurbench.solvers.kubiak2007.routes import write_walk
-from heurbench.solvers.kubiak2007.search import EVALUATIONS, HITS, INVALIDATIONS, MOVES
-from tests.naive.cached_search import walk_of
+from tests.naive.kubiak2007 import walk_of
 from tests.solvers.kubiak2007 import cases
 
 

@@ -12,9 +12,9 @@ from heurbench.problems.load import as_instance
 from heurbench.solvers.kubiak2007.cecpx2 import cecpx2, common_edges
 from heurbench.solvers.kubiak2007.local_search import routes_of
 from heurbench.solvers.kubiak2007.optimal_split import optimal_split
+from heurbench.solvers.kubiak2007.random_solutions import random_walk
 from heurbench.solvers.kubiak2007.spx import mutant, spx
-from heurbench.solvers.kubiak2007.starts import random_walk
-from tests.naive.cached_search import clusters_of, edges_of, walk_of
+from tests.naive.kubiak2007 import clusters_of, edges_of, walk_of
 from tests.solvers.kubiak2007 import cases
 
 

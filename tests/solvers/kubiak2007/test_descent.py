@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from heurbench.problems import generate
 from heurbench.solvers.kubiak2007.cecpx2 import cecpx2, common_edges
 from heurbench.solvers.kubiak2007.local_search import routes_of
-from tests.naive.cached_search import Descent, edges_of, walk_of
+from tests.naive.kubiak2007 import Descent, edges_of, walk_of
 from tests.solvers.kubiak2007 import cases
 
 

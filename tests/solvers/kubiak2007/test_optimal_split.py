@@ -12,7 +12,7 @@ from heurbench.problems import generate
 from heurbench.problems.load import as_instance
 from heurbench.solvers.kubiak2007.local_search import routes_of
 from heurbench.solvers.kubiak2007.optimal_split import optimal_split
-from tests.naive.cached_search import splits
+from tests.naive.kubiak2007 import splits
 
 
 @given(

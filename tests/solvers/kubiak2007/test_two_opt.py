@@ -10,7 +10,7 @@ from heurbench.solvers.kubiak2007.descent import begin, descend
 from heurbench.solvers.kubiak2007.local_search import routes_of
 from heurbench.solvers.kubiak2007.moves import HEADS, TAILS, TWO_OPT, Move, make
 from heurbench.solvers.kubiak2007.routes import write_walk
-from tests.naive.cached_search import edges_of, walk_of
+from tests.naive.kubiak2007 import edges_of, walk_of
 from tests.solvers.kubiak2007 import cases
 
 START = [[1, 2, 3, 4, 5, 6], [7, 8, 9, 10, 11, 12]]

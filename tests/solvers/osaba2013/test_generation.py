@@ -8,11 +8,11 @@ from hypothesis import strategies as st
 
 from heurbench.kernels import random
 from heurbench.problems import generate
+from heurbench.solvers.osaba2013.context import HRX, HX, MOX, OBX, OX, Choices, setting_of
 from heurbench.solvers.osaba2013.generation import Variation, generation, populate, sort_best
 from heurbench.solvers.osaba2013.pool import new_pool, solution_in
-from heurbench.solvers.osaba2013.setting import HRX, HX, MOX, OBX, OX, Choices, setting_of
 from tests.awkward import problems
-from tests.naive.generational import Twin
+from tests.naive.osaba2013 import Twin
 
 CHOICES = st.builds(Choices, *[st.booleans()] * 4, st.sampled_from([0.0, 0.4, 1.0]))
 RATES = st.sampled_from([1.0, 0.5, 0.0])

@@ -14,7 +14,7 @@ from heurbench.problems.load import as_instance
 from heurbench.runs.run import Run
 from heurbench.solvers.osaba2013 import amcpa, plain_ga
 from heurbench.solvers.osaba2013.amcpa import Progress, Rule, adapted
-from heurbench.solvers.osaba2013.setting import MOX, OBX, OX
+from heurbench.solvers.osaba2013.context import MOX, OBX, OX
 from tests.awkward import problems
 from tests.naive.permutations import Plain
 from tests.solving import run_solver

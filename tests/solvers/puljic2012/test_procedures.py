@@ -23,7 +23,7 @@ from heurbench.solvers.puljic2012.procedures import (
     try_mutations,
 )
 from tests.awkward import problems
-from tests.naive import repeated as naive
+from tests.naive import puljic2012 as naive
 from tests.naive.permutations import MUTATIONS, Plain
 
 NO_LIMIT = 10**9

@@ -4,7 +4,7 @@ from heurbench.kernels.jit import bare
 from heurbench.kernels.schedules import Schedules
 from heurbench.solvers.ishibuchi2002.clustering import prune
 from heurbench.solvers.ishibuchi2002.dominance import admit, is_covered
-from heurbench.solvers.ishibuchi2002.search import Search
+from heurbench.solvers.ishibuchi2002.state import Search
 
 
 @bare

@@ -5,7 +5,7 @@ from typing import Any
 
 from heurbench.kernels.schedules import orders
 from heurbench.solvers.ishibuchi2002.archive import remember
-from heurbench.solvers.ishibuchi2002.search import Search, with_room
+from heurbench.solvers.ishibuchi2002.state import Search, with_room
 
 BUDGETS = ("evaluations", "iterations", "cpu_seconds", "wall_seconds", "stall")
 

@@ -3,7 +3,7 @@
 from heurbench.kernels.jit import bare, bare_inlined
 from heurbench.kernels.random import below
 from heurbench.kernels.schedules import ORDER, copy, evaluate
-from heurbench.solvers.ishibuchi2002.search import Search, random_direction, weighted
+from heurbench.solvers.ishibuchi2002.state import Search, random_direction, weighted
 from heurbench.solvers.ishibuchi2002.variation import shift
 
 

@@ -14,7 +14,8 @@ from heurbench.runs.traits import solver
 from heurbench.solvers.ishibuchi2002.archive import remember
 from heurbench.solvers.ishibuchi2002.driver import BUDGETS, drive
 from heurbench.solvers.ishibuchi2002.local_search import draw_pool, improve, take_offspring
-from heurbench.solvers.ishibuchi2002.search import (
+from heurbench.solvers.ishibuchi2002.selection import Wheel, fill_wheel, spin
+from heurbench.solvers.ishibuchi2002.state import (
     MAX_JOBS,
     Search,
     Settings,
@@ -22,7 +23,6 @@ from heurbench.solvers.ishibuchi2002.search import (
     next_generation,
     random_direction,
 )
-from heurbench.solvers.ishibuchi2002.selection import Wheel, fill_wheel, spin
 from heurbench.solvers.ishibuchi2002.variation import bear_child, bear_copy, bear_founders
 
 

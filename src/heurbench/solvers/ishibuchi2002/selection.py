@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from heurbench.kernels.jit import bare, bare_inlined
 from heurbench.kernels.random import State, below, uniform
 from heurbench.solvers.ishibuchi2002.dominance import Points, covers
-from heurbench.solvers.ishibuchi2002.search import weighted
+from heurbench.solvers.ishibuchi2002.state import weighted
 
 Wheel = NDArray[np.float64]
 Fitness = NDArray[np.int64]

@@ -13,14 +13,14 @@ from heurbench.runs.traits import solver
 from heurbench.solvers.ishibuchi2002.archive import remember
 from heurbench.solvers.ishibuchi2002.driver import BUDGETS, drive
 from heurbench.solvers.ishibuchi2002.local_search import draw_pool, improve, take_offspring
-from heurbench.solvers.ishibuchi2002.search import (
+from heurbench.solvers.ishibuchi2002.selection import Fitness, binary_tournament, strength_fitness
+from heurbench.solvers.ishibuchi2002.state import (
     MAX_JOBS,
     Search,
     Settings,
     new_search,
     next_generation,
 )
-from heurbench.solvers.ishibuchi2002.selection import Fitness, binary_tournament, strength_fitness
 from heurbench.solvers.ishibuchi2002.variation import bear_child, bear_founders
 
 

@@ -15,7 +15,7 @@ from heurbench.kernels.schedules import (
     copy,
     evaluate,
 )
-from heurbench.solvers.ishibuchi2002.search import Search
+from heurbench.solvers.ishibuchi2002.state import Search
 
 
 @bare_inlined

@@ -4,10 +4,10 @@ from heurbench.kernels.jit import bare, bare_inlined
 from heurbench.kernels.network import Ints
 from heurbench.kernels.random import below, shuffle
 from heurbench.solvers.kubiak2007.cache import clear, update_swap, update_two_opt
+from heurbench.solvers.kubiak2007.descent_state import EVALUATIONS, INVALIDATIONS, MOVES, Search
 from heurbench.solvers.kubiak2007.merge import scan_merge
 from heurbench.solvers.kubiak2007.moves import MERGE, SWAP, TWO_OPT, Move, make
 from heurbench.solvers.kubiak2007.routes import read_walk
-from heurbench.solvers.kubiak2007.search import EVALUATIONS, INVALIDATIONS, MOVES, Search
 from heurbench.solvers.kubiak2007.swap import scan_swap
 from heurbench.solvers.kubiak2007.two_opt import scan_two_opt
 

@@ -9,9 +9,9 @@ from heurbench.kernels.network import Ints, Network, network_of
 from heurbench.kernels.random import new_state
 from heurbench.solvers.kubiak2007.cache import new_cache
 from heurbench.solvers.kubiak2007.descent import begin, descend
+from heurbench.solvers.kubiak2007.descent_state import EVENTS, Search
 from heurbench.solvers.kubiak2007.moves import MERGE, OPERATORS, SWAP, TWO_OPT
 from heurbench.solvers.kubiak2007.routes import new_routes, write_walk
-from heurbench.solvers.kubiak2007.search import EVENTS, Search
 
 Strategy = Literal["greedy", "steepest"]
 Caching = Literal["none", "all", "swap"]

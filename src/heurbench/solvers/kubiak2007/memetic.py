@@ -19,8 +19,8 @@ from heurbench.solvers.kubiak2007.local_search import (
     Strategy,
     unsupported,
 )
+from heurbench.solvers.kubiak2007.random_solutions import random_walk
 from heurbench.solvers.kubiak2007.spx import mutant, spx
-from heurbench.solvers.kubiak2007.starts import random_walk
 
 Rate = Annotated[float, Ge(0), Le(1)]
 

@@ -4,8 +4,8 @@ import numpy as np
 
 from heurbench.kernels.jit import bare
 from heurbench.kernels.network import TOLERANCE
+from heurbench.solvers.kubiak2007.descent_state import EVALUATIONS, Search
 from heurbench.solvers.kubiak2007.moves import HEADS, MERGE, TAILS, Move
-from heurbench.solvers.kubiak2007.search import EVALUATIONS, Search
 
 
 @bare

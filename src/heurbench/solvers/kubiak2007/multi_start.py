@@ -15,7 +15,7 @@ from heurbench.solvers.kubiak2007.local_search import (
     Strategy,
     unsupported,
 )
-from heurbench.solvers.kubiak2007.starts import random_walk
+from heurbench.solvers.kubiak2007.random_solutions import random_walk
 
 
 @solver(problems=("cvrp",), refuse=unsupported)

@@ -4,9 +4,9 @@ import numpy as np
 
 from heurbench.kernels.jit import bare, bare_inlined
 from heurbench.kernels.network import TOLERANCE, Network
+from heurbench.solvers.kubiak2007.descent_state import EVALUATIONS, HITS, Search
 from heurbench.solvers.kubiak2007.moves import SWAP, Move
 from heurbench.solvers.kubiak2007.routes import ENTERING, LEAVING, Routes, signed
-from heurbench.solvers.kubiak2007.search import EVALUATIONS, HITS, Search
 
 
 @bare

@@ -5,8 +5,8 @@ import numpy as np
 from heurbench.kernels.jit import bare, bare_inlined
 from heurbench.kernels.network import TOLERANCE
 from heurbench.solvers.kubiak2007.cache import edge_key
+from heurbench.solvers.kubiak2007.descent_state import EVALUATIONS, HITS, Search
 from heurbench.solvers.kubiak2007.moves import HEADS, TAILS, TWO_OPT, Move
-from heurbench.solvers.kubiak2007.search import EVALUATIONS, HITS, Search
 
 
 @bare

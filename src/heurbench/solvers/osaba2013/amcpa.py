@@ -10,9 +10,9 @@ from heurbench.kernels.random import State, below, new_state
 from heurbench.problems.routing.problem import RoutingProblem
 from heurbench.runs.run import Run
 from heurbench.runs.traits import solver
+from heurbench.solvers.osaba2013.context import HRX, HX, OBX, OX, Choices, Setting, setting_of
 from heurbench.solvers.osaba2013.generation import Variation, generation, populate
 from heurbench.solvers.osaba2013.pool import Pool, new_pool, solution_in
-from heurbench.solvers.osaba2013.setting import HRX, HX, OBX, OX, Choices, Setting, setting_of
 
 Share = Annotated[float, Ge(0), Le(1)]
 

@@ -11,11 +11,11 @@ import numpy as np
 from heurbench.kernels.jit import bare, bare_inlined
 from heurbench.kernels.network import Floats, Ints
 from heurbench.kernels.random import State, below, shuffle, uniform
-from heurbench.solvers.osaba2013.halves import cross_routes
+from heurbench.solvers.osaba2013.context import Setting
+from heurbench.solvers.osaba2013.half_crossovers import cross_routes
 from heurbench.solvers.osaba2013.insertion import build_insertion, draw_insertion
 from heurbench.solvers.osaba2013.pool import BUILT, Pool
 from heurbench.solvers.osaba2013.routes import add_routes, routes_fitness
-from heurbench.solvers.osaba2013.setting import Setting
 from heurbench.solvers.osaba2013.tours import (
     build_two_opt,
     cross_tours,

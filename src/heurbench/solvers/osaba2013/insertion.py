@@ -7,6 +7,7 @@ import numpy as np
 from heurbench.kernels.jit import bare, bare_inlined
 from heurbench.kernels.network import TOLERANCE
 from heurbench.kernels.random import State, below
+from heurbench.solvers.osaba2013.context import Setting
 from heurbench.solvers.osaba2013.pool import COLLECTED, DELIVERED, DELIVERIES, DURATION, Pool
 from heurbench.solvers.osaba2013.routes import (
     add_routes,
@@ -14,7 +15,6 @@ from heurbench.solvers.osaba2013.routes import (
     fleet_faults,
     routes_fitness,
 )
-from heurbench.solvers.osaba2013.setting import Setting
 
 
 @bare_inlined

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from heurbench.kernels.crossovers import Marks
 from heurbench.kernels.network import Floats, Ints
-from heurbench.solvers.osaba2013.setting import Setting
+from heurbench.solvers.osaba2013.context import Setting
 
 Indices = NDArray[np.uint32]
 

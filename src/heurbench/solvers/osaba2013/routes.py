@@ -4,6 +4,7 @@ import numpy as np
 
 from heurbench.kernels.jit import bare, bare_inlined
 from heurbench.kernels.network import TOLERANCE
+from heurbench.solvers.osaba2013.context import Setting
 from heurbench.solvers.osaba2013.pool import (
     COLLECTED,
     DELIVERED,
@@ -13,7 +14,6 @@ from heurbench.solvers.osaba2013.pool import (
     Indices,
     Pool,
 )
-from heurbench.solvers.osaba2013.setting import Setting
 
 
 @bare_inlined

@@ -14,8 +14,8 @@ from heurbench.kernels.jit import bare, bare_inlined
 from heurbench.kernels.mutations import copy_into, invert
 from heurbench.kernels.network import Floats
 from heurbench.kernels.random import State, below, bits
+from heurbench.solvers.osaba2013.context import MOX, OX, Setting
 from heurbench.solvers.osaba2013.pool import Indices, Pool
-from heurbench.solvers.osaba2013.setting import MOX, OX, Setting
 
 
 @bare

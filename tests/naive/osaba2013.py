@@ -6,7 +6,7 @@ A solution is a list of routes, or for the TSP a list of all cities. `draws` has
 
 from itertools import pairwise
 
-from heurbench.solvers.osaba2013.setting import HRX, MOX, OX
+from heurbench.solvers.osaba2013.context import HRX, MOX, OX
 from tests.naive import permutations
 from tests.naive.permutations import Plain
 

@@ -4,9 +4,9 @@ import numpy as np
 
 from heurbench.kernels.jit import bare
 from heurbench.kernels.random import State, uniform
+from heurbench.solvers.osaba2013.context import HRX, Setting
 from heurbench.solvers.osaba2013.pool import LENGTH, Pool
 from heurbench.solvers.osaba2013.routes import add_routes, copy_route, routes_fitness
-from heurbench.solvers.osaba2013.setting import HRX, Setting
 
 
 @bare
