@@ -13,7 +13,7 @@ from heurbench.problems.load import as_instance
 from heurbench.solvers.kubiak2007 import memetic, multi_start
 from heurbench.solvers.kubiak2007.cecpx2 import cecpx2, common_edges
 from heurbench.solvers.kubiak2007.local_search import routes_of
-from heurbench.solvers.kubiak2007.random_solutions import random_walk
+from heurbench.solvers.kubiak2007.random_solutions import random_solution
 from tests.naive.kubiak2007 import Descent, walk_of
 from tests.solving import run_solver
 
@@ -37,14 +37,14 @@ def _ours(solve: Callable[..., None]) -> tuple[int, float]:
 
 def _twin_multi_start() -> tuple[int, float]:
     state = new_state(np.random.default_rng(1))
-    start = partial(random_walk, network_of(PROBLEM), state, 0.5)
+    start = partial(random_solution, network_of(PROBLEM), state, 0.5)
     return _twin(Descent(PROBLEM, "greedy", state=state), start)
 
 
 def _twin_memetic() -> tuple[int, float]:
     """Steepest descents from children of two local optima."""
     state = new_state(np.random.default_rng(1))
-    starts = (routes_of(random_walk(network_of(PROBLEM), state, 0.5)) for _ in range(2))
+    starts = (routes_of(random_solution(network_of(PROBLEM), state, 0.5)) for _ in range(2))
     greedy = Descent(PROBLEM, "greedy", state=state)
     first, second = (np.array(walk_of(greedy.improve(routes))) for routes in starts)
     child = partial(cecpx2, state, first, second, common_edges(first, second, PROBLEM.n))

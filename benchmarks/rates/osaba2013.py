@@ -1,4 +1,4 @@
-"""Newcomers a second: the solvers, and a twin that builds and evaluates each one whole."""
+"""Mutants and children a second: the solvers, and a twin that builds and evaluates each whole."""
 
 import random
 import time
@@ -10,7 +10,7 @@ from heurbench.problems import generate
 from heurbench.problems.load import as_instance
 from heurbench.problems.routing.problem import RoutingProblem
 from heurbench.solvers.osaba2013 import amcpa, plain_ga
-from heurbench.solvers.osaba2013.context import HRX, HX, MOX, OBX, OX, Choices
+from heurbench.solvers.osaba2013.context import HRX, HX, MOX, OBX, OX, OperatorChoices
 from tests.naive.osaba2013 import Twin
 from tests.solving import run_solver
 
@@ -27,7 +27,7 @@ def twin(
 ) -> tuple[int, float]:
     rng = random.Random(1)
     draws = SimpleNamespace(below=rng.randrange, uniform=rng.random, bit=lambda: rng.getrandbits(1))
-    plain = Twin(problem, Choices(), draws)
+    plain = Twin(problem, OperatorChoices(), draws)
     members = [(plain.fitness(one), one) for one in (plain.random_solution() for _ in range(50))]
     evaluations, began = 0, time.process_time()
     while time.process_time() - began < 1:

@@ -1,4 +1,4 @@
-"""Slow twins of kernels/cached: no cache, and every changed route is built and measured whole."""
+"""A slow twin of Kubiak's local search: no cache, and each changed route is measured whole."""
 
 from collections import Counter
 from itertools import combinations, pairwise

@@ -21,12 +21,12 @@ class Twin(Plain):
     def fitness(self, solution):
         if self.tsp:
             return sum(self.distances[a][b] for a, b in pairwise([*solution, solution[0]]))
-        faults = sum(set(route) <= self.pickups for route in solution)
+        violations = sum(set(route) <= self.pickups for route in solution)
         surplus = len(solution) - (self.problem.vehicles or len(solution))
-        faults += abs(surplus) if self.problem.kind == "vrpb" else max(0, surplus)
+        violations += abs(surplus) if self.problem.kind == "vrpb" else max(0, surplus)
         if surplus > 0:
-            faults += min(map(len, solution)) / self.problem.n
-        return self.cost(solution) + self.penalty * faults
+            violations += min(map(len, solution)) / self.problem.n
+        return self.cost(solution) + self.penalty * violations
 
     def shuffled(self, values):
         values = list(values)
@@ -56,8 +56,12 @@ class Twin(Plain):
         if target is source:
             routes.append([customer])
         else:
-            turn = sum(c not in self.pickups for c in target)
-            places = range(turn, len(target) + 1) if customer in self.pickups else range(turn + 1)
+            first_pickup = sum(c not in self.pickups for c in target)
+            places = (
+                range(first_pickup, len(target) + 1)
+                if customer in self.pickups
+                else range(first_pickup + 1)
+            )
             target.insert(places[self.draws.below(len(places))], customer)
             if not self.fits(target):
                 if not self.choices.open_when_full:

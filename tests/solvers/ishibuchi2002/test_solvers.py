@@ -64,7 +64,7 @@ def solvers(draw):
 def test_a_run_equals_its_twin_wherever_it_pauses(problem, chosen, evaluations, seed, portion):
     solve, params = chosen
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(driver, "_evaluations_a_call", lambda *_: portion)
+        patch.setattr(driver, "_evaluations_per_call", lambda *_: portion)
         assert_equals_twin(solve, as_instance(problem), evaluations, seed, **params)
 
 

@@ -10,8 +10,8 @@ from heurbench.kernels.random import new_state
 from heurbench.problems import generate
 from heurbench.problems.load import as_instance
 from heurbench.runs.run import Run
-from heurbench.solvers.kubiak2007.local_search import LocalSearch, routes_of
-from heurbench.solvers.kubiak2007.random_solutions import random_walk
+from heurbench.solvers.kubiak2007.local_search import CachedLocalSearch, routes_of
+from heurbench.solvers.kubiak2007.random_solutions import random_solution
 
 seeds = st.integers(0, 10_000)
 strategies = st.sampled_from(["greedy", "steepest"])
@@ -41,7 +41,7 @@ def state_of(seed):
 
 
 def random_routes(problem, seed, cut_rate=0.2):
-    return routes_of(random_walk(network_of(problem), state_of(seed), cut_rate))
+    return routes_of(random_solution(network_of(problem), state_of(seed), cut_rate))
 
 
 def local_search(problem, seed=1, **settings):
@@ -54,4 +54,4 @@ def local_search(problem, seed=1, **settings):
         "neighbourhood": "n-1-2",
         "scan": "random",
     }
-    return LocalSearch(problem, run, **defaults | settings), run
+    return CachedLocalSearch(problem, run, **defaults | settings), run

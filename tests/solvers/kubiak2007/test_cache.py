@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from heurbench.problems import generate
 from heurbench.solvers.kubiak2007.cecpx2 import common_edges
-from heurbench.solvers.kubiak2007.descent import begin, descend
+from heurbench.solvers.kubiak2007.descent import descend, start_from
 from heurbench.solvers.kubiak2007.descent_state import EVALUATIONS, HITS, INVALIDATIONS, MOVES
 from heurbench.solvers.kubiak2007.local_search import PHASES
 from heurbench.solvers.kubiak2007.moves import MERGE, SWAP, TWO_OPT
@@ -20,15 +20,15 @@ def path(problem, seed, forbid=False, **settings):
     start, other = (np.array(walk_of(cases.random_routes(problem, seed + k))) for k in (0, 1))
     if forbid:
         search.routes.kept[:] = common_edges(start, other, problem.n)
-    begin(search, start)
+    start_from(search, start)
     walk, visited = np.zeros(2 * problem.n + 1, np.int64), []
     for first, last in PHASES[settings["neighbourhood"]]:
         optimal = False
         while not optimal:
-            moves = search.tally[:, MOVES].sum()
+            moves = search.counters[:, MOVES].sum()
             _, optimal = descend(search, first, last, 1)
             used, _ = write_walk(search.network, search.routes, walk)
-            visited.append((int(search.tally[:, MOVES].sum()), walk[:used].tolist()))
+            visited.append((int(search.counters[:, MOVES].sum()), walk[:used].tolist()))
             assert optimal or visited[-1][0] > moves
     return dict(visited), search
 
@@ -57,10 +57,10 @@ def test_any_cache_makes_the_same_moves_with_fewer_evaluations(
     # A step that the cache answers whole uses no quota, so the next one follows it unobserved.
     assert cached_path.items() <= plain_path.items()
     assert max(cached_path) == max(plain_path)
-    assert cached.tally[:, MOVES].tolist() == plain.tally[:, MOVES].tolist()
-    saved = plain.tally[:, EVALUATIONS] - cached.tally[:, EVALUATIONS]
-    assert saved.tolist() == cached.tally[:, HITS].tolist()
-    if problem.n >= 30 and problem.capacity < 100 and cached.tally[SWAP, MOVES] > 1:
+    assert cached.counters[:, MOVES].tolist() == plain.counters[:, MOVES].tolist()
+    saved = plain.counters[:, EVALUATIONS] - cached.counters[:, EVALUATIONS]
+    assert saved.tolist() == cached.counters[:, HITS].tolist()
+    if problem.n >= 30 and problem.capacity < 100 and cached.counters[SWAP, MOVES] > 1:
         assert saved.sum() > 0
 
 
@@ -70,13 +70,13 @@ def test_any_cache_makes_the_same_moves_with_fewer_evaluations(
 def test_each_entry_computed_is_deleted_or_still_held(strategy, neighbourhood, cache):
     problem = generate.cvrp(40)
     _, search = path(problem, 1, strategy=strategy, neighbourhood=neighbourhood, cache=cache)
-    assert not search.tally[MERGE, [HITS, INVALIDATIONS]].any()
+    assert not search.counters[MERGE, [HITS, INVALIDATIONS]].any()
     for operator, table in ((TWO_OPT, search.cache.two_opt), (SWAP, search.cache.swap)):
-        tally = search.tally[operator]
+        counters = search.counters[operator]
         if cache == "none" or (cache, operator) == ("swap", TWO_OPT):
-            assert tally[HITS] == tally[INVALIDATIONS] == 0
+            assert counters[HITS] == counters[INVALIDATIONS] == 0
             continue
         keys = min(len(table), problem.n + 1 + len(cases.random_routes(problem, 1)))
         held = np.count_nonzero(~np.isnan(table[np.triu_indices(keys, 1)]))
-        assert tally[HITS] > 0
-        assert tally[EVALUATIONS] == tally[INVALIDATIONS] + held
+        assert counters[HITS] > 0
+        assert counters[EVALUATIONS] == counters[INVALIDATIONS] + held

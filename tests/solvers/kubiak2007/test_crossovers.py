@@ -12,7 +12,7 @@ from heurbench.problems.load import as_instance
 from heurbench.solvers.kubiak2007.cecpx2 import cecpx2, common_edges
 from heurbench.solvers.kubiak2007.local_search import routes_of
 from heurbench.solvers.kubiak2007.optimal_split import optimal_split
-from heurbench.solvers.kubiak2007.random_solutions import random_walk
+from heurbench.solvers.kubiak2007.random_solutions import random_solution
 from heurbench.solvers.kubiak2007.spx import mutant, spx
 from tests.naive.kubiak2007 import clusters_of, edges_of, walk_of
 from tests.solvers.kubiak2007 import cases
@@ -27,7 +27,7 @@ def parents(problem, seed, optimal):
 
 @given(cases.problems(), cases.seeds, st.floats(0, 1))
 def test_a_random_solution_is_feasible(problem, seed, cut_rate):
-    routes = routes_of(random_walk(network_of(problem), cases.state_of(seed), cut_rate))
+    routes = routes_of(random_solution(network_of(problem), cases.state_of(seed), cut_rate))
     assert all(routes)
     assert as_instance(problem).check(routes).vehicles == len(routes)
 

@@ -74,7 +74,7 @@ def test_iterations_stall_and_target_are_met_exactly(solve):
 def test_evaluations_are_overrun_by_less_than_one_step(solve, limit, monkeypatch):
     run = run_solver(solve, INSTANCE, {"evaluations": limit})
     assert limit <= run.evaluations < limit + 4000
-    monkeypatch.setattr(local_search, "STRETCH", 5000)
+    monkeypatch.setattr(local_search, "EVALUATIONS_PER_CALL", 5000)
     again = run_solver(solve, INSTANCE, {"evaluations": limit})
     assert (story(again), again.evaluations) == (story(run), run.evaluations)
 

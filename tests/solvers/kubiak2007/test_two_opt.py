@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from heurbench.problems import generate
-from heurbench.solvers.kubiak2007.descent import begin, descend
+from heurbench.solvers.kubiak2007.descent import descend, start_from
 from heurbench.solvers.kubiak2007.local_search import routes_of
-from heurbench.solvers.kubiak2007.moves import HEADS, TAILS, TWO_OPT, Move, make
+from heurbench.solvers.kubiak2007.moves import HEADS, TAILS, TWO_OPT, DescentMove, apply_move
 from heurbench.solvers.kubiak2007.routes import write_walk
 from tests.naive.kubiak2007 import edges_of, walk_of
 from tests.solvers.kubiak2007 import cases
@@ -24,7 +24,7 @@ FIGURE = [  # (2,3) is cut with (8,9), the second route's edge 2, and then with 
 
 def started(problem, **settings):
     search = cases.local_search(problem, **settings)[0].search
-    begin(search, np.array(walk_of(START)))
+    start_from(search, np.array(walk_of(START)))
     return search
 
 
@@ -37,7 +37,7 @@ def current(search):
 @pytest.mark.parametrize(("j", "way", "expected"), FIGURE)
 def test_the_four_exchanges(j, way, expected):
     search = started(generate.cvrp(12, capacity=1000))
-    make(search.network, search.routes, Move(0.0, TWO_OPT, 0, 2, 1, j, way))
+    apply_move(search.network, search.routes, DescentMove(0.0, TWO_OPT, 0, 2, 1, j, way))
     assert current(search) == expected
 
 

@@ -13,7 +13,7 @@ from heurbench.problems import generate
 from heurbench.problems.load import as_instance
 from heurbench.runs.run import Run
 from heurbench.solvers.osaba2013 import amcpa, plain_ga
-from heurbench.solvers.osaba2013.amcpa import Progress, Rule, adapted
+from heurbench.solvers.osaba2013.amcpa import AdaptationRule, AdaptationState, adapted
 from heurbench.solvers.osaba2013.context import MOX, OBX, OX
 from tests.awkward import problems
 from tests.naive.permutations import Plain
@@ -117,14 +117,14 @@ def test_amcpa_mutates_all_and_crosses_none_while_it_improves():
 
 
 def test_the_crossover_rate_follows_the_papers_formula():
-    rule, state = Rule(100.0, 0.5, OX, OBX), new_state(np.random.default_rng(1))
-    before = Progress(rate=0.25, crossover=MOX, generations=199, stalled=9)
+    rule, state = AdaptationRule(100.0, 0.5, OX, OBX), new_state(np.random.default_rng(1))
+    before = AdaptationState(rate=0.25, crossover=MOX, generations=199, stalled=9)
     grown = 0.25 + 10**2 / 100**2 + 200 / 100**2
     assert adapted(rule, before, state, False) == pytest.approx((grown, MOX, 200, 10))
     assert adapted(rule, before, state, True) == (0, MOX, 200, 0)
 
 
 def test_past_the_cap_the_rate_restarts_with_any_crossover():
-    rule, state = Rule(100.0, 0.5, OX, OBX), new_state(np.random.default_rng(1))
-    after = {adapted(rule, Progress(0.49, MOX, 199, 9), state, False) for _ in range(50)}
+    rule, state = AdaptationRule(100.0, 0.5, OX, OBX), new_state(np.random.default_rng(1))
+    after = {adapted(rule, AdaptationState(0.49, MOX, 199, 9), state, False) for _ in range(50)}
     assert after == {(0, crossover, 200, 10) for crossover in (OX, MOX, OBX)}

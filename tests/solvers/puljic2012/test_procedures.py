@@ -10,15 +10,15 @@ from hypothesis import strategies as st
 from heurbench.kernels.network import network_of
 from heurbench.kernels.random import new_state
 from heurbench.problems import generate
-from heurbench.solvers.puljic2012.mutants import measure, mutant_cost, new_sums
+from heurbench.solvers.puljic2012.mutants import compute_sums, mutant_cost, new_sums
 from heurbench.solvers.puljic2012.procedures import (
     BETTER,
-    EVERY,
     NO_WORSE,
     SML,
-    Effort,
-    Pass,
-    Progress,
+    TRY_ALL,
+    ImprovementProgress,
+    MutationSettings,
+    ProcedurePass,
     improve,
     try_mutations,
 )
@@ -31,14 +31,14 @@ NO_LIMIT = 10**9
 
 def measured(problem, tour):
     network, sums, array = network_of(problem), new_sums(problem.n), np.array(tour, np.uint32)
-    measure(network, sums, array)
+    compute_sums(network, sums, array)
     return network, sums, new_state(np.random.default_rng(1)), array
 
 
 def improved(*given, limit):
-    at, evaluations = Progress(), 0
-    while at.step < 6:
-        cost, routes, at, spent = improve(*given, at, limit)
+    progress, evaluations = ImprovementProgress(), 0
+    while progress.step < 6:
+        cost, routes, progress, spent = improve(*given, progress, limit)
         assert spent <= limit
         evaluations += spent
     return cost, routes, evaluations
@@ -59,8 +59,8 @@ def test_every_mutant_costs_what_its_split_does(problem, data):
 def test_trying_all_mutations_is_local_search(problem, procedures, ties, data):
     tour, plain = data.draw(st.permutations(problem.customers)), Plain(problem)
     *given, array = measured(problem, tour)
-    effort = Effort(np.array(procedures), EVERY, NO_WORSE if ties else BETTER)
-    result = improved(*given, array, effort, limit=data.draw(st.sampled_from([NO_LIMIT, 1, 7])))
+    settings = MutationSettings(np.array(procedures), TRY_ALL, NO_WORSE if ties else BETTER)
+    result = improved(*given, array, settings, limit=data.draw(st.sampled_from([NO_LIMIT, 1, 7])))
     expected, evaluations = naive.improve(plain, tour, procedures, ties)
     routes = plain.split(expected)
     assert array.tolist() == expected
@@ -72,7 +72,9 @@ def test_a_pass_tries_its_share_of_its_own_mutations(problem, procedure, percent
     tour = list(problem.customers)
     pairs = naive.pairs(Plain(problem), tour, procedure)
     task = procedure, percent
-    (tried, _, (i, j), _), _ = try_mutations(*measured(problem, tour), task, Pass(), NO_LIMIT)
+    (tried, _, (i, j), _), _ = try_mutations(
+        *measured(problem, tour), task, ProcedurePass(), NO_LIMIT
+    )
     assert tried == -(-len(pairs) * percent // 100)
     assert not pairs or (min(i, j), max(i, j)) in pairs
 
@@ -80,6 +82,6 @@ def test_a_pass_tries_its_share_of_its_own_mutations(problem, procedure, percent
 def test_every_pair_within_a_route_is_as_likely():
     demands = np.array([0, 4, 3, 3, 10, 5, 5])
     given = measured(replace(generate.cvrp(6, capacity=10), demands=demands), range(1, 7))
-    passes = (try_mutations(*given, (SML, 1), Pass(), 1)[0] for _ in range(4000))
+    passes = (try_mutations(*given, (SML, 1), ProcedurePass(), 1)[0] for _ in range(4000))
     counts = Counter(tuple(sorted(one.best_positions)) for one in passes)
     assert counts == pytest.approx(dict.fromkeys([(0, 1), (0, 2), (1, 2), (4, 5)], 1000), rel=0.1)

@@ -62,7 +62,7 @@ def test_stall_and_target_stop_it_at_once():
 
 def test_the_seed_decides_the_solution_whatever_the_pauses(monkeypatch):
     one, other = (run_solver(solve, INSTANCE, {"iterations": 20}, seed) for seed in (1, 2))
-    monkeypatch.setattr(repeated_mutations, "PAUSE", 13)
+    monkeypatch.setattr(repeated_mutations, "MUTANTS_PER_CALL", 13)
     same = run_solver(solve, INSTANCE, {"iterations": 20}, 1)
     assert one.evaluations == same.evaluations
     assert one.best == same.best != other.best

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from heurbench.kernels.jit import bare, bare_inlined
 from heurbench.kernels.random import State, below
-from heurbench.solvers.ishibuchi2002.dominance import Points, put
+from heurbench.solvers.ishibuchi2002.dominance import Points, put_row
 
 
 @bare
@@ -33,7 +33,7 @@ def prune(random: State, front: Points, limit: int, starts: NDArray[np.int64]) -
     for c in range(limit):
         centre = _centre(random, front, starts[c], starts[c + 1])
         if centre != c:
-            put(front, c, front[centre])
+            put_row(front, c, front[centre])
 
 
 @bare_inlined
@@ -41,16 +41,19 @@ def _linkage(front: Points, start: int, middle: int, stop: int) -> float:
     """The mean distance between the members of two neighbouring clusters."""
     total = 0.0
     for i in range(start, middle):
-        total += _distances(front, i, middle, stop)
+        total += _total_distance(front, i, middle, stop)
     return total / ((middle - start) * (stop - middle))
 
 
 @bare_inlined
 def _centre(random: State, front: Points, start: int, stop: int) -> int:
-    """The member nearest to the others. Chance decides a tie, as in every cluster of two."""
+    """Find the member with the least total distance to the rest of its cluster.
+
+    Ties, which every cluster of two has, are broken at random.
+    """
     centre, least, ties = start, math.inf, 0
     for i in range(start, stop):
-        total = _distances(front, i, start, stop)
+        total = _total_distance(front, i, start, stop)
         if total < least:
             centre, least, ties = i, total, 1
         elif total == least:
@@ -60,9 +63,10 @@ def _centre(random: State, front: Points, start: int, stop: int) -> int:
 
 
 @bare_inlined
-def _distances(front: Points, row: int, start: int, stop: int) -> float:
+def _total_distance(front: Points, row: int, start: int, stop: int) -> float:
+    """Sum the Euclidean distances from `row` to the rows from `start` up to `stop`."""
     total = 0.0
     for j in range(start, stop):
-        across, down = float(front[row, 0] - front[j, 0]), float(front[row, 1] - front[j, 1])
-        total += math.sqrt(across * across + down * down)
+        dx, dy = float(front[row, 0] - front[j, 0]), float(front[row, 1] - front[j, 1])
+        total += math.sqrt(dx * dx + dy * dy)
     return total

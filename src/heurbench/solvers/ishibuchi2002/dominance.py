@@ -44,16 +44,16 @@ def admit(front: Points, size: int, point: Point) -> int:
     dropped = stop - place
     if dropped == 0:
         for i in range(size, place, -1):
-            put(front, i, front[i - 1])
+            put_row(front, i, front[i - 1])
     elif dropped > 1:
         for i in range(stop, size):
-            put(front, i + 1 - dropped, front[i])
-    put(front, place, point)
+            put_row(front, i + 1 - dropped, front[i])
+    put_row(front, place, point)
     return size + 1 - dropped
 
 
 @bare_inlined
-def put(points: Points, row: int, point: Point) -> None:
+def put_row(points: Points, row: int, point: Point) -> None:
     """Overwrite one row."""
     target = points[row]
     for i in range(len(point)):

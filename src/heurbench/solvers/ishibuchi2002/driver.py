@@ -1,62 +1,68 @@
-"""Spends a run's budget on a search. A generation takes microseconds, so kernels do many a call."""
+"""The loop that spends a run's budget on MOGLS or SPEA, and reports the front.
+
+A generation takes microseconds, so each call of the compiled search does many of them.
+"""
 
 from collections.abc import Callable, Mapping
 from typing import Any
 
 from heurbench.kernels.schedules import orders
-from heurbench.solvers.ishibuchi2002.archive import remember
-from heurbench.solvers.ishibuchi2002.state import Search, with_room
+from heurbench.runs.run import Run
+from heurbench.solvers.ishibuchi2002.archive import update_archive
+from heurbench.solvers.ishibuchi2002.state import EmoState, with_archive_room
 
 BUDGETS = ("evaluations", "iterations", "cpu_seconds", "wall_seconds", "stall")
 
-_STEPS_A_SECOND = 2e9  # a rough figure: it decides how often the clock is read, and nothing else
+_STEPS_PER_SECOND = 2e9  # a rough figure: it decides how often the clock is read, and nothing else
 
 
-def drive(run: Any, search: Search, evolve: Callable[[Search], None]) -> None:
+def drive(run: Run, search: EmoState, evolve: Callable[[EmoState], None]) -> None:
     """Call `evolve` until the run's budget is spent, and report the archive.
 
     Checking one solution takes as long as hundreds of evaluations. So the front is reported only
     at the end, unless a `stall` budget must know of each advance.
     """
-    at, watched = search.at, "stall" in run.budget
-    portion = _evaluations_a_call(search, run.budget)
+    progress, has_stall_limit = search.progress, "stall" in run.budget
+    per_call = _evaluations_per_call(search, run.budget)
     reached: set[tuple[int, int]] = set()
     while True:
-        generation = at["generation"]
-        if not at["under_way"]:
-            search = with_room(search)
-            allowed = min(run.remaining("iterations"), 1 if watched else portion)
-            at["last_generation"] = generation + allowed
-        at["allowance"] = allowance = min(run.remaining("evaluations"), portion)
+        generation = progress["generation"]
+        if not progress["under_way"]:
+            search = with_archive_room(search)
+            allowed = min(run.remaining("iterations"), 1 if has_stall_limit else per_call)
+            progress["last_generation"] = generation + allowed
+        progress["allowance"] = allowance = min(run.remaining("evaluations"), per_call)
         evolve(search)
-        run.count(allowance - at["allowance"], at["generation"] - generation)
-        if watched and not at["under_way"] and _advanced(search, reached):
+        run.count(allowance - progress["allowance"], progress["generation"] - generation)
+        if has_stall_limit and not progress["under_way"] and _advanced(search, reached):
             _report(run, search)
-        if run.interrupted() if at["under_way"] else run.spent():
+        if run.interrupted() if progress["under_way"] else run.spent():
             break
-    if at["under_way"]:
-        bred = at["born"] == len(search.offspring)
-        remember(search, search.population if bred else search.offspring[: at["born"]])
+    if progress["under_way"]:
+        all_bred = progress["bred"] == len(search.offspring)
+        update_archive(
+            search, search.population if all_bred else search.offspring[: progress["bred"]]
+        )
     _report(run, search)
 
 
-def _advanced(search: Search, reached: set[tuple[int, int]]) -> bool:
+def _advanced(search: EmoState, reached: set[tuple[int, int]]) -> bool:
     """Whether the archive has a point that no earlier one covers. Adds its points to `reached`.
 
     A point that pruning dropped may come back for ever, and must not keep a run from stalling.
     """
-    new = {(x, y) for x, y in search.archive[: search.at["archived"], :2].tolist()} - reached
+    new = {(x, y) for x, y in search.archive[: search.progress["archived"], :2].tolist()} - reached
     advanced = any(all(x < u or y < v for u, v in reached) for x, y in new)
     reached |= new
     return advanced
 
 
-def _report(run: Any, search: Search) -> None:
-    run.report_front(orders(search.shop, search.archive[: search.at["archived"]]))
+def _report(run: Run, search: EmoState) -> None:
+    run.report_front(orders(search.shop, search.archive[: search.progress["archived"]]))
 
 
-def _evaluations_a_call(search: Search, budget: Mapping[str, Any]) -> int:
-    """About two milliseconds' worth, and at most a hundredth of a time budget."""
+def _evaluations_per_call(search: EmoState, budget: Mapping[str, Any]) -> int:
+    """Estimate the evaluations in two milliseconds, or 1% of the time budget if that is less."""
     seconds = min(0.2, budget.get("cpu_seconds", 1), budget.get("wall_seconds", 1)) / 100
     steps = search.shop.times.size + 4 * len(search.archive)
-    return max(1, int(seconds * _STEPS_A_SECOND / steps))
+    return max(1, int(seconds * _STEPS_PER_SECOND / steps))

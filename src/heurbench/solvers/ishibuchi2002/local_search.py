@@ -1,14 +1,14 @@
-"""The local search part, which takes a generation's offspring and leaves the next population."""
+"""The local search of MOGLS and SPEA, which turns the offspring into the next population."""
 
 from heurbench.kernels.jit import bare, bare_inlined
 from heurbench.kernels.random import below
 from heurbench.kernels.schedules import ORDER, copy, evaluate
-from heurbench.solvers.ishibuchi2002.state import Search, random_direction, weighted
+from heurbench.solvers.ishibuchi2002.state import EmoState, random_direction, weighted
 from heurbench.solvers.ishibuchi2002.variation import shift
 
 
 @bare
-def draw_pool(search: Search) -> None:
+def draw_pool(search: EmoState) -> None:
     """Fill the population with winners of tournaments among the offspring.
 
     Each tournament has its own weights, which its winner keeps as its direction. The draws are
@@ -29,43 +29,50 @@ def draw_pool(search: Search) -> None:
 
 
 @bare
-def take_offspring(search: Search) -> None:
+def take_offspring(search: EmoState) -> None:
     """Make the offspring the population, as they are."""
     for member in range(len(search.offspring)):
         copy(search.offspring[member], search.population[member])
 
 
 @bare
-def improve(search: Search) -> bool:
+def improve(search: EmoState) -> bool:
     """Search from each of the first `n_ls` members until `k` neighbours in a row are no better.
 
     The first better neighbour replaces the member. Returns False if it had to pause.
     """
-    shop, at, trial = search.shop, search.at, search.trial
+    shop, progress, trial = search.shop, search.progress, search.trial
     order = trial[ORDER : ORDER + shop.n]
-    while at.searched < search.settings.n_ls:
-        member, direction = search.population[at.searched], search.directions[at.searched]
-        while at.failures < search.settings.k:
-            if at.allowance == 0:
+    while progress.searched < search.settings.n_ls:
+        member, direction = (
+            search.population[progress.searched],
+            search.directions[progress.searched],
+        )
+        while progress.failures < search.settings.k:
+            if progress.allowance == 0:
                 return False
-            at.allowance -= 1
+            progress.allowance -= 1
             copy(member[ORDER : ORDER + shop.n], order)
             evaluate(shop, trial, member, shift(order, _draw_move(search)))
-            at.failures += 1
+            progress.failures += 1
             if weighted(trial, direction) < weighted(member, direction):
                 copy(trial, member)
-                at.failures = 0
-        at.searched += 1
-        at.failures = 0
+                progress.failures = 0
+        progress.searched += 1
+        progress.failures = 0
     return True
 
 
 @bare_inlined
-def _draw_move(search: Search) -> int:
-    """A shift. Those that have failed on this solution stand first in `moves`, out of the draw."""
+def _draw_move(search: EmoState) -> int:
+    """Draw the code of a shift move.
+
+    For distinct neighbours, the moves that have failed on this solution are kept at the front of
+    `search.moves`, and are not drawn again.
+    """
     if not search.settings.distinct_neighbours:
         return below(search.random, (search.shop.n - 1) ** 2)
-    moves, tried = search.moves, search.at.failures
+    moves, tried = search.moves, search.progress.failures
     drawn = tried + below(search.random, len(moves) - tried)
     moves[tried], moves[drawn] = moves[drawn], moves[tried]
     return int(moves[tried])

@@ -7,39 +7,34 @@ from annotated_types import Ge, Le
 
 from heurbench.kernels.jit import bare, bare_inlined
 from heurbench.kernels.random import below
-from heurbench.kernels.schedules import Schedules, copy, new_schedules, new_shop
+from heurbench.kernels.schedules import Schedules, copy, new_schedules
 from heurbench.problems.flowshop.problem import FlowShop
 from heurbench.runs.run import Run
 from heurbench.runs.traits import solver
-from heurbench.solvers.ishibuchi2002.archive import remember
+from heurbench.solvers.ishibuchi2002.archive import update_archive
 from heurbench.solvers.ishibuchi2002.driver import BUDGETS, drive
 from heurbench.solvers.ishibuchi2002.local_search import draw_pool, improve, take_offspring
 from heurbench.solvers.ishibuchi2002.selection import Wheel, fill_wheel, spin
 from heurbench.solvers.ishibuchi2002.state import (
-    MAX_JOBS,
-    Search,
-    Settings,
+    EmoState,
     new_search,
     next_generation,
     random_direction,
+    refusal,
 )
-from heurbench.solvers.ishibuchi2002.variation import bear_child, bear_copy, bear_founders
+from heurbench.solvers.ishibuchi2002.variation import add_child, add_elite, add_random_offspring
 
 
-class _Mating(NamedTuple):
+class _MatingPool(NamedTuple):
     parents: Schedules
     """The population, and any elites that join it."""
     wheel: Wheel
     children: int
+    """How many of the offspring are children. The others are elites."""
 
 
 def _refuse(problem: FlowShop, params: dict[str, Any], budget: dict[str, Any]) -> str | None:
-    if problem.n > MAX_JOBS:
-        return f"it takes at most {MAX_JOBS:,} jobs, not {problem.n:,}"
-    for name in ("n_ls", "elites"):
-        if params[name] > params["population"]:
-            return f"{name} ({params[name]}) exceeds population ({params['population']})"
-    return None
+    return refusal(problem, params, ("n_ls", "elites"))
 
 
 @solver(problems=("pfsp-due-dates",), budgets=BUDGETS, refuse=_refuse)
@@ -78,64 +73,68 @@ def solve(
         archived: what the archive is offered: the `population` after local search, or also the
             `offspring` before it.
     """
-    assert problem.due_dates is not None
-    settings = Settings(
+    search = new_search(
+        problem,
+        run.rng,
+        population,
         k,
         n_ls,
         tournament,
-        float(crossover_rate),
-        float(mutation_rate),
-        normalised_weights=weights == "normalised",
-        distinct_neighbours=neighbours == "distinct",
-        remember_offspring=archived == "offspring",
+        crossover_rate,
+        mutation_rate,
+        weights,
+        neighbours,
+        archive_offspring=archived == "offspring",
         archive_limit=0,
     )
-    search = new_search(new_shop(problem.times, problem.due_dates), settings, population, run.rng)
     extras = elites if elites_join == "parents" else 0
     parents = new_schedules(search.shop, population + extras) if extras else search.population
-    mating = _Mating(parents, np.empty(len(parents)), children=population - (elites - extras))
+    mating = _MatingPool(parents, np.empty(len(parents)), children=population - (elites - extras))
     drive(run, search, lambda search: _evolve(search, variant == "modified", mating))
 
 
 @bare
-def _evolve(search: Search, modified: bool, mating: _Mating) -> None:
-    """Run generations until the search must pause."""
-    at = search.at
+def _evolve(search: EmoState, modified: bool, mating: _MatingPool) -> None:
+    """Run generations until `search.progress` allows no more, or the archive needs more room."""
+    progress = search.progress
     while next_generation(search):
-        first = at.generation == 1
-        if at.born < len(search.offspring):
-            if not (bear_founders(search) if first else _breed(search, mating)):
+        first = progress.generation == 1
+        if progress.bred < len(search.offspring):
+            if not (add_random_offspring(search) if first else _breed(search, mating)):
                 return
-            if search.settings.remember_offspring:
-                remember(search, search.offspring)
+            if search.settings.archive_offspring:
+                update_archive(search, search.offspring)
             if modified and not first:
                 draw_pool(search)
             else:
                 take_offspring(search)
         if not (first or improve(search)):
             return
-        remember(search, search.population)
-        at.under_way = 0
+        update_archive(search, search.population)
+        progress.under_way = 0
 
 
 @bare_inlined
-def _breed(search: Search, mating: _Mating) -> bool:
-    """Children of parents chosen with new weights for each pair. Elites fill the other places."""
-    at, random, size = search.at, search.random, len(search.population)
+def _breed(search: EmoState, mating: _MatingPool) -> bool:
+    """Breed the offspring, with new weights for each pair of parents.
+
+    Elites fill the places after `mating.children`. Returns False if it had to pause.
+    """
+    progress, random, size = search.progress, search.random, len(search.population)
     parents, wheel = mating.parents, mating.wheel
-    if at.born == 0 and len(parents) > size:
+    if progress.bred == 0 and len(parents) > size:
         for i in range(size):
             copy(search.population[i], parents[i])
         for i in range(size, len(parents)):
-            copy(search.archive[below(random, at.archived)], parents[i])
-    while at.born < size:
-        if at.allowance == 0:
+            copy(search.archive[below(random, progress.archived)], parents[i])
+    while progress.bred < size:
+        if progress.allowance == 0:
             return False
         direction = random_direction(random, search.settings)
-        search.directions[at.born] = direction
-        if at.born < mating.children:
+        search.directions[progress.bred] = direction
+        if progress.bred < mating.children:
             fill_wheel(parents, direction, wheel)
-            bear_child(search, parents[spin(random, wheel)], parents[spin(random, wheel)])
+            add_child(search, parents[spin(random, wheel)], parents[spin(random, wheel)])
         else:
-            bear_copy(search, search.archive[below(random, at.archived)])
+            add_elite(search, search.archive[below(random, progress.archived)])
     return True

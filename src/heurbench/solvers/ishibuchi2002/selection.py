@@ -14,7 +14,10 @@ Fitness = NDArray[np.int64]
 
 @bare_inlined
 def fill_wheel(population: Points, direction: float, wheel: Wheel) -> None:
-    """Running totals of each member's share: the worst weighted sum less its own."""
+    """Fill the roulette wheel with the running totals of the members' shares.
+
+    A member's share is the population's worst weighted sum minus its own.
+    """
     worst = 0.0
     for i in range(len(wheel)):
         wheel[i] = weighted(population[i], direction)
@@ -27,7 +30,7 @@ def fill_wheel(population: Points, direction: float, wheel: Wheel) -> None:
 
 @bare_inlined
 def spin(random: State, wheel: Wheel) -> int:
-    """A member, in proportion to its share; any member if all are equal."""
+    """Draw a member in proportion to its share, or uniformly if all are equally fit."""
     if wheel[-1] == 0.0:
         return below(random, len(wheel))
     ball = uniform(random) * wheel[-1]
@@ -39,10 +42,12 @@ def spin(random: State, wheel: Wheel) -> int:
 
 @bare
 def strength_fitness(population: Points, archive: Points, fitness: Fitness) -> None:
-    """SPEA's fitness of the population, then of the archive. Less is better.
+    """Write SPEA's fitness of the population, then of the archive, into `fitness`.
 
-    An archived solution has its strength: the members that it covers, over their number plus one.
-    A member has one plus the strengths of those that cover it. All are scaled to whole numbers.
+    Less is better. An archived solution's fitness is its strength: the number of members that it
+    dominates or equals, divided by the population's size plus one. A member's is one plus the
+    strengths of the archived solutions that dominate or equal it. All values are multiplied by that
+    divisor, which makes them whole numbers.
     """
     size = len(population)
     for j in range(size):

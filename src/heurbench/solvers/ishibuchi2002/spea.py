@@ -6,30 +6,24 @@ import numpy as np
 from annotated_types import Ge, Le
 
 from heurbench.kernels.jit import bare, bare_inlined
-from heurbench.kernels.schedules import new_shop
 from heurbench.problems.flowshop.problem import FlowShop
 from heurbench.runs.run import Run
 from heurbench.runs.traits import solver
-from heurbench.solvers.ishibuchi2002.archive import remember
+from heurbench.solvers.ishibuchi2002.archive import update_archive
 from heurbench.solvers.ishibuchi2002.driver import BUDGETS, drive
 from heurbench.solvers.ishibuchi2002.local_search import draw_pool, improve, take_offspring
 from heurbench.solvers.ishibuchi2002.selection import Fitness, binary_tournament, strength_fitness
 from heurbench.solvers.ishibuchi2002.state import (
-    MAX_JOBS,
-    Search,
-    Settings,
+    EmoState,
     new_search,
     next_generation,
+    refusal,
 )
-from heurbench.solvers.ishibuchi2002.variation import bear_child, bear_founders
+from heurbench.solvers.ishibuchi2002.variation import add_child, add_random_offspring
 
 
 def _refuse(problem: FlowShop, params: dict[str, Any], budget: dict[str, Any]) -> str | None:
-    if problem.n > MAX_JOBS:
-        return f"it takes at most {MAX_JOBS:,} jobs, not {problem.n:,}"
-    if params["variant"] == "hybrid" and params["n_ls"] > params["population"]:
-        return f"n_ls ({params['n_ls']}) exceeds population ({params['population']})"
-    return None
+    return refusal(problem, params, ("n_ls",) if params["variant"] == "hybrid" else ())
 
 
 @solver(problems=("pfsp-due-dates",), budgets=BUDGETS, refuse=_refuse)
@@ -66,58 +60,59 @@ def solve(
         archived: what the archive is offered: the `population` after local search, or also the
             `offspring` before it.
     """
-    assert problem.due_dates is not None
-    settings = Settings(
+    search = new_search(
+        problem,
+        run.rng,
+        population,
         k,
         n_ls,
         tournament,
-        float(crossover_rate),
-        float(mutation_rate),
-        normalised_weights=weights == "normalised",
-        distinct_neighbours=neighbours == "distinct",
-        remember_offspring=archived == "offspring" and variant == "hybrid",
+        crossover_rate,
+        mutation_rate,
+        weights,
+        neighbours,
+        archive_offspring=archived == "offspring" and variant == "hybrid",
         archive_limit=archive,
     )
-    search = new_search(new_shop(problem.times, problem.due_dates), settings, population, run.rng)
     fitness = np.empty(population + archive, np.int64)
     drive(run, search, lambda search: _evolve(search, variant == "hybrid", fitness))
 
 
 @bare
-def _evolve(search: Search, hybrid: bool, fitness: Fitness) -> None:
-    """Run generations until the search must pause."""
-    at = search.at
+def _evolve(search: EmoState, hybrid: bool, fitness: Fitness) -> None:
+    """Run generations until `search.progress` allows no more, or the archive needs more room."""
+    progress = search.progress
     while next_generation(search):
-        first = at.generation == 1
+        first = progress.generation == 1
         local_search = hybrid and not first
-        if at.born < len(search.offspring):
-            if not (bear_founders(search) if first else _breed(search, fitness)):
+        if progress.bred < len(search.offspring):
+            if not (add_random_offspring(search) if first else _breed(search, fitness)):
                 return
-            if search.settings.remember_offspring:
-                remember(search, search.offspring)
+            if search.settings.archive_offspring:
+                update_archive(search, search.offspring)
             if local_search:
                 draw_pool(search)
             else:
                 take_offspring(search)
         if local_search and not improve(search):
             return
-        remember(search, search.population)
-        at.under_way = 0
+        update_archive(search, search.population)
+        progress.under_way = 0
 
 
 @bare_inlined
-def _breed(search: Search, fitness: Fitness) -> bool:
-    """Children of parents chosen from the population and the archive together."""
-    at, population, archive = search.at, search.population, search.archive
+def _breed(search: EmoState, fitness: Fitness) -> bool:
+    """Breed the offspring from the population and the archive. Returns False if it had to pause."""
+    progress, population, archive = search.progress, search.population, search.archive
     size = len(population)
-    fitness = fitness[: size + at.archived]
-    strength_fitness(population, archive[: at.archived], fitness)
-    while at.born < size:
-        if at.allowance == 0:
+    fitness = fitness[: size + progress.archived]
+    strength_fitness(population, archive[: progress.archived], fitness)
+    while progress.bred < size:
+        if progress.allowance == 0:
             return False
         one = binary_tournament(search.random, fitness)
         other = binary_tournament(search.random, fitness)
         mother = population[one] if one < size else archive[one - size]
         father = population[other] if other < size else archive[other - size]
-        bear_child(search, mother, father)
+        add_child(search, mother, father)
     return True

@@ -11,18 +11,19 @@ from numpy.typing import NDArray
 
 from heurbench.kernels.jit import bare_inlined
 from heurbench.kernels.random import State, new_state, uniform
-from heurbench.kernels.schedules import Schedule, Schedules, Shop, new_schedules
+from heurbench.kernels.schedules import Schedule, Schedules, Shop, new_schedules, new_shop
+from heurbench.problems.flowshop.problem import FlowShop
 
 MAX_JOBS = 5000
-"""The list of all shift moves then takes 200 MB."""
+"""The largest instance accepted. Its list of all shift moves takes 200 MB."""
 
-_CURSOR = np.dtype(
+_PROGRESS = np.dtype(
     [
         ("generation", np.int64),  # generations begun; the first is the random population
         ("last_generation", np.int64),  # pause before beginning a later one
         ("allowance", np.int64),  # evaluations left before a pause
         ("under_way", np.int64),  # 1 if the generation has not ended
-        ("born", np.int64),  # offspring of this generation
+        ("bred", np.int64),  # offspring made so far in this generation
         ("searched", np.int64),  # members whose local search has ended
         ("failures", np.int64),  # neighbours in a row that were no better
         ("archived", np.int64),  # the archive's size
@@ -31,8 +32,8 @@ _CURSOR = np.dtype(
 )
 
 
-class Settings(NamedTuple):
-    """The parameters that MOGLS and SPEA share."""
+class EmoSettings(NamedTuple):
+    """The settings that MOGLS and SPEA share. Their `solve` functions describe the parameters."""
 
     k: int
     n_ls: int
@@ -41,42 +42,84 @@ class Settings(NamedTuple):
     mutation_rate: float
     normalised_weights: bool
     distinct_neighbours: bool
-    remember_offspring: bool
+    archive_offspring: bool
     archive_limit: int
-    """0 for none."""
+    """The size to which the archive is pruned, or 0 for no limit."""
 
 
-class Search(NamedTuple):
+class EmoState(NamedTuple):
+    """The populations, the archive and the progress of one run of MOGLS or SPEA."""
+
     shop: Shop
-    settings: Settings
+    settings: EmoSettings
     random: State
-    at: Any
-    """A record of `_CURSOR`'s fields."""
+    progress: Any
+    """A record with the fields of `_PROGRESS`, which kernels change in place."""
     population: Schedules
     offspring: Schedules
     archive: Schedules
-    """A front. A generation may add two populations to it."""
+    """The non-dominated solutions, by rising makespan. A generation may add two populations."""
     trial: Schedule
+    """The neighbour that local search is evaluating."""
     directions: NDArray[np.float64]
     """For each member, the weight of makespan in its local search."""
     moves: NDArray[np.int64]
     """The codes of all shift moves, in the order that sampling has left them."""
     marks: NDArray[np.uint8]
     cluster_starts: NDArray[np.int64]
+    """Scratch space for pruning, as `marks` is for crossover."""
 
 
-def new_search(shop: Shop, settings: Settings, population: int, rng: np.random.Generator) -> Search:
-    """A search before its first generation."""
-    shifts = (shop.n - 1) ** 2
-    if settings.distinct_neighbours or not shifts:
-        settings = settings._replace(k=min(settings.k, shifts))
+def refusal(problem: FlowShop, params: dict[str, Any], counts: tuple[str, ...]) -> str | None:
+    """Say why a search cannot run, or return None.
+
+    `counts` names the parameters that may not exceed the size of the population.
+    """
+    if problem.n > MAX_JOBS:
+        return f"it takes at most {MAX_JOBS:,} jobs, not {problem.n:,}"
+    for name in counts:
+        if params[name] > params["population"]:
+            return f"{name} ({params[name]}) exceeds population ({params['population']})"
+    return None
+
+
+def new_search(
+    problem: FlowShop,
+    rng: np.random.Generator,
+    population: int,
+    k: int,
+    n_ls: int,
+    tournament: int,
+    crossover_rate: float,
+    mutation_rate: float,
+    weights: str,
+    neighbours: str,
+    *,
+    archive_offspring: bool,
+    archive_limit: int,
+) -> EmoState:
+    """Turn a solver's parameters into the state of a search before its first generation."""
+    assert problem.due_dates is not None
+    shop = new_shop(problem.times, problem.due_dates)
+    shifts, distinct = (shop.n - 1) ** 2, neighbours == "distinct"
+    settings = EmoSettings(
+        min(k, shifts) if distinct or not shifts else k,
+        n_ls,
+        tournament,
+        float(crossover_rate),
+        float(mutation_rate),
+        normalised_weights=weights == "normalised",
+        distinct_neighbours=distinct,
+        archive_offspring=archive_offspring,
+        archive_limit=archive_limit,
+    )
     room = 2 * population + (settings.archive_limit or population)
     schedules = new_schedules(shop, 2 * population + room + 1)
-    return Search(
+    return EmoState(
         shop,
         settings,
         new_state(rng),
-        np.zeros(1, _CURSOR)[0],
+        np.zeros(1, _PROGRESS)[0],
         population=schedules[:population],
         offspring=schedules[population : 2 * population],
         archive=schedules[2 * population : -1],
@@ -88,32 +131,32 @@ def new_search(shop: Shop, settings: Settings, population: int, rng: np.random.G
     )
 
 
-def with_room(search: Search) -> Search:
+def with_archive_room(search: EmoState) -> EmoState:
     """The same search, with a larger archive if the next generation might overfill it."""
-    if search.at["archived"] + 2 * len(search.population) <= len(search.archive):
+    if search.progress["archived"] + 2 * len(search.population) <= len(search.archive):
         return search
     return search._replace(archive=np.concatenate([search.archive, search.archive]))
 
 
 @bare_inlined
-def next_generation(search: Search) -> bool:
-    """Begin a generation unless one is under way. False if the search must pause instead."""
-    at = search.at
-    if at.under_way:
+def next_generation(search: EmoState) -> bool:
+    """Begin a generation unless one is under way. Returns False if the search must pause."""
+    progress = search.progress
+    if progress.under_way:
         return True
-    if at.generation == at.last_generation or at.allowance == 0:
+    if progress.generation == progress.last_generation or progress.allowance == 0:
         return False
-    if at.archived + 2 * len(search.population) > len(search.archive):
+    if progress.archived + 2 * len(search.population) > len(search.archive):
         return False
-    at.generation += 1
-    at.under_way = 1
-    at.born = at.searched = at.failures = 0
+    progress.generation += 1
+    progress.under_way = 1
+    progress.bred = progress.searched = progress.failures = 0
     return True
 
 
 @bare_inlined
-def random_direction(random: State, settings: Settings) -> float:
-    """A weight of makespan, from 0 to 1; tardiness has the rest."""
+def random_direction(random: State, settings: EmoSettings) -> float:
+    """Draw a search direction: the weight `w` of makespan. Tardiness has the weight `1 - w`."""
     if not settings.normalised_weights:
         return uniform(random)
     one = 1.0 - uniform(random)
@@ -122,5 +165,5 @@ def random_direction(random: State, settings: Settings) -> float:
 
 @bare_inlined
 def weighted(schedule: Schedule, direction: float) -> float:
-    """The scalar fitness, of which less is better."""
+    """The weighted sum of a schedule's two objectives, which is to be minimised."""
     return float(direction * schedule[0] + (1.0 - direction) * schedule[1])

@@ -15,7 +15,7 @@ from heurbench.kernels.schedules import (
     copy,
     evaluate,
 )
-from heurbench.solvers.ishibuchi2002.state import Search
+from heurbench.solvers.ishibuchi2002.state import EmoState
 
 
 @bare_inlined
@@ -56,24 +56,24 @@ def shift(order: Jobs, move: int) -> int:
 
 
 @bare
-def bear_founders(search: Search) -> bool:
-    """Make the first generation's offspring: random orders. False if it had to pause."""
-    nothing: Any = np.int64(0)  # a literal would compile `evaluate` once more
-    while search.at.born < len(search.offspring):
-        if search.at.allowance == 0:
+def add_random_offspring(search: EmoState) -> bool:
+    """Make the first generation's offspring, which are random. Returns False if it had to pause."""
+    first_position: Any = np.int64(0)  # a literal would compile `evaluate` once more
+    while search.progress.bred < len(search.offspring):
+        if search.progress.allowance == 0:
             return False
-        child = search.offspring[search.at.born]
+        child = search.offspring[search.progress.bred]
         shuffle(search.random, child[ORDER : ORDER + search.shop.n])
-        evaluate(search.shop, child, child, nothing)
-        _count(search)
+        evaluate(search.shop, child, child, first_position)
+        _count_offspring(search)
     return True
 
 
 @bare_inlined
-def bear_child(search: Search, mother: Schedule, father: Schedule) -> None:
+def add_child(search: EmoState, mother: Schedule, father: Schedule) -> None:
     """Add a child to the offspring: the mother, perhaps crossed, then perhaps mutated."""
     shop, settings, random = search.shop, search.settings, search.random
-    child = search.offspring[search.at.born]
+    child = search.offspring[search.progress.bred]
     end = ORDER + shop.n
     order = child[ORDER:end]
     copy(mother[ORDER:end], order)
@@ -83,17 +83,17 @@ def bear_child(search: Search, mother: Schedule, father: Schedule) -> None:
     if uniform(random) < settings.mutation_rate and shop.n > 1:
         shift(order, below(random, (shop.n - 1) ** 2))
     evaluate(shop, child, mother, common_start(order, mother[ORDER:end]))
-    _count(search)
+    _count_offspring(search)
 
 
 @bare_inlined
-def bear_copy(search: Search, schedule: Schedule) -> None:
-    """Add an elite to the offspring. It counts as a solution examined."""
-    copy(schedule, search.offspring[search.at.born])
-    _count(search)
+def add_elite(search: EmoState, schedule: Schedule) -> None:
+    """Add a copy of an archived solution to the offspring. It counts as one evaluation."""
+    copy(schedule, search.offspring[search.progress.bred])
+    _count_offspring(search)
 
 
 @bare_inlined
-def _count(search: Search) -> None:
-    search.at.born += 1
-    search.at.allowance -= 1
+def _count_offspring(search: EmoState) -> None:
+    search.progress.bred += 1
+    search.progress.allowance -= 1

@@ -1,8 +1,9 @@
-"""The cache of cost differences, and its upkeep.
+"""The cache of the moves' cost differences, and the deletion of entries that a move outdates.
 
-A table holds one entry for each pair of keys, the lower first, and each way to move them: the
-difference, infinity if the move overloads a vehicle, or NaN if it is not known. A swap's keys are
-its customers. A 2-opt's keys are its edges, each named by the stop that it leaves.
+A table is indexed by two keys, the lower first, and by the way to reconnect the routes (swap has
+only one). An entry is the cost difference, infinity if the move overloads a vehicle, or NaN if it
+is not known. A swap's keys are its customers. A 2-opt move's keys are its edges, each named by the
+stop that it leaves.
 """
 
 from typing import NamedTuple
@@ -11,32 +12,35 @@ import numpy as np
 
 from heurbench.kernels.jit import bare, bare_inlined
 from heurbench.kernels.network import Floats
-from heurbench.solvers.kubiak2007.moves import SWAP, Move
-from heurbench.solvers.kubiak2007.routes import Routes, signed
+from heurbench.solvers.kubiak2007.moves import SWAP, DescentMove
+from heurbench.solvers.kubiak2007.routes import RouteArrays, signed
 
 
-class Cache(NamedTuple):
-    """An operator without a cache has a table without rows."""
+class DeltaCache(NamedTuple):
+    """A table of cost differences for each operator. An uncached operator's table has no rows."""
 
     two_opt: Floats
     swap: Floats
 
 
-def new_cache(n: int, *, two_opt: bool, swap: bool) -> Cache:
-    """Tables for `n` customers, to be cleared before use."""
+def new_cache(n: int, *, two_opt: bool, swap: bool) -> DeltaCache:
+    """Allocate the tables for `n` customers. They must be cleared before use."""
     edges, customers = (2 * n + 1) * two_opt, (n + 1) * swap
-    return Cache(np.empty((edges, edges, 2)), np.empty((customers, customers, 1)))
+    return DeltaCache(np.empty((edges, edges, 2)), np.empty((customers, customers, 1)))
 
 
 @bare_inlined
-def edge_key(routes: Routes, r: int, i: int) -> int:
-    """The customer that an edge leaves; the depot has a key beyond them for each route."""
+def edge_key(routes: RouteArrays, r: int, i: int) -> int:
+    """The key of edge `i` of route `r`, which is the customer that the edge leaves.
+
+    An edge that leaves the depot has the key `n + 1 + r`.
+    """
     return signed(routes.stops[r, i]) if i else len(routes.place) + r
 
 
 @bare
-def clear(table: Floats, routes: Routes) -> None:
-    """Empty as much of a table as this solution and its successors can use."""
+def clear(table: Floats, routes: RouteArrays) -> None:
+    """Mark as unknown every entry that a descent from the current solution can use."""
     keys = _keys_in_use(table, routes)
     for low in range(keys):
         for high in range(low + 1, keys):
@@ -45,7 +49,7 @@ def clear(table: Floats, routes: Routes) -> None:
 
 
 @bare
-def update_two_opt(table: Floats, routes: Routes, move: Move) -> int:
+def update_two_opt(table: Floats, routes: RouteArrays, move: DescentMove) -> int:
     """Delete, before `move` is made, the 2-opt entries that it affects. Returns their number.
 
     An entry depends on its edges' ends, and on the loads on both sides of each.
@@ -63,7 +67,7 @@ def update_two_opt(table: Floats, routes: Routes, move: Move) -> int:
 
 
 @bare
-def update_swap(table: Floats, routes: Routes, move: Move) -> int:
+def update_swap(table: Floats, routes: RouteArrays, move: DescentMove) -> int:
     """Delete, before `move` is made, the swap entries that it affects. Returns their number.
 
     An entry depends on its customers' neighbours, in either order, and on their routes' loads.
@@ -82,7 +86,7 @@ def update_swap(table: Floats, routes: Routes, move: Move) -> int:
 
 
 @bare_inlined
-def _keys_in_use(table: Floats, routes: Routes) -> int:
+def _keys_in_use(table: Floats, routes: RouteArrays) -> int:
     return int(min(len(table), len(routes.place) + routes.number[0]))
 
 

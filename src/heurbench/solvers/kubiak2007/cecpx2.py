@@ -14,7 +14,11 @@ from heurbench.kernels.random import State, below, shuffle
 
 @kernel
 def common_edges(first: Ints, second: Ints, n: int) -> Ints:
-    """For each customer, its neighbours before and after in `first`, or -1 if `second` differs."""
+    """Find the edges that the parents share. Both are walks: routes with a 0 around each.
+
+    Row `u` of the result holds customer `u`'s predecessor and successor in `first`, with -1 in
+    place of one whose edge `second` lacks.
+    """
     place, kept = np.zeros(n + 1, np.int64), np.full((n + 1, 2), -1)
     for k in range(len(second)):
         place[second[k]] = k
@@ -33,7 +37,10 @@ def common_edges(first: Ints, second: Ints, n: int) -> Ints:
 
 @kernel
 def cecpx2(state: State, first: Ints, second: Ints, kept: Ints) -> Ints:
-    """A child with all of `kept`, the parents' `common_edges`. Each route is part of a parent's."""
+    """Build a child that has all edges in `kept`, the parents' `common_edges`.
+
+    Each of its routes serves a subset of the customers of a parent's route.
+    """
     n = len(kept) - 1
     route_in_second, routes = np.zeros(n + 1, np.int64), 0
     for u in second:

@@ -1,22 +1,25 @@
-"""All that one local search works on, as the scans of its neighbourhoods take it."""
+"""The state that the descent and the scans of its three neighbourhoods share."""
 
 from typing import NamedTuple
 
 from heurbench.kernels.network import Ints, Network
 from heurbench.kernels.random import State
-from heurbench.solvers.kubiak2007.cache import Cache
-from heurbench.solvers.kubiak2007.routes import Routes
+from heurbench.solvers.kubiak2007.cache import DeltaCache
+from heurbench.solvers.kubiak2007.routes import RouteArrays
 
 EVALUATIONS, HITS, INVALIDATIONS, MOVES = 0, 1, 2, 3
 EVENTS = ("evaluations", "hits", "invalidations", "moves")
 
 
-class Search(NamedTuple):
-    """A scan takes this and the move to beat, and returns that move or a better one."""
+class DescentState(NamedTuple):
+    """The instance, the current solution, the cache, the settings and the counters of a descent.
+
+    Each `scan_*` function takes this and the move to beat, and returns that move or a better one.
+    """
 
     network: Network
-    routes: Routes
-    cache: Cache
+    routes: RouteArrays
+    cache: DeltaCache
     greedy: bool
     """Whether a scan ends at its first improvement."""
     lexicographic: bool
@@ -24,9 +27,9 @@ class Search(NamedTuple):
     shuffled: bool
     """Whether a greedy step tries the operators in a random order, each from a random start."""
     least_gain: float
-    """A smaller gain may be a rounding error, and could make the search circle."""
-    tally: Ints
-    """A row an operator, a column an event."""
+    """A move must gain more than this: a rounding error could otherwise make the search cycle."""
+    counters: Ints
+    """A row for each of the OPERATORS, and a column for each of the EVENTS."""
     order: Ints
-    """Room for the operators of one step."""
+    """Scratch space for the order in which one step tries the operators."""
     state: State

@@ -11,15 +11,15 @@ from heurbench.runs.run import Run
 from heurbench.runs.traits import solver
 from heurbench.solvers.kubiak2007.cecpx2 import cecpx2, common_edges
 from heurbench.solvers.kubiak2007.local_search import (
+    CachedLocalSearch,
     Caching,
-    LocalSearch,
     Neighbourhood,
+    RankedSolution,
     Scan,
-    Solution,
     Strategy,
     unsupported,
 )
-from heurbench.solvers.kubiak2007.random_solutions import random_walk
+from heurbench.solvers.kubiak2007.random_solutions import random_solution
 from heurbench.solvers.kubiak2007.spx import mutant, spx
 
 Rate = Annotated[float, Ge(0), Le(1)]
@@ -58,11 +58,13 @@ def solve(
         replacement: whom a better child replaces: the worst member, or its worse parent.
         mutation_rate: the chance that two of a child's customers are exchanged before its search.
     """
-    with LocalSearch(problem, run, strategy, cache, lexicographic, neighbourhood, scan) as search:
+    with CachedLocalSearch(
+        problem, run, strategy, cache, lexicographic, neighbourhood, scan
+    ) as search:
         network, state = search.network, search.state
-        members: list[Solution] = []
+        members: list[RankedSolution] = []
         while len(members) < population and not (members and run.interrupted()):
-            members.append(search.improve(random_walk(network, state, float(cut_rate))))
+            members.append(search.improve(random_solution(network, state, float(cut_rate))))
 
         while not run.exhausted():
             one = below(state, population)
@@ -79,13 +81,17 @@ def solve(
 
             rivals = range(population) if replacement == "worst" else (one, other)
             loser = max(rivals, key=lambda k: members[k].rank)
-            if child.rank < members[loser].rank and not _has_twin(child, members):
+            if child.rank < members[loser].rank and not _has_duplicate(child, members):
                 members[loser] = child
 
 
-def _has_twin(child: Solution, members: list[Solution]) -> bool:
-    """Equal costs stand for equal solutions, whose copies would soon fill the population."""
+def _has_duplicate(child: RankedSolution, members: list[RankedSolution]) -> bool:
+    """Whether a member has the child's cost and excess routes, and so is taken to be the same.
+
+    Copies of one solution would otherwise soon fill the population.
+    """
     return any(
-        math.isclose(child.cost, member.cost, rel_tol=1e-12) and child.surplus == member.surplus
+        math.isclose(child.cost, member.cost, rel_tol=1e-12)
+        and child.excess_routes == member.excess_routes
         for member in members
     )

@@ -4,13 +4,16 @@ import numpy as np
 
 from heurbench.kernels.jit import bare
 from heurbench.kernels.network import TOLERANCE
-from heurbench.solvers.kubiak2007.descent_state import EVALUATIONS, Search
-from heurbench.solvers.kubiak2007.moves import HEADS, MERGE, TAILS, Move
+from heurbench.solvers.kubiak2007.descent_state import EVALUATIONS, DescentState
+from heurbench.solvers.kubiak2007.moves import HEADS, MERGE, TAILS, DescentMove
 
 
 @bare
-def scan_merge(search: Search, start: int, best: Move) -> Move:
-    """Pair each route, from `start` on and cyclically, with every later one."""
+def scan_merge(search: DescentState, start: int, best: DescentMove) -> DescentMove:
+    """Look for a merge better than `best`.
+
+    Each route, from `start` on and cyclically, is paired with every later one.
+    """
     routes, d = search.routes, search.network.distances
     number, limit = routes.number[0], search.network.capacity + TOLERANCE
     computed = 0
@@ -27,9 +30,11 @@ def scan_merge(search: Search, start: int, best: Move) -> Move:
                 delta = d[u, v] - (d[0, u] + d[0, v]) if fits else np.inf
                 computed += 1
                 if delta < best.delta:
-                    best = Move(delta, MERGE, a, i, b, j, HEADS if (i > 0) == (j > 0) else TAILS)
+                    best = DescentMove(
+                        delta, MERGE, a, i, b, j, HEADS if (i > 0) == (j > 0) else TAILS
+                    )
                     if search.greedy:
-                        search.tally[MERGE, EVALUATIONS] += computed
+                        search.counters[MERGE, EVALUATIONS] += computed
                         return best
-    search.tally[MERGE, EVALUATIONS] += computed
+    search.counters[MERGE, EVALUATIONS] += computed
     return best

@@ -1,22 +1,23 @@
-"""Carries out the move that a scan has chosen."""
+"""The moves of the three operators, and how one is applied to the current solution."""
 
 from typing import NamedTuple
 
 from heurbench.kernels.jit import bare, bare_inlined
 from heurbench.kernels.network import Network
-from heurbench.solvers.kubiak2007.routes import Indices, Routes, refresh
+from heurbench.solvers.kubiak2007.routes import Indices, RouteArrays, refresh
 
 MERGE, TWO_OPT, SWAP = 0, 1, 2
 OPERATORS = ("merge", "two_opt", "swap")
 
 HEADS, TAILS = 0, 1
-"""The ways to mend two cut routes: join head to head and tail to tail, or exchange the tails."""
+"""The ways to reconnect two cut routes: head to head and tail to tail, or exchange the tails."""
 
 
-class Move(NamedTuple):
-    """Concerns edge `i` of route `a` and edge `j` of route `b`; for a swap, those stops.
+class DescentMove(NamedTuple):
+    """A move on edge `i` of route `a` and edge `j` of route `b`; for a swap, on those stops.
 
-    Within one route `i < j`. A merge is an exchange of two depot edges that empties a route.
+    `delta` is the change in cost, and `way` is HEADS or TAILS. Within one route `i < j`. A merge is
+    an exchange of two depot edges that empties a route.
     """
 
     delta: float
@@ -29,8 +30,8 @@ class Move(NamedTuple):
 
 
 @bare
-def make(network: Network, routes: Routes, move: Move) -> None:
-    """Change the solution. The last route takes the row of one that has become empty."""
+def apply_move(network: Network, routes: RouteArrays, move: DescentMove) -> None:
+    """Apply `move`. If that empties a route, the last route takes its row."""
     _, operator, a, i, b, j, _ = move
     stops = routes.stops
     if operator == SWAP:
@@ -52,7 +53,7 @@ def make(network: Network, routes: Routes, move: Move) -> None:
 
 
 @bare
-def _exchange_edges(routes: Routes, move: Move) -> None:
+def _exchange_edges(routes: RouteArrays, move: DescentMove) -> None:
     _, _, a, i, b, j, way = move
     new_a, new_b, old_a, old_b = routes.stops[a], routes.stops[b], routes.spare[0], routes.spare[1]
     end_a, end_b = routes.size[a] + 1, routes.size[b] + 1
@@ -69,7 +70,10 @@ def _exchange_edges(routes: Routes, move: Move) -> None:
 
 @bare_inlined
 def _copy(source: Indices, first: int, last: int, target: Indices, at: int) -> int:
-    """Copy stops `first` to `last`, both included and in either direction. Returns the end."""
+    """Copy stops `first` to `last`, both included and in either direction, to position `at`.
+
+    Returns the position in `target` after the last stop copied.
+    """
     step, length = (1 if first <= last else -1), abs(last - first) + 1
     for k in range(length):
         target[at + k] = source[first + k * step]

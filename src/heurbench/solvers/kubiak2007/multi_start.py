@@ -8,14 +8,14 @@ from heurbench.problems.routing.problem import RoutingProblem
 from heurbench.runs.run import Run
 from heurbench.runs.traits import solver
 from heurbench.solvers.kubiak2007.local_search import (
+    CachedLocalSearch,
     Caching,
-    LocalSearch,
     Neighbourhood,
     Scan,
     Strategy,
     unsupported,
 )
-from heurbench.solvers.kubiak2007.random_solutions import random_walk
+from heurbench.solvers.kubiak2007.random_solutions import random_solution
 
 
 @solver(problems=("cvrp",), refuse=unsupported)
@@ -40,6 +40,8 @@ def solve(
         scan: whether a greedy step draws its operators' order and starts (random) or not (fixed).
         cut_rate: the chance that a random solution ends a route after a customer.
     """
-    with LocalSearch(problem, run, strategy, cache, lexicographic, neighbourhood, scan) as search:
+    with CachedLocalSearch(
+        problem, run, strategy, cache, lexicographic, neighbourhood, scan
+    ) as search:
         while not run.exhausted():
-            search.improve(random_walk(search.network, search.state, float(cut_rate)))
+            search.improve(random_solution(search.network, search.state, float(cut_rate)))

@@ -8,10 +8,10 @@ from heurbench.kernels.network import TOLERANCE, Ints, Network
 
 @kernel
 def optimal_split(network: Network, tour: Ints) -> Ints:
-    """`tour` with the depot, 0, at both ends and at each cut. The fleet is free.
+    """Return `tour` with the depot, 0, at both ends and at each cut. The fleet is unlimited.
 
-    A shortest path, in which an arc is a route within the limits on load and duration. A customer
-    may always have a route of its own.
+    The cuts are a shortest path in a graph whose arcs are the routes within the limits on load and
+    duration. A customer may always have a route of its own.
     """
     d, n = network.distances, len(tour)
     cheapest, route_start = np.full(n + 1, np.inf), np.zeros(n + 1, np.int64)

@@ -8,8 +8,11 @@ from heurbench.kernels.random import State, shuffle, uniform
 
 
 @kernel
-def random_walk(network: Network, state: State, cut_rate: float) -> Ints:
-    """The customers in a random order, cut at random and wherever the next does not fit."""
+def random_solution(network: Network, state: State, cut_rate: float) -> Ints:
+    """Shuffle the customers into routes, and return those with the depot, 0, around each.
+
+    A route ends where the next customer does not fit, and otherwise with the chance `cut_rate`.
+    """
     customers = np.arange(1, len(network.demands))
     shuffle(state, customers)
     walk, used, load = np.zeros(2 * len(customers) + 1, np.int64), 1, 0.0

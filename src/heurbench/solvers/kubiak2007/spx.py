@@ -1,4 +1,7 @@
-"""A crossover and a mutation that change the giant tour, and then split it optimally."""
+"""A crossover and a mutation that change the giant tour, and then split it optimally.
+
+Both take and return walks: all routes in one array, with the depot, 0, around each.
+"""
 
 import numpy as np
 

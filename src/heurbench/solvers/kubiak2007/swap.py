@@ -4,22 +4,25 @@ import numpy as np
 
 from heurbench.kernels.jit import bare, bare_inlined
 from heurbench.kernels.network import TOLERANCE, Network
-from heurbench.solvers.kubiak2007.descent_state import EVALUATIONS, HITS, Search
-from heurbench.solvers.kubiak2007.moves import SWAP, Move
-from heurbench.solvers.kubiak2007.routes import ENTERING, LEAVING, Routes, signed
+from heurbench.solvers.kubiak2007.descent_state import EVALUATIONS, HITS, DescentState
+from heurbench.solvers.kubiak2007.moves import SWAP, DescentMove
+from heurbench.solvers.kubiak2007.routes import ENTERING, LEAVING, RouteArrays, signed
 
 
 @bare
-def scan_swap(search: Search, start: int, best: Move) -> Move:
-    """Pair each customer, from `start + 1` on and cyclically, with every higher one."""
+def scan_swap(search: DescentState, start: int, best: DescentMove) -> DescentMove:
+    """Look for a swap better than `best`.
+
+    Each customer, from `start + 1` on and cyclically, is paired with every higher one.
+    """
     network, routes, table = search.network, search.routes, search.cache.swap
     n, cached, computed, hits = len(routes.place) - 1, len(table) > 0, 0, 0
     for turn in range(start + 1, start + n + 1):
         u = max(1, turn if turn <= n else turn - n)  # max() spares the tests for a negative index
-        if routes.held[u] == ENTERING + LEAVING:
+        if routes.locked_sides[u] == ENTERING + LEAVING:
             continue
         for v in range(u + 1, n + 1):
-            if routes.held[u] | routes.held[v] and _forbidden(routes, u, v):
+            if routes.locked_sides[u] | routes.locked_sides[v] and _forbidden(routes, u, v):
                 continue
             if cached and not np.isnan(table[u, v, 0]):
                 delta = table[u, v, 0]
@@ -33,25 +36,32 @@ def scan_swap(search: Search, start: int, best: Move) -> Move:
                 first, second = (u, v) if routes.place[u] < routes.place[v] else (v, u)
                 a, i = signed(routes.route_of[first]), signed(routes.place[first])
                 b, j = signed(routes.route_of[second]), signed(routes.place[second])
-                best = Move(delta, SWAP, a, i, b, j, 0)
+                best = DescentMove(delta, SWAP, a, i, b, j, 0)
                 if search.greedy:
-                    return _counted(search, computed, hits, best)
-    return _counted(search, computed, hits, best)
+                    return _record_counts(search, computed, hits, best)
+    return _record_counts(search, computed, hits, best)
 
 
 @bare_inlined
-def _forbidden(routes: Routes, u: int, v: int) -> bool:
-    """Whether a locked edge of `u` or `v` is cut. Only one that joins them is not."""
+def _forbidden(routes: RouteArrays, u: int, v: int) -> bool:
+    """Whether swapping `u` and `v`, one or both of which have a locked edge, cuts such an edge.
+
+    Only an edge between the two survives the swap.
+    """
     if routes.after[u] == v:
-        return bool(routes.held[u] & ENTERING or routes.held[v] & LEAVING)
+        return bool(routes.locked_sides[u] & ENTERING or routes.locked_sides[v] & LEAVING)
     if routes.after[v] == u:
-        return bool(routes.held[v] & ENTERING or routes.held[u] & LEAVING)
+        return bool(routes.locked_sides[v] & ENTERING or routes.locked_sides[u] & LEAVING)
     return True
 
 
 @bare_inlined
-def _difference(network: Network, routes: Routes, u: int, v: int) -> float:
-    """The brackets make it the same to the last bit when a route is reversed, as a cache needs."""
+def _difference(network: Network, routes: RouteArrays, u: int, v: int) -> float:
+    """Compute the change in cost of swapping `u` and `v`, or infinity if it overloads a vehicle.
+
+    The brackets keep the result the same to the last bit when a route is reversed, so that a cached
+    value equals a recomputed one.
+    """
     d, a, b = network.distances, routes.route_of[u], routes.route_of[v]
     shift = network.demands[v] - network.demands[u]
     heavier = max(routes.load[a] + shift, routes.load[b] - shift)
@@ -68,7 +78,9 @@ def _difference(network: Network, routes: Routes, u: int, v: int) -> float:
 
 
 @bare_inlined
-def _counted(search: Search, computed: int, hits: int, best: Move) -> Move:
-    search.tally[SWAP, EVALUATIONS] += computed
-    search.tally[SWAP, HITS] += hits
+def _record_counts(
+    search: DescentState, computed: int, hits: int, best: DescentMove
+) -> DescentMove:
+    search.counters[SWAP, EVALUATIONS] += computed
+    search.counters[SWAP, HITS] += hits
     return best

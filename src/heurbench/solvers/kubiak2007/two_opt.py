@@ -5,13 +5,16 @@ import numpy as np
 from heurbench.kernels.jit import bare, bare_inlined
 from heurbench.kernels.network import TOLERANCE
 from heurbench.solvers.kubiak2007.cache import edge_key
-from heurbench.solvers.kubiak2007.descent_state import EVALUATIONS, HITS, Search
-from heurbench.solvers.kubiak2007.moves import HEADS, TAILS, TWO_OPT, Move
+from heurbench.solvers.kubiak2007.descent_state import EVALUATIONS, HITS, DescentState
+from heurbench.solvers.kubiak2007.moves import HEADS, TAILS, TWO_OPT, DescentMove
 
 
 @bare
-def scan_two_opt(search: Search, start: int, best: Move) -> Move:
-    """Pair each route, from `start` on and cyclically, with itself and every later one."""
+def scan_two_opt(search: DescentState, start: int, best: DescentMove) -> DescentMove:
+    """Look for a 2-opt move better than `best`.
+
+    Each route, from `start` on and cyclically, is paired with itself and every later one.
+    """
     number, to_beat = search.routes.number[0], best.delta
     for turn in range(start, start + number):
         a = turn if turn < number else turn - number
@@ -23,7 +26,7 @@ def scan_two_opt(search: Search, start: int, best: Move) -> Move:
 
 
 @bare_inlined
-def head_load(search: Search, r: int, i: int) -> float:
+def head_load(search: DescentState, r: int, i: int) -> float:
     """The load of route `r` up to its stop `i`, summed afresh."""
     load = 0.0
     for k in range(1, i + 1):
@@ -32,8 +35,8 @@ def head_load(search: Search, r: int, i: int) -> float:
 
 
 @bare_inlined
-def _within(search: Search, a: int, best: Move) -> Move:
-    """Reversals of a part of one route, which cannot overload it."""
+def _within(search: DescentState, a: int, best: DescentMove) -> DescentMove:
+    """Scan the reversals of a part of route `a`, which cannot overload it."""
     routes, d, table = search.routes, search.network.distances, search.cache.two_opt
     cached, computed, hits = len(table) > 0, 0, 0
     for i in range(routes.size[a] - 1):
@@ -54,17 +57,18 @@ def _within(search: Search, a: int, best: Move) -> Move:
                 if cached:
                     table[low, high, HEADS] = delta
             if delta < best.delta:
-                best = Move(delta, TWO_OPT, a, i, a, j, HEADS)
+                best = DescentMove(delta, TWO_OPT, a, i, a, j, HEADS)
                 if search.greedy:
-                    return _counted(search, computed, hits, best)
-    return _counted(search, computed, hits, best)
+                    return _record_counts(search, computed, hits, best)
+    return _record_counts(search, computed, hits, best)
 
 
 @bare_inlined
-def _between(search: Search, a: int, b: int, best: Move) -> Move:
-    """Both ways to mend each pair of edges of two routes, which are evaluated together.
+def _between(search: DescentState, a: int, b: int, best: DescentMove) -> DescentMove:
+    """Scan the pairs of edges of routes `a` and `b`, with both ways to reconnect each pair.
 
-    The pairs come in lexicographic order, so each head's load is the last one's plus a demand.
+    A route's head is its part before the cut edge, and its tail is the rest. The pairs come in
+    lexicographic order, so each head's load is the previous head's plus one demand.
     """
     routes, d, table = search.routes, search.network.distances, search.cache.two_opt
     demands, limit = search.network.demands, search.network.capacity + TOLERANCE
@@ -102,14 +106,16 @@ def _between(search: Search, a: int, b: int, best: Move) -> Move:
                     table[low, high, HEADS], table[low, high, TAILS] = heads, tails
             if (heads < best.delta) | (tails < best.delta):
                 way = TAILS if tails < heads else HEADS
-                best = Move(min(heads, tails), TWO_OPT, a, i, b, j, way)
+                best = DescentMove(min(heads, tails), TWO_OPT, a, i, b, j, way)
                 if search.greedy:
-                    return _counted(search, computed, hits, best)
-    return _counted(search, computed, hits, best)
+                    return _record_counts(search, computed, hits, best)
+    return _record_counts(search, computed, hits, best)
 
 
 @bare_inlined
-def _counted(search: Search, computed: int, hits: int, best: Move) -> Move:
-    search.tally[TWO_OPT, EVALUATIONS] += computed
-    search.tally[TWO_OPT, HITS] += hits
+def _record_counts(
+    search: DescentState, computed: int, hits: int, best: DescentMove
+) -> DescentMove:
+    search.counters[TWO_OPT, EVALUATIONS] += computed
+    search.counters[TWO_OPT, HITS] += hits
     return best

@@ -1,4 +1,8 @@
-"""Osaba et al. (2013): the adaptive multi-crossover population algorithm."""
+"""The adaptive multi-crossover population algorithm (AMCPA) of Osaba et al. (2013).
+
+Every member is mutated in every generation. The crossover rate starts at 0 and grows while the best
+solution does not improve.
+"""
 
 from typing import Annotated, Literal, NamedTuple
 
@@ -10,29 +14,41 @@ from heurbench.kernels.random import State, below, new_state
 from heurbench.problems.routing.problem import RoutingProblem
 from heurbench.runs.run import Run
 from heurbench.runs.traits import solver
-from heurbench.solvers.osaba2013.context import HRX, HX, OBX, OX, Choices, Setting, setting_of
-from heurbench.solvers.osaba2013.generation import Variation, generation, populate
-from heurbench.solvers.osaba2013.pool import Pool, new_pool, solution_in
+from heurbench.solvers.osaba2013.context import (
+    HRX,
+    HX,
+    OBX,
+    OX,
+    GaContext,
+    OperatorChoices,
+    Share,
+    context_of,
+)
+from heurbench.solvers.osaba2013.generation import Variation, generation, run_generations
+from heurbench.solvers.osaba2013.pool import SlotPool, new_pool
 
-Share = Annotated[float, Ge(0), Le(1)]
 
-
-class Rule(NamedTuple):
-    """The constants of the adaptation. The crossovers are those from `first` to `last`."""
+class AdaptationRule(NamedTuple):
+    """The constants by which the crossover rate and the choice of crossover adapt."""
 
     neighbourhood: float
+    """The paper's NMF: the number of mutants that a solution has."""
     max_rate: float
     first: int
     last: int
+    """The crossovers to draw from have the codes `first` to `last`, both included."""
 
 
-class Progress(NamedTuple):
-    """The paper's p_c, the crossover in use, and its NG and N."""
+class AdaptationState(NamedTuple):
+    """What the adaptation changes from one generation to the next."""
 
     rate: float
+    """The paper's p_c: the crossover rate."""
     crossover: int
     generations: int
+    """The paper's NG: the generations so far."""
     stalled: int
+    """The paper's N: the generations since the best solution improved."""
 
 
 @solver(problems=("tsp", "cvrp", "vrpb"), refuse=lambda problem, *_: cannot_split(problem))
@@ -63,64 +79,68 @@ def solve(
         rest: HX and HRX keep the other parent's remaining routes apart, or fill new ones
         when_full: a mutant whose customer does not fit is dropped, or opens a new route
     """
-    choices = Choices(
+    choices = OperatorChoices(
         best_per_customer=best_routes == "per-customer",
         keep_routes=rest == "kept",
         open_when_full=when_full == "new-route",
         one_cut_mox=mox == "one-cut",
         mox_share=float(mox_share),
     )
-    setting, state = setting_of(problem, choices), new_state(run.rng)
-    pool = new_pool(setting, population)
-    first, last = (OX, OBX) if setting.tsp else (HX, HRX)
+    context, state = context_of(problem, choices), new_state(run.rng)
+    pool = new_pool(context, population)
+    first, last = (OX, OBX) if context.tsp else (HX, HRX)
     mutants = neighbourhood or problem.n**2
-    rule = Rule(float(mutants), float(max_crossover_rate), first, last)
-    progress = Progress(0.0, int(run.rng.integers(first, last + 1)), 0, 0)
+    rule = AdaptationRule(float(mutants), float(max_crossover_rate), first, last)
+    adaptation = AdaptationState(0.0, int(run.rng.integers(first, last + 1)), 0, 0)
 
-    improved, spent = True, min(population, run.remaining("evaluations"))
-    populate(setting, pool, state, spent)
-    run.count(evaluations=spent)
-    while True:
-        if improved and pool.fitness[pool.slots[0]] < setting.penalty:
-            run.report(solution_in(setting, pool, pool.slots[0]))
-        if run.exhausted():
-            return
-        before, limit = progress.generations, min(run.remaining("evaluations"), 2**62)
-        progress, spent = evolve(setting, pool, state, rule, progress, run.stride(), limit)
-        run.count(evaluations=spent, iterations=progress.generations - before - 1)
-        improved = progress.stalled == 0
+    def advance(generations: int, limit: int) -> tuple[bool, int, int]:
+        nonlocal adaptation
+        before = adaptation.generations
+        adaptation, spent = evolve(context, pool, state, rule, adaptation, generations, limit)
+        return adaptation.stalled == 0, adaptation.generations - before, spent
+
+    run_generations(run, context, pool, state, advance)
 
 
 @bare
 def evolve(
-    setting: Setting,
-    pool: Pool,
+    context: GaContext,
+    pool: SlotPool,
     state: State,
-    rule: Rule,
-    progress: Progress,
+    rule: AdaptationRule,
+    adaptation: AdaptationState,
     generations: int,
     limit: int,
-) -> tuple[Progress, int]:
-    """Run up to a new best, or for so many generations or evaluations; return the latter."""
+) -> tuple[AdaptationState, int]:
+    """Run generations until the best improves, or `generations` or `limit` evaluations are done.
+
+    Returns the new state of the adaptation and the number of evaluations.
+    """
     spent = 0
     for _ in range(generations):
-        variation = Variation(1.0, progress.rate, progress.crossover)
-        improved, evaluations = generation(setting, pool, state, variation, limit - spent)
-        progress = adapted(rule, progress, state, improved)
+        variation = Variation(1.0, adaptation.rate, adaptation.crossover)
+        improved, evaluations = generation(context, pool, state, variation, limit - spent)
+        adaptation = adapted(rule, adaptation, state, improved)
         spent += evaluations
         if improved or spent == limit:
             break
-    return progress, spent
+    return adaptation, spent
 
 
 @bare_inlined
-def adapted(rule: Rule, progress: Progress, state: State, improved: bool) -> Progress:
-    """After a new best p_c is 0, else it grows by (N^2 + NG) / NMF^2, up to a switch."""
-    generations, stalled = progress.generations + 1, progress.stalled + 1
+def adapted(
+    rule: AdaptationRule, adaptation: AdaptationState, state: State, improved: bool
+) -> AdaptationState:
+    """Update the adaptation after a generation.
+
+    A new best solution resets the crossover rate p_c to 0. Otherwise p_c grows by (N^2 + NG) /
+    NMF^2. Once it exceeds `max_rate`, it is reset and a crossover is drawn at random.
+    """
+    generations, stalled = adaptation.generations + 1, adaptation.stalled + 1
     if improved:
-        return Progress(0.0, progress.crossover, generations, 0)
-    rate = progress.rate + (float(stalled) ** 2 + generations) / rule.neighbourhood**2
+        return AdaptationState(0.0, adaptation.crossover, generations, 0)
+    rate = adaptation.rate + (float(stalled) ** 2 + generations) / rule.neighbourhood**2
     if rate > rule.max_rate:
         drawn = rule.first + below(state, rule.last - rule.first + 1)
-        return Progress(0.0, drawn, generations, stalled)
-    return Progress(rate, progress.crossover, generations, stalled)
+        return AdaptationState(0.0, drawn, generations, stalled)
+    return AdaptationState(rate, adaptation.crossover, generations, stalled)

@@ -3,6 +3,7 @@
 It has AMCPA's generation and operators, with fixed rates and one crossover.
 """
 
+from functools import partial
 from typing import Annotated, Any, Literal
 
 from annotated_types import Ge, Le
@@ -13,11 +14,16 @@ from heurbench.kernels.random import State, new_state
 from heurbench.problems.routing.problem import RoutingProblem
 from heurbench.runs.run import Run
 from heurbench.runs.traits import solver
-from heurbench.solvers.osaba2013.context import HX, OX, Choices, Setting, setting_of
-from heurbench.solvers.osaba2013.generation import Variation, generation, populate
-from heurbench.solvers.osaba2013.pool import Pool, new_pool, solution_in
-
-Share = Annotated[float, Ge(0), Le(1)]
+from heurbench.solvers.osaba2013.context import (
+    HX,
+    OX,
+    GaContext,
+    OperatorChoices,
+    Share,
+    context_of,
+)
+from heurbench.solvers.osaba2013.generation import Variation, generation, run_generations
+from heurbench.solvers.osaba2013.pool import SlotPool, new_pool
 
 
 def _refuse(problem: RoutingProblem, params: dict[str, Any], budget: dict[str, Any]) -> str | None:
@@ -50,36 +56,33 @@ def solve(
         rest: HX keeps the other parent's remaining routes apart, or fills new ones
         when_full: a mutant whose customer does not fit is dropped, or opens a new route
     """
-    choices = Choices(
+    choices = OperatorChoices(
         best_per_customer=best_routes == "per-customer",
         keep_routes=rest == "kept",
         open_when_full=when_full == "new-route",
     )
-    setting, state = setting_of(problem, choices), new_state(run.rng)
-    pool = new_pool(setting, population)
-    variation = Variation(float(mutation_rate), float(crossover_rate), OX if setting.tsp else HX)
-
-    improved, spent = True, min(population, run.remaining("evaluations"))
-    populate(setting, pool, state, spent)
-    run.count(evaluations=spent)
-    while True:
-        if improved and pool.fitness[pool.slots[0]] < setting.penalty:
-            run.report(solution_in(setting, pool, pool.slots[0]))
-        if run.exhausted():
-            return
-        limit = min(run.remaining("evaluations"), 2**62)
-        improved, done, spent = evolve(setting, pool, state, variation, run.stride(), limit)
-        run.count(evaluations=spent, iterations=done - 1)
+    context, state = context_of(problem, choices), new_state(run.rng)
+    pool = new_pool(context, population)
+    variation = Variation(float(mutation_rate), float(crossover_rate), OX if context.tsp else HX)
+    run_generations(run, context, pool, state, partial(evolve, context, pool, state, variation))
 
 
 @bare
 def evolve(
-    setting: Setting, pool: Pool, state: State, variation: Variation, generations: int, limit: int
+    context: GaContext,
+    pool: SlotPool,
+    state: State,
+    variation: Variation,
+    generations: int,
+    limit: int,
 ) -> tuple[bool, int, int]:
-    """Run up to a new best, or for so many generations or evaluations; return all three."""
+    """Run generations until the best improves, or `generations` or `limit` evaluations are done.
+
+    Returns whether the best improved, the number of generations and the number of evaluations.
+    """
     improved, done, spent = False, 0, 0
     while done < generations and spent < limit and not improved:
-        improved, evaluations = generation(setting, pool, state, variation, limit - spent)
+        improved, evaluations = generation(context, pool, state, variation, limit - spent)
         done += 1
         spent += evaluations
     return improved, done, spent

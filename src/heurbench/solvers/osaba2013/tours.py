@@ -14,8 +14,8 @@ from heurbench.kernels.jit import bare, bare_inlined
 from heurbench.kernels.mutations import copy_into, invert
 from heurbench.kernels.network import Floats
 from heurbench.kernels.random import State, below, bits
-from heurbench.solvers.osaba2013.context import MOX, OX, Setting
-from heurbench.solvers.osaba2013.pool import Indices, Pool
+from heurbench.solvers.osaba2013.context import MOX, OX, GaContext
+from heurbench.solvers.osaba2013.pool import Indices, SlotPool
 
 
 @bare
@@ -29,12 +29,13 @@ def tour_length(distances: Floats, tour: Indices) -> float:
 
 
 @bare_inlined
-def draw_two_opt(setting: Setting, pool: Pool, state: State, parent: int, slot: int) -> float:
-    """Note a random move in `slot`. Returns the mutant's length, or infinity if there is no move.
+def draw_two_opt(context: GaContext, pool: SlotPool, state: State, parent: int, slot: int) -> float:
+    """Draw a random 2-opt move and store it in `slot`, without building the mutant.
 
-    The two edges share no city: such a move would only copy its parent.
+    Returns the mutant's length, or infinity if the tour is too short for any move. The two edges
+    never share a city, as such a move would only copy the parent.
     """
-    distances, tour = setting.network.distances, pool.nodes[parent]
+    distances, tour = context.network.distances, pool.nodes[parent]
     n = len(tour)
     if n < 4:
         return math.inf
@@ -46,22 +47,28 @@ def draw_two_opt(setting: Setting, pool: Pool, state: State, parent: int, slot: 
     before, first, last, after = tour[low - 1], tour[low], tour[high], tour[high + 1]
     added = distances[before, last] + distances[first, after]
     change = added - (distances[before, first] + distances[last, after])
-    if not setting.symmetric:
+    if not context.symmetric:
         for k in range(low, high):
             change += distances[tour[k + 1], tour[k]] - distances[tour[k], tour[k + 1]]
     return float(pool.fitness[parent] + change)
 
 
 @bare_inlined
-def build_two_opt(pool: Pool, parent: int, slot: int) -> None:
-    """Build the mutant that `draw_two_opt` noted."""
+def build_two_opt(pool: SlotPool, parent: int, slot: int) -> None:
+    """Build the mutant whose move `draw_two_opt` stored."""
     copy_into(pool.nodes[slot], pool.nodes[parent])
     invert(pool.nodes[slot], pool.moves[slot, 0], pool.moves[slot, 1])
 
 
 @bare_inlined
 def cross_tours(
-    setting: Setting, pool: Pool, state: State, crossover: int, one: int, other: int, slot: int
+    context: GaContext,
+    pool: SlotPool,
+    state: State,
+    crossover: int,
+    one: int,
+    other: int,
+    slot: int,
 ) -> float:
     """Build a child in `slot`, with cuts or positions drawn at random, and return its length."""
     first, second, child = pool.nodes[one], pool.nodes[other], pool.nodes[slot]
@@ -69,14 +76,14 @@ def cross_tours(
     if crossover == OX:
         start, stop = random_cuts(state, n)
         order_crossover(first, second, start, stop, child, marks)
-    elif crossover == MOX and setting.choices.one_cut_mox:
+    elif crossover == MOX and context.choices.one_cut_mox:
         modified_order_crossover(first, second, below(state, n + 1), child, marks)
     elif crossover == MOX:
-        kept = min(n, max(2, int(setting.choices.mox_share * n)))
+        kept = min(n, max(2, int(context.choices.mox_share * n)))
         start = below(state, n - kept + 1)
         order_crossover(first, second, start, start + kept, child, marks)
     else:
         for city in range(n):
             marks[city] = bits(state) & np.uint64(1)
         order_based_crossover(first, second, child, marks)
-    return tour_length(setting.network.distances, child)
+    return tour_length(context.network.distances, child)

@@ -1,9 +1,9 @@
 """The cost of a mutant's greedy split, without building the mutant.
 
-A mutant is its parent's head, up to three pieces of the parent, and the parent's tail. With sums
-over the parent, a piece costs one step for each route that it spans, not one for each customer.
+A mutant is its parent's head, up to three pieces of the parent, and the parent's tail. With prefix
+sums over the parent, a piece takes one step for each route that it spans, not for each customer.
 The sums cover the tour followed by its reverse, so that an inverted piece is read forwards too.
-They know of loads only: under a limit on duration, the mutant is built and split.
+They ignore durations, so under a limit on duration the mutant is built and split.
 """
 
 import math
@@ -16,12 +16,12 @@ from heurbench.kernels.jit import bare, bare_inlined
 from heurbench.kernels.mutations import INVERT, SWAP, mutate
 from heurbench.kernels.network import TOLERANCE, Floats, Ints, Network
 
-Vehicle = tuple[float, float, np.uint32]
-"""A split under way: its cost so far, the room in the current vehicle, and where that stands."""
+PartialSplit = tuple[float, float, np.uint32]
+"""A split under way: its cost so far, and the current vehicle's free capacity and last stop."""
 
 
-class Sums(NamedTuple):
-    """What is known of each position of one tour. `measure` fills it in."""
+class TourSums(NamedTuple):
+    """Sums over one giant tour, indexed by position. `compute_sums` fills them in."""
 
     nodes: Tour
     """The tour, then its reverse."""
@@ -32,29 +32,30 @@ class Sums(NamedTuple):
     reach: Tour
     """The first position that a route which starts here cannot take."""
     route: Floats
-    """The length of that route."""
+    """The length of the route that starts here."""
     tail: Floats
     """The cost of the rest of the tour, if a route starts here."""
     head: Floats
-    """The cost of the tour's own split up to the customer before."""
+    """The cost of the tour's own split up to the previous customer."""
     room: Floats
-    """The capacity left after that customer."""
+    """The free capacity of the vehicle after the previous customer."""
     cuts: Ints
     """Where the tour's own routes start."""
     spare_cuts: Ints
+    """Scratch space for splitting a mutant that had to be built."""
 
 
-def new_sums(n: int) -> Sums:
-    """Room for the sums of a tour of `n` customers."""
+def new_sums(n: int) -> TourSums:
+    """Allocate the sums for a tour of `n` customers."""
     nodes, reach = np.zeros((2, 2 * n), np.uint32)
     load, path, route, tail, head, room = np.zeros((6, 2 * n + 1))
     cuts, spare_cuts = np.zeros((2, n + 1), np.int64)
-    return Sums(nodes, load, path, reach, route, tail, head, room, cuts, spare_cuts)
+    return TourSums(nodes, load, path, reach, route, tail, head, room, cuts, spare_cuts)
 
 
 @bare
-def measure(network: Network, sums: Sums, tour: Tour) -> tuple[float, int]:
-    """Take the sums of `tour`. Returns the cost of its split and the number of routes."""
+def compute_sums(network: Network, sums: TourSums, tour: Tour) -> tuple[float, int]:
+    """Fill in the sums of `tour`. Returns the cost of its split and the number of routes."""
     distances, capacity, n = network.distances, network.capacity + TOLERANCE, len(tour)
     nodes, load, path = sums.nodes, sums.load, sums.path
     for i in range(n):
@@ -83,33 +84,39 @@ def measure(network: Network, sums: Sums, tour: Tour) -> tuple[float, int]:
 
 
 @bare_inlined
-def mutant_cost(network: Network, sums: Sums, tour: Tour, mutation: int, i: int, j: int) -> float:
-    """The cost of the measured `tour` after a mutation at two different positions."""
+def mutant_cost(
+    network: Network, sums: TourSums, tour: Tour, mutation: int, i: int, j: int
+) -> float:
+    """Compute what `tour` would cost after a mutation at the different positions `i` and `j`.
+
+    `sums` must be those of `tour`.
+    """
     if network.max_duration < math.inf:
         mutate(tour, mutation, i, j)
         cost, _ = greedy_split(network, tour, sums.spare_cuts)
         mutate(tour, mutation, j, i)
         return cost
     low, high, n = min(i, j), max(i, j), len(tour)
-    vehicle = sums.head[low], sums.room[low], tour[low - 1] if low else np.uint32(0)
+    split = sums.head[low], sums.room[low], tour[low - 1] if low else np.uint32(0)
     if mutation == INVERT:
-        vehicle = _serve(network, sums, vehicle, 2 * n - 1 - high, 2 * n - low)
+        split = _serve(network, sums, split, 2 * n - 1 - high, 2 * n - low)
     else:
         high_moves, low_moves = mutation == SWAP or i > j, mutation == SWAP or i < j
         if high_moves:
-            vehicle = _serve_one(network, vehicle, tour[high])
+            split = _serve_one(network, split, tour[high])
         start, stop = low + low_moves, high + 1 - high_moves
         if start < stop:
-            vehicle = _serve(network, sums, vehicle, start, stop)
+            split = _serve(network, sums, split, start, stop)
         if low_moves:
-            vehicle = _serve_one(network, vehicle, tour[low])
-    cost, stop = _fill_up(network, sums, vehicle, high + 1, n)
+            split = _serve_one(network, split, tour[low])
+    cost, stop = _fill_up(network, sums, split, high + 1, n)
     return cost + float(sums.tail[np.uint32(stop)])
 
 
 @bare_inlined
-def _serve_one(network: Network, vehicle: Vehicle, customer: np.uint32) -> Vehicle:
-    cost, room, last = vehicle
+def _serve_one(network: Network, split: PartialSplit, customer: np.uint32) -> PartialSplit:
+    """Extend the split by one customer, in a new route if it does not fit."""
+    cost, room, last = split
     if network.demands[customer] > room:
         cost += network.distances[last, 0]
         room, last = network.capacity + TOLERANCE, np.uint32(0)
@@ -117,12 +124,14 @@ def _serve_one(network: Network, vehicle: Vehicle, customer: np.uint32) -> Vehic
 
 
 @bare_inlined
-def _serve(network: Network, sums: Sums, vehicle: Vehicle, start: int, stop: int) -> Vehicle:
-    """Go on with the piece from `start` up to `stop`, which is not empty."""
-    cost, room, last = vehicle
+def _serve(
+    network: Network, sums: TourSums, split: PartialSplit, start: int, stop: int
+) -> PartialSplit:
+    """Extend the split by the positions from `start` up to `stop`, a range that is not empty."""
+    cost, room, last = split
     first, final, end = np.uint32(start), np.uint32(stop - 1), np.uint32(stop)
     if sums.load[end] > sums.load[first] + room:
-        cost, start = _fill_up(network, sums, vehicle, start, stop)
+        cost, start = _fill_up(network, sums, split, start, stop)
         first, room, last = np.uint32(start), network.capacity + TOLERANCE, np.uint32(0)
         while sums.reach[first] < end:
             cost += sums.route[first]
@@ -133,10 +142,13 @@ def _serve(network: Network, sums: Sums, vehicle: Vehicle, start: int, stop: int
 
 @bare_inlined
 def _fill_up(
-    network: Network, sums: Sums, vehicle: Vehicle, start: int, stop: int
+    network: Network, sums: TourSums, split: PartialSplit, start: int, stop: int
 ) -> tuple[float, int]:
-    """Take what fits of a piece and drive home. Returns the cost and the first position left."""
-    cost, room, last = vehicle
+    """Serve as much of a piece as fits the current vehicle, and return to the depot.
+
+    Returns the cost and the first position that is not served.
+    """
+    cost, room, last = split
     first, position = np.uint32(start), start
     limit = sums.load[first] + room
     while position < stop and sums.load[np.uint32(position + 1)] <= limit:

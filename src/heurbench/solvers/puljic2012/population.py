@@ -1,7 +1,7 @@
 """A steady-state population of giant tours: tournaments, the best of many children, replacement."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,11 +11,11 @@ from heurbench.kernels.jit import bare
 from heurbench.kernels.mutations import copy_into
 from heurbench.kernels.network import Floats, Ints, Network
 from heurbench.kernels.random import State, below
-from heurbench.solvers.puljic2012.procedures import NOISE
+from heurbench.solvers.puljic2012.procedures import ROUNDING_ERROR
 
 
-class Population(NamedTuple):
-    """One row and one cost a member. The other arrays are scratch."""
+class GiantTourPopulation(NamedTuple):
+    """The members' giant tours, one in each row, and their costs. The other arrays are scratch."""
 
     tours: Tour
     costs: Floats
@@ -25,10 +25,10 @@ class Population(NamedTuple):
     marks: Marks
 
 
-def random_population(rng: np.random.Generator, size: int, n: int) -> Population:
-    """Uniformly random tours, not yet evaluated."""
+def random_population(rng: np.random.Generator, size: int, n: int) -> GiantTourPopulation:
+    """Draw `size` uniformly random tours, which are not yet evaluated."""
     customers = np.arange(1, n + 1, dtype=np.uint32)
-    return Population(
+    return GiantTourPopulation(
         rng.permuted(np.tile(customers, (size, 1)), axis=1),
         np.full(size, math.inf),
         np.zeros(size, np.int64),
@@ -39,12 +39,17 @@ def random_population(rng: np.random.Generator, size: int, n: int) -> Population
 
 
 @bare
-def tournament(population: Population, state: State, size: int, sign: float, barred: Any) -> int:
-    """Of `size` different members other than `barred`, the one with the least `sign * cost`."""
+def tournament(
+    population: GiantTourPopulation, state: State, size: int, sign: float, excluded: int | np.int64
+) -> int:
+    """Draw `size` different members other than `excluded`, and return the winner.
+
+    The winner is the cheapest of them if `sign` is 1, and the most costly if it is -1.
+    """
     entrants, costs, count = population.entrants, population.costs, 0
     for member in range(len(costs)):
         entrants[count] = member
-        count += member != barred
+        count += member != excluded
     winner = -1
     for _ in range(min(size, count)):
         place = below(state, count)
@@ -58,11 +63,16 @@ def tournament(population: Population, state: State, size: int, sign: float, bar
 
 @bare
 def breed(
-    network: Network, population: Population, state: State, size: int, children: int, child: Tour
+    network: Network,
+    population: GiantTourPopulation,
+    state: State,
+    size: int,
+    children: int,
+    child: Tour,
 ) -> tuple[float, int]:
-    """Cross the winners of two tournaments many times, and keep the best in `child`.
+    """Cross the winners of two tournaments `children` times, and keep the best child in `child`.
 
-    Returns its cost and its number of routes.
+    Each tournament has `size` entrants. Returns the child's cost and its number of routes.
     """
     first = tournament(population, state, size, 1.0, np.int64(-1))
     second = tournament(population, state, size, 1.0, first)
@@ -80,11 +90,17 @@ def breed(
 
 @bare
 def insert(
-    population: Population, state: State, child: Tour, cost: float, size: int, similarity: float
+    population: GiantTourPopulation,
+    state: State,
+    child: Tour,
+    cost: float,
+    size: int,
+    similarity: float,
 ) -> None:
-    """Replace the member of the nearest cost if it is similar, else a tournament's loser.
+    """Put `child` in the place of a similar member, or of the worst of `size` random members.
 
-    The best member gives way only to a similar child that is no worse.
+    The member nearest in cost is similar if the relative difference is at most `similarity`. The
+    best member is replaced only by a similar child that is no worse.
     """
     costs = population.costs
     best = nearest = int(np.int64(0))  # a literal would compile `tournament` twice
@@ -93,9 +109,9 @@ def insert(
             best = member
         if abs(costs[member] - cost) < abs(costs[nearest] - cost):
             nearest = member
-    if abs(costs[nearest] - cost) > (similarity + NOISE) * costs[nearest]:
+    if abs(costs[nearest] - cost) > (similarity + ROUNDING_ERROR) * costs[nearest]:
         replaced = tournament(population, state, size, -1.0, best)
-    elif nearest != best or cost <= costs[best] * (1 + NOISE):
+    elif nearest != best or cost <= costs[best] * (1 + ROUNDING_ERROR):
         replaced = nearest
     else:
         return

@@ -1,4 +1,8 @@
-"""The six procedures: each tries many mutations of one kind, and applies the best."""
+"""The six procedures that improve a child: each tries many mutations, and applies the best.
+
+A procedure's mutation is remove-and-reinsert (RARM), swap (SM) or invert (IM). Its global variant
+(G) takes any two positions of the giant tour, and its local variant (L) two in one route.
+"""
 
 import math
 from typing import NamedTuple
@@ -8,104 +12,110 @@ from heurbench.kernels.jit import bare, bare_inlined
 from heurbench.kernels.mutations import REINSERT, mutate, two_positions
 from heurbench.kernels.network import Ints, Network
 from heurbench.kernels.random import State, below
-from heurbench.solvers.puljic2012.mutants import Sums, measure, mutant_cost
+from heurbench.solvers.puljic2012.mutants import TourSums, compute_sums, mutant_cost
 
 RARMG, RARML, SMG, SML, IMG, IML = range(6)
-"""A procedure is twice its mutation, plus one if both positions must lie in one route."""
+"""A procedure's code is twice its mutation's code, plus one for the local variant."""
 
 BETTER, NO_WORSE, ANY = range(3)
 
-EVERY = 100
+TRY_ALL = 100
 """The percentage at which each mutation is tried once, in order, and none is drawn."""
 
-NOISE = 1e-11
-"""A relative gain below this is rounding."""
+ROUNDING_ERROR = 1e-11
+"""A relative difference in cost below this is a rounding error."""
 
 
-class Effort(NamedTuple):
-    """How hard `improve` works."""
+class MutationSettings(NamedTuple):
+    """Which procedures `improve` runs, how many mutations each tries, and which it accepts."""
 
     procedures: Ints
     percent: int
-    """The share of a procedure's possible mutations that it tries."""
+    """The percentage of a procedure's possible mutations that one pass tries."""
     accept: int
     """When the best mutant replaces its parent: if BETTER, if NO_WORSE, or in ANY case."""
 
 
-class Pass(NamedTuple):
-    """One procedure's pass over a tour, as far as it has come. It can be resumed at any mutant."""
+class ProcedurePass(NamedTuple):
+    """The state of one procedure's pass over a tour. A pass can be resumed after any mutant."""
 
     tried: int = 0
     best: float = math.inf
+    """The cost of the best mutant so far."""
     best_positions: tuple[int, int] = (0, 0)
     last: tuple[int, int, int] = (0, 0, 0)
     """The positions and the route of the last mutation, where all are tried in order."""
 
 
-class Progress(NamedTuple):
+class ImprovementProgress(NamedTuple):
     """How far `improve` has come. It is done when `step` is the number of procedures."""
 
     step: int = 0
-    under_way: Pass = Pass()
+    current_pass: ProcedurePass = ProcedurePass()
 
 
 @bare
 def improve(
     network: Network,
-    sums: Sums,
+    sums: TourSums,
     state: State,
     tour: Tour,
-    effort: Effort,
-    progress: Progress,
+    settings: MutationSettings,
+    progress: ImprovementProgress,
     limit: int,
-) -> tuple[float, int, Progress, int]:
+) -> tuple[float, int, ImprovementProgress, int]:
     """Repeat each procedure until it fails to improve `tour`, or pause after `limit` mutants.
 
-    Returns the cost, the number of routes, where to resume, and the number of mutants.
+    Returns the cost, the number of routes, the progress to resume from, and the number of mutants.
     """
-    cost, routes = measure(network, sums, tour)
-    (step, under_way), spent = progress, 0
-    while step < len(effort.procedures):
-        procedure, earlier = effort.procedures[step], under_way.tried
-        under_way, finished = try_mutations(
-            network, sums, state, tour, (procedure, effort.percent), under_way, limit - spent
+    cost, routes = compute_sums(network, sums, tour)
+    (step, current_pass), spent = progress, 0
+    while step < len(settings.procedures):
+        procedure, earlier = settings.procedures[step], current_pass.tried
+        current_pass, finished = try_mutations(
+            network, sums, state, tour, (procedure, settings.percent), current_pass, limit - spent
         )
-        spent += under_way.tried - earlier
+        spent += current_pass.tried - earlier
         if not finished:
             break
-        tried, best, (i, j), _ = under_way
-        before, better, no_worse = cost, best < cost * (1 - NOISE), best <= cost * (1 + NOISE)
-        if tried and (better, no_worse, True)[effort.accept]:
+        tried, best, (i, j), _ = current_pass
+        before, better, no_worse = (
+            cost,
+            best < cost * (1 - ROUNDING_ERROR),
+            best <= cost * (1 + ROUNDING_ERROR),
+        )
+        if tried and (better, no_worse, True)[settings.accept]:
             mutate(tour, procedure // 2, i, j)
-            cost, routes = measure(network, sums, tour)
-        step += not cost < before * (1 - NOISE)
-        under_way = Pass(0, math.inf, (0, 0), (0, 0, 0))
-    return cost, routes, Progress(step, under_way), spent
+            cost, routes = compute_sums(network, sums, tour)
+        step += not cost < before * (1 - ROUNDING_ERROR)
+        current_pass = ProcedurePass(0, math.inf, (0, 0), (0, 0, 0))
+    return cost, routes, ImprovementProgress(step, current_pass), spent
 
 
 @bare
 def try_mutations(
     network: Network,
-    sums: Sums,
+    sums: TourSums,
     state: State,
     tour: Tour,
     task: tuple[int, int],
-    under_way: Pass,
+    current_pass: ProcedurePass,
     limit: int,
-) -> tuple[Pass, bool]:
-    """Go on with a pass over the measured `tour`, and say whether that finished it.
+) -> tuple[ProcedurePass, bool]:
+    """Continue a pass for at most `limit` mutants. Returns its state and whether it is finished.
 
-    `task` is the procedure, and the percentage of its mutations that a whole pass tries.
+    `task` is the procedure, and the percentage of its mutations that a whole pass tries. `sums`
+    must be those of `tour`.
     """
     procedure, percent = task
     mutation, local, n = procedure // 2, procedure % 2 == 1, len(tour)
     ordered = mutation == REINSERT
     pairs = _pairs_within_routes(sums.cuts, n) if local else n * (n - 1)
-    whole = ((pairs if ordered else pairs // 2) * percent + 99) // 100
-    tried, best, best_positions, (i, j, route) = under_way
-    tries = min(whole - tried, limit)
+    pass_length = ((pairs if ordered else pairs // 2) * percent + 99) // 100
+    tried, best, best_positions, (i, j, route) = current_pass
+    tries = min(pass_length - tried, limit)
     for _ in range(tries):
-        if percent == EVERY:
+        if percent == TRY_ALL:
             i, j, route = _next_pair(sums.cuts, n, local, ordered, i, j, route)
         elif local:
             i, j = _random_pair_within_a_route(state, sums.cuts, pairs)
@@ -114,11 +124,14 @@ def try_mutations(
         cost = mutant_cost(network, sums, tour, mutation, i, j)
         if cost < best:
             best, best_positions = cost, (i, j)
-    return Pass(tried + tries, best, best_positions, (i, j, route)), tried + tries == whole
+    return ProcedurePass(
+        tried + tries, best, best_positions, (i, j, route)
+    ), tried + tries == pass_length
 
 
 @bare_inlined
 def _pairs_within_routes(cuts: Ints, n: int) -> int:
+    """Count the ordered pairs of different positions that lie in one route."""
     pairs = route = 0
     while cuts[route] < n:
         size = cuts[route + 1] - cuts[route]
@@ -129,7 +142,7 @@ def _pairs_within_routes(cuts: Ints, n: int) -> int:
 
 @bare_inlined
 def _random_pair_within_a_route(state: State, cuts: Ints, pairs: int) -> tuple[int, int]:
-    """Every pair is as likely, so a route is drawn in proportion to its pairs."""
+    """Draw one of the `pairs` uniformly: first a route, in proportion to its number of pairs."""
     drawn, route, size = below(state, pairs), -1, 0
     while drawn >= 0:
         route += 1

@@ -17,18 +17,18 @@ from heurbench.solvers.puljic2012.population import breed, insert, random_popula
 from heurbench.solvers.puljic2012.procedures import (
     ANY,
     BETTER,
-    EVERY,
     NO_WORSE,
-    NOISE,
-    Effort,
-    Progress,
+    ROUNDING_ERROR,
+    TRY_ALL,
+    ImprovementProgress,
+    MutationSettings,
     improve,
 )
 
 Share = Annotated[float, Ge(0), Le(1)]
 
-PAUSE = 8000
-"""The mutants between two looks at the clock: about half a millisecond's worth."""
+MUTANTS_PER_CALL = 8000
+"""The mutants between two readings of the clock. They take about half a millisecond."""
 
 
 @solver(problems=("cvrp",), refuse=lambda problem, params, budget: cannot_split(problem))
@@ -54,24 +54,26 @@ def solve(
     Args:
         try_all: try every mutation, which is local search, in place of a random 1 to 20%
         population: the number of members
-        good_tournament: the share of the population from which a parent is the best
-        bad_tournament: the share of the population of which the worst is replaced
-        similarity: the relative difference in cost up to which a child replaces its like
-        order: the procedures run as RARMG, RARML, SMG, SML, IMG, IML, or in a new order a child
+        good_tournament: the size of the tournament for a parent, as a share of the population
+        bad_tournament: the size of the tournament for the member to replace, as such a share
+        similarity: the relative difference in cost at which a child still replaces its nearest
+        order: the procedures run as RARMG, RARML, SMG, SML, IMG, IML, or shuffled for each child
         accept: which best mutant is applied; a procedure is repeated only after a better one
         window: the iterations between two adjustments of the mutations and children
         initial_percent: the percentage of mutations tried at the start
         initial_children: the number of children of two parents at the start
     """
     network, state, sums = network_of(problem), new_state(run.rng), new_sums(problem.n)
-    good, bad = (max(1, round(share * population)) for share in (good_tournament, bad_tournament))
+    good_size, bad_size = (
+        max(1, round(share * population)) for share in (good_tournament, bad_tournament)
+    )
     child, procedures = np.zeros(problem.n, np.uint32), np.arange(6, dtype=np.int64)
     rule = {"better": BETTER, "no-worse": NO_WORSE, "any": ANY}[accept]
     reported = math.inf
 
-    def offer(tour: Tour, cost: float, routes: int) -> None:
+    def report_if_best(tour: Tour, cost: float, routes: int) -> None:
         nonlocal reported
-        if cost < reported * (1 - NOISE) and routes <= (problem.vehicles or routes):
+        if cost < reported * (1 - ROUNDING_ERROR) and routes <= (problem.vehicles or routes):
             reported = cost
             run.report(greedy_routes(network, tour))
 
@@ -80,37 +82,46 @@ def solve(
         cost, routes = greedy_split(network, tour, members.cuts)
         members.costs[member] = cost
         run.count(evaluations=1)
-        offer(tour, cost, routes)
+        report_if_best(tour, cost, routes)
         if run.interrupted():
             return
 
     percent, children, best = initial_percent, initial_children, members.costs.min()
     while not run.exhausted():
-        brood = _affordable(run, children)
-        cost, routes = breed(network, members, state, good, brood, child)
-        run.count(evaluations=brood)
+        affordable_children = _within_budget(run, children)
+        cost, routes = breed(network, members, state, good_size, affordable_children, child)
+        run.count(evaluations=affordable_children)
 
         if order == "shuffled":
             run.rng.shuffle(procedures)
-        effort, at = Effort(procedures, EVERY if try_all else percent, rule), Progress()
-        while at.step < len(procedures) and not run.interrupted():
-            limit = _affordable(run, PAUSE)
-            cost, routes, at, spent = improve(network, sums, state, child, effort, at, limit)
+        settings, progress = (
+            MutationSettings(procedures, TRY_ALL if try_all else percent, rule),
+            ImprovementProgress(),
+        )
+        while progress.step < len(procedures) and not run.interrupted():
+            limit = _within_budget(run, MUTANTS_PER_CALL)
+            cost, routes, progress, spent = improve(
+                network, sums, state, child, settings, progress, limit
+            )
             run.count(evaluations=spent)
-        offer(child, cost, routes)
-        insert(members, state, child, cost, bad, float(similarity))
+        report_if_best(child, cost, routes)
+        insert(members, state, child, cost, bad_size, float(similarity))
 
         if run.iterations % window == 0:
             before, best = best, members.costs.min()
-            percent, children = adjusted(percent, children, best < before * (1 - NOISE))
+            percent, children = adjusted(percent, children, best < before * (1 - ROUNDING_ERROR))
 
 
-def adjusted(percent: int, children: int, progress: bool) -> tuple[int, int]:
-    """Fewer mutations and more children while the best improves, and the reverse in a stall."""
-    if progress:
+def adjusted(percent: int, children: int, improved: bool) -> tuple[int, int]:
+    """Adapt the percentage of mutations tried and the number of children of two parents.
+
+    While the best solution improves there are fewer mutations and more children, and otherwise the
+    reverse.
+    """
+    if improved:
         return max(1, percent - 10), min(100, children + 5)
     return min(20, percent + 1), max(1, children - 1)
 
 
-def _affordable(run: Run, evaluations: int) -> int:
+def _within_budget(run: Run, evaluations: int) -> int:
     return int(min(evaluations, run.remaining("evaluations")))
