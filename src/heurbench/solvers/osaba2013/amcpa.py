@@ -112,7 +112,7 @@ def evolve(
     generations: int,
     limit: int,
 ) -> tuple[AdaptationState, int]:
-    """Run generations until the best improves, or `generations` or `limit` evaluations are done.
+    """Run at most `generations` generations and `limit` evaluations, and stop at a new best.
 
     Returns the new state of the adaptation and the number of evaluations.
     """

@@ -76,7 +76,7 @@ def evolve(
     generations: int,
     limit: int,
 ) -> tuple[bool, int, int]:
-    """Run generations until the best improves, or `generations` or `limit` evaluations are done.
+    """Run at most `generations` generations and `limit` evaluations, and stop at a new best.
 
     Returns whether the best improved, the number of generations and the number of evaluations.
     """

@@ -56,7 +56,7 @@ def solve(
         population: the number of members
         good_tournament: the size of the tournament for a parent, as a share of the population
         bad_tournament: the size of the tournament for the member to replace, as such a share
-        similarity: the relative difference in cost at which a child still replaces its nearest
+        similarity: a child replaces the member nearest in cost up to this relative difference
         order: the procedures run as RARMG, RARML, SMG, SML, IMG, IML, or shuffled for each child
         accept: which best mutant is applied; a procedure is repeated only after a better one
         window: the iterations between two adjustments of the mutations and children
@@ -94,10 +94,8 @@ def solve(
 
         if order == "shuffled":
             run.rng.shuffle(procedures)
-        settings, progress = (
-            MutationSettings(procedures, TRY_ALL if try_all else percent, rule),
-            ImprovementProgress(),
-        )
+        settings = MutationSettings(procedures, TRY_ALL if try_all else percent, rule)
+        progress = ImprovementProgress()
         while progress.step < len(procedures) and not run.interrupted():
             limit = _within_budget(run, MUTANTS_PER_CALL)
             cost, routes, progress, spent = improve(
