@@ -2,9 +2,8 @@
 
 from types import SimpleNamespace
 
-from heurbench.problems.formats.vrplib import read_vrplib
+from heurbench import check_routes, read_vrplib
 from heurbench.problems.formats.vrplib_routing import routing_problem
-from heurbench.problems.routing_check import check_routes
 
 
 def read(path, distance=None):
