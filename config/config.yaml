@@ -1,3 +1,3 @@
-# `--config key=value` overrides these. All settings: docs/studies.md.
+# `--config key=value` overrides these. All settings: docs/reference/studies.md.
 study: demo       # a name under config/studies, a folder of studies, or a file
 results: results

@@ -20,7 +20,7 @@ INSTANCE = "bundled/demo-cvrp-30"
 def test_the_reference_page_and_the_stub_list_every_name():
     names = {*heurbench.__all__, "__version__"}
     assert all(getattr(heurbench, name) for name in names)
-    page = (ROOT / "docs/api.md").read_text()
+    page = (ROOT / "docs/reference/api.md").read_text()
     assert set(re.findall(r"^\| `(\w+)", page.split("\n## ")[0], re.M)) == names
     stub = (PACKAGE / "__init__.pyi").read_text()
     assert {*re.findall(r" as (\w+)", stub), "__version__"} == names

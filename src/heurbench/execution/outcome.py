@@ -6,7 +6,7 @@ from heurbench.runs.run import Run
 
 
 class Outcome(TypedDict, total=False):
-    """Most keys are columns of the store, which docs/store.md describes."""
+    """Most keys are columns of the store, which docs/reference/store.md describes."""
 
     status: str
     message: str
