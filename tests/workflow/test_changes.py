@@ -123,7 +123,7 @@ def test_a_solvers_parameters(project):
 def test_a_kernel_gives_its_new_result(project):
     """The function that the solver calls is in another file, and so still in Numba's cache."""
     before = sum(row["cost"] for row in project.runs() if row["solver"] == "savings_ants")
-    project.edit(f"{KERNELS}/swap_reinsert.py", "while quiet < n:", "while quiet < 0:")
+    project.edit(f"{KERNELS}/swap_reinsert.py", "while idle_turns < n:", "while idle_turns < 0:")
     redone = project.redone(cores=1)
     assert tally(redone) == {"ants[beta=1]": 4}
     assert sum(row["cost"] for row in redone) > before

@@ -1,5 +1,7 @@
 """A new kind of problem, as a developer adds one and as a user brings one."""
 
+from matplotlib.image import imread
+
 from tests.workflow.project import Project
 
 CHECK = """
@@ -73,7 +75,8 @@ def run_the_study(project, study, *options):
     project.snakemake(report=True)
     results = project.folder / "results/study"
     assert [row["cost"] for row in project.runs()] == [8, 8]
-    assert "#123456" in (results / "figures/solutions.svg").read_text()
+    pixels = (imread(results / "figures/solutions.png")[..., :3] * 255).round()
+    assert (pixels == [0x12, 0x34, 0x56]).all(axis=-1).mean() > 0.1
     assert "The best solutions found: shop." in (results / "report.html").read_text()
     file = results / "solutions/shop.sol"
     return file.read_text(), project.heurbench("check", "shop.txt", file, *options)
