@@ -1,5 +1,5 @@
 # Runs go to the store, which Snakemake does not manage: it would delete a failed job's outputs.
-# A job's own output is a mark in its invocation's work folder.
+# A job's own output is an empty marker file in its invocation's work folder.
 
 
 rule batch:
@@ -41,7 +41,7 @@ rule parallel_batch:
         "{params.step} batch {log:q} {output:q}"
 
 
-# The plan asks for this mark when runs.parquet no longer shows the study or the store.
+# The plan asks for this marker when runs.parquet no longer shows the study or the store.
 rule outdated:
     localrule: True
     output:

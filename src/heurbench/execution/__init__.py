@@ -1,1 +1,1 @@
-"""Does the runs of a job: in which processes, under whose watch, and with what outcome."""
+"""Executes the runs of a job in supervised processes, and records how each of them ended."""

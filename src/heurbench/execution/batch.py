@@ -14,7 +14,7 @@ class Task(NamedTuple):
     cell: Cell
     seed: int
     after: int = 0
-    """When its latest attempt was stored. The next is dated later, whatever a node's clock says."""
+    """When its latest attempt was stored. A new one is dated later, even if a clock is behind."""
 
     @property
     def fingerprint(self) -> str:
@@ -23,7 +23,7 @@ class Task(NamedTuple):
 
 @dataclass(frozen=True)
 class Site:
-    """What all batches of one invocation share."""
+    """The settings that all batches of one invocation share, such as the store's folder."""
 
     store: str
     cluster: bool = False
@@ -33,6 +33,7 @@ class Site:
 
 @dataclass(frozen=True)
 class Batch:
+    """The runs of one job. All of them use the same number of processes."""
     site: Site
     tasks: list[Task]
     seconds: float = 0.0

@@ -1,4 +1,4 @@
-"""The process that holds one program's code, and runs it when the worker asks.
+"""The host: the process that holds one solver's code, and runs it when the worker asks.
 
 Built-in solvers keep no state, so they run here, one after another. A user's solver gets a fresh
 fork for each run, so that nothing that one run leaves behind reaches the next.
@@ -42,6 +42,7 @@ EAGER_MATRIX_NODES = 7000
 
 
 class Host:
+    """Imports one solver, and does runs of it. It keeps the last instance that it read."""
     def __init__(
         self, code: SolverCode, shared_clock: SharedClock, probe: Probe, importer: Importer
     ) -> None:
@@ -59,6 +60,7 @@ class Host:
         self._compiled: list[users_numba.Compiled] = []
 
     def perform(self, task: Task, scale: float) -> Outcome:
+        """Do one run, with its time limits multiplied by `scale`."""
         instance = self._instance(task.cell.instance)
         work = partial(self._solve, task, instance, scale)
         stateless = self._code.module and not self._problem
@@ -91,6 +93,7 @@ class Host:
         return outcome
 
     def _read(self, file: InstanceFile) -> Instance:
+        """Read an instance. Raises Changed if its data is not what the plan saw."""
         try:
             instance = read_instance(file.path, file.name, file.options, self._problem)
         except InputError:
@@ -141,9 +144,14 @@ def serve(
     probe: Probe,
     connection: Connection,
 ) -> None:
-    """Answer each (place in `tasks`, time scale) that arrives with an outcome, or with Changed."""
+    """Answer the supervisor's requests until this process is ended.
+
+    A request is an index into `tasks` and a factor for the time limits. The answer is the run's
+    outcome.
+    """
     adopt_orphans()
-    checks_a_program = code.command and code.problem  # a user's code, outside the filter
+    # A program's host is outside the seccomp filter, but runs the user's `problem` module.
+    checks_a_program = code.command and code.problem
     if probe.observer == PYTHON or (probe.observer and checks_a_program):
         probe.observe_python(shared_clock)
     with Importer(code.watched).active() as importer:
@@ -160,6 +168,7 @@ def serve(
 
 
 def _guarded(work: Callable[[], Outcome]) -> Outcome:
+    """Call `work`, and turn any exception into an outcome."""
     try:
         return work()
     except Changed as change:

@@ -24,7 +24,10 @@ from heurbench.study.cells import SolverCode
 def become_host(
     code: SolverCode, tasks: list[Task], clock: int, probe: Probe, log: int, connection: Connection
 ) -> None:
-    """`clock` and `log` are descriptors: of the shared clock's file, and the pipe for output."""
+    """Serve runs in this process, or in a new Python that replaces it.
+
+    `clock` is the descriptor of the shared clock's file, and `log` that of the pipe for output.
+    """
     for signal_number in (signal.SIGINT, signal.SIGTERM):
         if signal.getsignal(signal_number) != signal.SIG_IGN:  # as in a script's background job
             signal.signal(signal_number, signal.SIG_DFL)
@@ -54,6 +57,7 @@ def _serve(
 
 
 def _resume(orders: int, clock: int, probe: int, connection: int) -> None:
+    """Go on as a host in the new Python. All arguments are inherited file descriptors."""
     for descriptor in (clock, probe, connection):
         os.set_inheritable(descriptor, False)
     with os.fdopen(orders, "rb") as file:

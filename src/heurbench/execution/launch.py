@@ -23,7 +23,7 @@ from heurbench.fingerprints.inputs import ABSENT, Inputs, parse_inputs, stamp_no
 
 
 def launcher(processes: int, cluster: bool) -> list[str]:
-    """The command before a rank's own. `HEURBENCH_MPIEXEC` replaces all but its `-n`."""
+    """The command that starts the ranks. `HEURBENCH_MPIEXEC` replaces all of it but `-n`."""
     if chosen := os.environ.get("HEURBENCH_MPIEXEC"):
         words = shlex.split(chosen)
     elif cluster:
@@ -36,7 +36,10 @@ def launcher(processes: int, cluster: bool) -> list[str]:
 def launch(
     task: Task, site: Site, scale: float, work: Path, log: Log, pulse: Callable[[], None]
 ) -> Outcome:
-    """Do one run. `work` is a folder that all nodes see. It ends all children of this process."""
+    """Do one run under MPI, and then end all children of this process.
+
+    `work` is a folder that all nodes can see. `pulse` is called regularly during the run.
+    """
     with tempfile.TemporaryDirectory(dir=work, ignore_cleanup_errors=True) as name:
         folder = Path(name).resolve()
         Batch(site, [task]).write(folder / "task")
@@ -75,7 +78,7 @@ def launch(
 
 
 def _without_the_launchers_files(inputs: Inputs) -> Inputs:
-    """A launcher hands its ranks temporary files, and deletes them when it ends."""
+    """Drop the temporary files that a launcher gives its ranks and deletes when it ends."""
     temporary = ("/tmp/", f"{tempfile.gettempdir()}/", "/var/spool/")
     gone = {name for name in inputs.files if name.startswith(temporary) and not stamp_now(name)}
     files = {name: one for name, one in inputs.files.items() if name not in gone or one == ABSENT}
@@ -83,7 +86,10 @@ def _without_the_launchers_files(inputs: Inputs) -> Inputs:
 
 
 def be_a_rank(folder: Path, scale: float) -> int:
-    """Leave any outcome in `folder`. An exit code of 1 makes the launcher end all other ranks."""
+    """Do one rank's part of the run, write any outcome to `folder`, and return an exit code.
+
+    An exit code of 1 makes the launcher end all other ranks.
+    """
     die_with_parent()
     supervisor = Supervisor(Batch.read(folder / "task"))
     try:

@@ -33,12 +33,12 @@ class Outcome(TypedDict, total=False):
 
 
 def fault(status: str, message: str) -> Outcome:
-    """A faulty run has no cost, so that it cannot reach a mean."""
+    """The outcome of a faulty run. It has no cost, so that it cannot enter a mean."""
     return {"status": status, "message": message.encode(errors="replace").decode()[:2000]}
 
 
 def outcome_of(run: Run) -> Outcome:
-    """Of a run whose solver has returned, and whose clock has been stopped."""
+    """The outcome of a run whose solver has returned, and whose clock has been stopped."""
     work: Outcome = {
         "evaluations": run.evaluations,
         "iterations": run.iterations,
@@ -79,7 +79,7 @@ def rescaled(outcome: Outcome, factor: float) -> Outcome:
 
 
 def _in_one_list(parts: list[list[int]]) -> list[int]:
-    """A front has one list a solution, so the lists of a user's solution are joined by -1."""
+    """Join a solution's lists with -1 between them, as a front stores one list a solution."""
     return [number for part in parts for number in (-1, *part)][1:]
 
 

@@ -36,7 +36,7 @@ def exit_through_c() -> None:
 
 
 def descendants(pid: int | None = None) -> list[psutil.Process]:
-    """Parents come before their children."""
+    """All descendants of a process (by default this one), parents before their children."""
     try:
         return list(psutil.Process(pid).children(recursive=True))
     except psutil.Error:
@@ -44,7 +44,7 @@ def descendants(pid: int | None = None) -> list[psutil.Process]:
 
 
 def end_descendants() -> None:
-    """Kill and reap all that this process has started."""
+    """Kill all descendants of this process, and wait for them to end."""
     with suppress(ChildProcessError):
         while True:
             if os.waitpid(-1, os.WNOHANG)[0] == 0:
@@ -77,7 +77,7 @@ def usage(processes: list[psutil.Process]) -> Usage:
 
 
 def how_it_ended(code: int | None) -> str:
-    """Words for an exit code as `subprocess` gives it."""
+    """Describe an exit code in words. As in `subprocess`, a negative code is a signal."""
     if code is None or code >= 0:
         return f"exited with code {code}"
     return f"was killed by signal {-code} ({signal.strsignal(-code)})"
@@ -109,7 +109,7 @@ class Child:
             os._exit(code)
 
     def exit_code(self, wait: bool = False) -> int | None:
-        """None while it lives."""
+        """The child's exit code, or None if it is still running."""
         if self._code is None:
             pid, status = os.waitpid(self.pid, 0 if wait else os.WNOHANG)
             self._code = os.waitstatus_to_exitcode(status) if pid else None

@@ -49,7 +49,11 @@ def run_command(
     shared_clock: SharedClock,
     probe: Probe,
 ) -> Outcome:
-    """Call this in a process that adopts orphans and has no other children."""
+    """Do one run of a user's program.
+
+    The calling process must adopt orphans and have no other children, since all of its descendants
+    are timed and killed as part of the program.
+    """
     told = cell.code.placeholders
     with tempfile.TemporaryDirectory(prefix="heurbench-") as scratch:
         file = Path(scratch) / "solution.sol"
@@ -72,7 +76,10 @@ def run_command(
 
 
 class _ProgramClock(Clock):
-    """The time of all descendants. It never pauses, as they do not wait for the checker."""
+    """A clock that counts the CPU time of this process's descendants.
+
+    It never pauses, because a program goes on working while its solutions are checked.
+    """
 
     def __init__(self, shared_clock: SharedClock) -> None:
         self._tree: list[psutil.Process] = []
@@ -120,7 +127,11 @@ class _Program:
         self._solutions = 0
 
     def follow(self, told: set[str]) -> int | None:
-        """Read until it ends or is stopped. Returns its exit code if it ended by itself."""
+        """Read the program's output until it ends or has to be stopped.
+
+        `told` names the placeholders in its command. Returns the exit code, or None if the program
+        was stopped.
+        """
         while (code := self._process.poll()) is None and not self._must_stop(told):
             self._read(_POLL_SECONDS)
         for _ in range(32):  # what it has printed so far; a terminal holds less than this
@@ -146,7 +157,7 @@ class _Program:
         return (run.clock.cpu() if key == "cpu_seconds" else run.clock.wall()) >= limit + grace
 
     def _stop(self) -> None:
-        """After SIGTERM, it has a moment for one last solution."""
+        """Send SIGTERM, and give the program a moment to print one last solution."""
         send(descendants(), signal.SIGTERM)
         printed, end = self._solutions, time.monotonic() + FAREWELL_SECONDS
         while self._solutions == printed and time.monotonic() < end:
@@ -155,6 +166,7 @@ class _Program:
                 break
 
     def _read(self, timeout: float) -> bool:
+        """Handle the output that arrives within `timeout`, and return whether there was any."""
         if not select.select([self._output], [], [], timeout)[0]:
             return False
         try:
@@ -174,6 +186,7 @@ class _Program:
         return True
 
     def _take(self, line: str) -> None:
+        """Log a line of output. A `Cost` line reports the `Route` lines before it."""
         if line:
             sys.stdout.write(line[:1000] + "\n")
         if _ROUTE.match(line):
@@ -185,6 +198,7 @@ class _Program:
 
 
 def _report(run: Run, read: Callable[[], Any]) -> None:
+    """Report the solution that `read` returns. An unreadable one makes the run invalid."""
     try:
         solution = read()
     except (InputError, Infeasible) as error:
@@ -194,6 +208,7 @@ def _report(run: Run, read: Callable[[], Any]) -> None:
 
 
 def _filled(word: str, values: dict[str, Any]) -> str:
+    """Replace the placeholders in one word of a command by their values."""
     def text(match: re.Match[str]) -> str:
         if not match[1]:
             return match[0][0]

@@ -1,4 +1,4 @@
-"""Where a run was made: the facts that may move a result or a time, but rerun nothing."""
+"""Describes the machine and software of a run. They may affect it, but never make it stale."""
 
 import os
 import platform

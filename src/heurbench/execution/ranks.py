@@ -13,7 +13,7 @@ from heurbench.runs.run import Improvement, Run
 
 
 class RankRun(Run):
-    """One rank's view. All ranks make theirs together, and their clocks start together.
+    """The `run` of one rank. All ranks must create theirs together, which aligns their clocks.
 
     The ranks divide `cpu_seconds` and `evaluations`, and each has the whole of the other limits.
     The first to reach the target stops the others.
@@ -50,7 +50,7 @@ class RankRun(Run):
         return False
 
     def gather(self) -> Outcome:
-        """On rank 0, the outcome of the whole run. All ranks call this, last of all."""
+        """Combine the ranks' results. All ranks call this last; only rank 0 gets the outcome."""
         for rank, has_sent in enumerate(self._signals.allgather(bool(self._sent))):
             if has_sent and rank != self.comm.rank:
                 self._signals.recv(source=rank)
@@ -75,7 +75,11 @@ class RankRun(Run):
         return outcome_of(self) | {"cpu_seconds": cpu, "wall_seconds": wall}
 
     def _merged(self, points: list[Improvement]) -> list[Improvement]:
-        """A point's CPU time and evaluations are its finder's, times the number of ranks."""
+        """Merge the ranks' traces into one, in the order of wall time.
+
+        A point's CPU time and evaluations are those of the rank that found it, multiplied by the
+        number of ranks.
+        """
         size, key = self.comm.size, self.order.key
         trace: list[Improvement] = []
         for point in sorted(points, key=lambda point: point.wall_seconds):
@@ -100,6 +104,7 @@ class RankRun(Run):
 def start(
     instance: Instance, seed: int, budget: Mapping[str, Any], shared_clock: SharedClock, size: int
 ) -> Run:
+    """Initialise MPI, check that it sees `size` ranks, and create this rank's run."""
     from mpi4py import MPI
 
     if MPI.COMM_WORLD.size != size:
@@ -111,7 +116,10 @@ def start(
 
 
 def finish(run: RankRun, shared_clock: SharedClock) -> Outcome:
-    """Rank 0 returns the run's outcome. A rank with a fault returns that, without waiting."""
+    """Gather the results and leave MPI. Rank 0 returns the outcome of the whole run.
+
+    A rank that reported an invalid solution returns its fault at once, without waiting.
+    """
     from mpi4py import MPI
 
     if run.refusal:

@@ -1,4 +1,4 @@
-"""Does runs in host processes, so that whatever a solver does costs only its own run."""
+"""Does runs in separate host processes, so that a crash or a hang loses only that one run."""
 
 import os
 import tempfile
@@ -49,7 +49,10 @@ class _Host(NamedTuple):
 
 
 class Supervisor:
-    """Keeps a host for each program, and replaces it after a fault. `pulse` is called often."""
+    """Keeps a host for each solver's code, and replaces the host after a fault.
+
+    `pulse` is called regularly while a run is under way.
+    """
 
     def __init__(self, batch: Batch, pulse: Callable[[], None] = lambda: None) -> None:
         self._tasks, self._store, self._pulse = batch.tasks, Path(batch.site.store), pulse
@@ -83,6 +86,7 @@ class Supervisor:
         self._shared_clock_file.close()
 
     def _await(self, host: _Host, watchdog: Watchdog, request: Any) -> Outcome:
+        """Send a request to the host, and wait for its outcome or the watchdog's verdict."""
         try:
             host.process.connection.send(request)
             while not self._has_news(host, watchdog.interval):
@@ -97,7 +101,10 @@ class Supervisor:
             return fault("failed", f"the solver {how_it_ended(host.process.exit_code(wait=True))}")
 
     def _has_news(self, host: _Host, seconds: float) -> bool:
-        """Whether the host has answered or ended. Its output and its observer are seen to."""
+        """Wait up to `seconds`, and return whether the host has answered or ended.
+
+        If it has not, its output is read and its observer is attended to.
+        """
         connection, observer = host.process.connection, host.observer
         sources: list[Any] = [connection, self.log.reading, *observer.descriptors]
         if connection in wait(sources, min(seconds, observer.interval)):
@@ -130,7 +137,7 @@ class Supervisor:
 
 
 def _key(code: SolverCode) -> Hashable:
-    """Algorithms that run the same code share a host, as loading it takes a second."""
+    """Identifies a host. Algorithms with the same code share one, as loading takes a second."""
     return (
         code.digest,
         code.folder,

@@ -25,7 +25,7 @@ _modules: dict[str, bool] = {}
 
 
 def key_cache(digest: str, digest_so_far: Callable[[], str]) -> None:
-    """File the code of `@njit(cache=True)` under the solver's digest, and that of all it has read.
+    """Key the cache of `@njit(cache=True)` by the solver's digest and the files that it has read.
 
     Numba itself looks only at the function's own file, although it compiles the functions that it
     calls, and the globals that it reads, into the same code.
@@ -50,7 +50,7 @@ def key_cache(digest: str, digest_so_far: Callable[[], str]) -> None:
 
 
 class _NumbaWaiter:
-    """A finder that finds nothing. It calls `prepare` once, as soon as Numba has been imported."""
+    """An import hook that imports nothing, but calls `prepare` once Numba has been imported."""
 
     def __init__(self, prepare: Callable[[Any], None]) -> None:
         self._pending = [prepare]
@@ -71,7 +71,7 @@ def snapshot() -> Snapshot:
 
 
 def compiled_since(before: Snapshot) -> list[Compiled]:
-    """What this run has compiled, if the host would compile it to the same code.
+    """The signatures that this run compiled, provided that the host would get the same code.
 
     Numba freezes the globals that a function reads. So there is nothing if the run has rebound
     one of those, or may have filled one in.
@@ -93,6 +93,7 @@ def compiled_since(before: Snapshot) -> list[Compiled]:
 
 
 def compile_ahead(compiled: list[Compiled]) -> None:
+    """Compile in the host what a fork had to compile, so that later forks inherit it."""
     for module, name, signatures in compiled:
         function = getattr(sys.modules[module], name)
         for signature in signatures:

@@ -14,10 +14,10 @@ LONGEST_PAUSE = 900.0
 
 
 class Watchdog:
-    """Follows one run by sampling.
+    """Follows one run by sampling its processes and its shared clock.
 
-    Under a CPU budget, waiting for a core is not held against a run, so a busy machine makes
-    no timeouts. Sleeping is.
+    Under a CPU budget, time spent waiting for a core does not count towards the timeout, so a busy
+    machine causes no timeouts. Time spent sleeping does count.
     """
 
     def __init__(self, cell: Cell, scale: float, shared_clock: SharedClock) -> None:
@@ -74,7 +74,10 @@ class Watchdog:
         return None
 
     def _processes(self, pid: int, now: float) -> list[psutil.Process]:
-        """Listing them is what costs most, and without a limit there is no need."""
+        """The solver's processes. Listing them is costly, so it is done only now and then.
+
+        They are not listed at all unless a CPU budget or a memory limit needs them.
+        """
         due = now - self._listed > min(100 * self.interval, max(0.15, (now - self._began) / 4))
         if pid and due and (self._by_cpu or self._cell.memory_mb):
             try:  # the process that drives a command is ours, and not the solver's

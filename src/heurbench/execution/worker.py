@@ -1,4 +1,4 @@
-"""Does a batch: each run under supervision, into the journal, and at the end into a part."""
+"""The worker does a batch's runs, appends each to a journal, and turns that into a store part."""
 
 import os
 import signal
@@ -36,7 +36,10 @@ class Worker:
         adopt_orphans()
 
     def perform(self, place: int) -> Row:
-        """The run's row for the store. Raises Changed if its code or data is not as planned."""
+        """Do the task at index `place`, and return its row for the store.
+
+        Raises Changed if its code or data is not as planned.
+        """
         task, site = self._batch.tasks[place], self._batch.site
         cell = task.cell
         scale = 1.0

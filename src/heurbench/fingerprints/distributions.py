@@ -33,7 +33,7 @@ class Package(NamedTuple):
 
 @cache
 def own_sites() -> list[str]:
-    """In the order in which Python searches them."""
+    """The package folders of our own environment, in the order in which Python searches them."""
     folders = [Path(entry).resolve() for entry in sys.path if entry] + list(library_folders())
     sites = [str(folder) for folder in dict.fromkeys(folders) if folder.name in SITES]
     return sites + [str(meta) for meta in Path(sys.base_prefix).resolve().glob(CONDA)]
@@ -50,7 +50,7 @@ def package_of(path: str) -> Package | None:
 
 
 def version(package: Package) -> str | None:
-    """None if it is not installed.
+    """The installed version of a package, or None if it is not installed.
 
     A package that was built from a folder or a repository keeps its number through many edits,
     so its version ends with a digest of its files.
@@ -79,7 +79,7 @@ def is_needed(package: Package) -> bool:
 
 @cache
 def needed_by_heurbench() -> set[str]:
-    """With the packages of MPI, but without the other extras."""
+    """The packages that heurbench depends on, including those for MPI but no other extras."""
     from packaging.requirements import Requirement
 
     def requirements(name: str) -> list[str]:
@@ -110,7 +110,7 @@ def installed_files(site: str) -> dict[str, str]:
 
 @cache
 def _conda_sites(folder: str) -> list[str]:
-    """Those of the conda environments that hold this folder."""
+    """The `conda-meta` folders of the conda environments that contain this folder."""
     outer = _conda_sites(folder.rpartition("/")[0]) if folder else []
     return [f"{folder}/{CONDA}", *outer] if os.path.isdir(f"{folder}/{CONDA}") else outer  # noqa: PTH112
 

@@ -24,7 +24,10 @@ from heurbench.fingerprints.sources import (
 
 
 class _Loader(SourceFileLoader):
-    """Reads a file once, and no `.pyc`: those miss an edit within a second that keeps the size."""
+    """Loads a module from its source, which it reads only once.
+
+    A `.pyc` is never used, as it misses an edit within the same second that keeps the size.
+    """
 
     def __init__(self, name: str, path: str, expected: Source | None) -> None:
         super().__init__(name, path)
@@ -40,7 +43,10 @@ class _Loader(SourceFileLoader):
 
 
 class Importer:
-    """While it is active, all but libraries load from source and must match `expected`."""
+    """An import hook that loads our and the user's modules from source.
+
+    It raises Changed for a file that differs from its entry in `expected`.
+    """
 
     def __init__(self, expected: Iterable[Source] = ()) -> None:
         self._expected = {source.path: source for source in expected}
@@ -58,7 +64,10 @@ class Importer:
 
     @contextmanager
     def active(self) -> Iterator["Importer"]:
-        """Afterwards the user's modules are forgotten, as another study may reuse their names."""
+        """Install the hook for the length of a `with` block.
+
+        Afterwards the user's modules are forgotten, as another study may reuse their names.
+        """
         path, modules = sys.path[:], set(sys.modules)
         library_folders()  # now: asking `sysconfig` imports a module, and so would call this finder
         finder: Any = self

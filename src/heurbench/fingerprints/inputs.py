@@ -29,7 +29,7 @@ class EntryPoint:
     """
 
     folder: str
-    """The study's."""
+    """The study's folder."""
     paths: tuple[str, ...] = ()
     """The files that the study names for it."""
     interpreter: str = ""
@@ -43,7 +43,7 @@ class EntryPoint:
         return self.interpreter, *self.paths
 
     def name(self, path: Path | str) -> str:
-        """A path inside the study's folder is named from there, so that the folder can move."""
+        """The stored name of a path. Inside the study's folder it is relative, so that can move."""
         return str(path).removeprefix(f"{self.folder}/")
 
     def names_of(self, written: str) -> tuple[str, ...]:
@@ -58,7 +58,7 @@ class EntryPoint:
         return name if name.startswith("/") else f"{self.folder}/{name}"
 
     def ignores(self, name: str) -> bool:
-        """A pattern that matches a folder matches all that is in it."""
+        """Whether `ignore` covers this file. A pattern for a folder covers all that is in it."""
         return any(fnmatchcase(self.path(name), pattern) for pattern in self._ignored)
 
     def without_inputs(self, observer: str | None = None) -> str:
@@ -93,7 +93,7 @@ class Inputs:
     """Those of `files` that another run had written. Their sources are among `files` too."""
     linked: dict[str, str] = field(default_factory=dict)
     packages: dict[str, str] = field(default_factory=dict)
-    """Versions. A package of another environment than ours is named with its folder."""
+    """The version of each package read. One outside our environment is named with its folder."""
     solvers: dict[str, str] = field(default_factory=dict)
     """The identity of each built-in solver that it loaded."""
     machine: str = ""
@@ -128,7 +128,7 @@ def this_machine() -> str:
 
 
 def package_name(package: Package, entry: EntryPoint) -> str:
-    """Its key in `Inputs.packages`."""
+    """A package's key in `Inputs.packages`."""
     return package.name if package.is_here else entry.name(f"{package.site}/{package.name}")
 
 
@@ -153,7 +153,7 @@ class Digests:
 
 
 def stamp_now(path: str) -> Stamp | None:
-    """None unless there is a regular file."""
+    """The present stamp of a regular file, or None if there is none at this path."""
     try:
         status = os.stat(path)  # noqa: PTH116  (a solver waits for this)
     except (OSError, ValueError):
@@ -220,14 +220,17 @@ class PresentState:
         return Comparison(tuple(changed), tuple(missing))
 
     def _found(self, name: str, inputs: Inputs, entry: EntryPoint) -> set[str]:
-        """The file's digest. If the study's folder has moved, `../data` may have moved with it."""
+        """The digests of the files that `name` may now mean, or only ABSENT if there are none.
+
+        If the study's folder has moved, a file such as `../data` may have moved with it.
+        """
         paths = [entry.path(name)]
         if name.startswith("/") and inputs.folder != entry.folder:
             paths.append(os.path.normpath(entry.path(os.path.relpath(name, inputs.folder))))
         return {self._digest(path) for path in paths} - {ABSENT} or {ABSENT}
 
     def _is_runs_work(self, name: str, found: set[str]) -> bool:
-        """Runs may make a generated file anew, and anyone may delete it, but nobody may edit it."""
+        """Whether a generated file is deleted or as runs left it, and so was not edited."""
         record = self._written.find(name)
         return found == {ABSENT} or bool(record and (not record.digest or record.digest in found))
 

@@ -1,4 +1,4 @@
-"""Whose a file is, which decides what it means for a run to have read it."""
+"""Decides who owns a file, and so whether its content, a version or nothing makes a run stale."""
 
 import os
 import re
@@ -31,7 +31,7 @@ _NUMBERED_LIBRARY = re.compile(r".*/(lib[^/]*)\.so\.(\d+\.[\d.]+)")
 
 class Owner(Enum):
     USERS = auto()
-    """It counts by its content."""
+    """A file of the user's, which counts by its content."""
     PACKAGE = auto()
     """It is of a package that the user installed, and counts by that package's version."""
     SOLVER = auto()
@@ -43,7 +43,7 @@ class Owner(Enum):
 class Origin(NamedTuple):
     owner: Owner
     name: str = ""
-    """Of the package, the solver or the platform's part."""
+    """The name of the package, the solver or the part of the platform."""
     version: str = ""
     package: Package | None = None
     is_chosen: bool = False
@@ -51,7 +51,7 @@ class Origin(NamedTuple):
 
 
 def origin_of(path: str, folder: str) -> Origin:
-    """`path` is absolute and free of links. `folder` is the study's."""
+    """Classify a file. `path` is absolute and free of links, and `folder` is the study's folder."""
     if path.startswith(VIRTUAL) or _BYPRODUCT.search(path):
         return Origin(Owner.PLATFORM)
     if path.startswith(f"{PACKAGE}/"):
@@ -70,7 +70,7 @@ def origin_of(path: str, folder: str) -> Origin:
 
 
 def _python(path: str) -> Origin | None:
-    """For a file of an interpreter or its standard library."""
+    """The origin of a file of a Python interpreter or its standard library; None for others."""
     homes = tuple(f"{os.path.realpath(home)}/" for home in (sys.prefix, sys.base_prefix))
     if _PYTHONS_SETTINGS.fullmatch(path):
         is_ours = path == f"{homes[0]}pyvenv.cfg"
@@ -91,7 +91,7 @@ def _python(path: str) -> Origin | None:
 
 @cache
 def _java(folder: str) -> Origin | None:
-    """For a folder inside a JDK or JRE, which names its version in the file `release`."""
+    """The origin of a folder inside a JDK or JRE, whose file `release` names its version."""
     with suppress(OSError):
         text = Path(f"{folder}/release").read_text("utf-8", "replace")
         match = re.search(r'^JAVA_VERSION="(.*)"', text, re.MULTILINE)

@@ -55,7 +55,7 @@ class Changed(Exception):
 
 
 def read_source(path: Path, role: str) -> Source:
-    """Python files count by their syntax, all others by their bytes."""
+    """Digest a file: a Python file by its syntax, and any other by its bytes."""
     try:
         if path.suffix == ".py":
             data = path.read_bytes()
@@ -127,7 +127,7 @@ def shown(path: Path | str, folder: Path | str) -> str:
 
 
 def matches(source: Source, data: bytes) -> bool:
-    """Whether `data` says what the source said."""
+    """Whether `data` has the source's bytes or, for a Python file, at least its syntax."""
     if digest_of(data) == source.raw:
         return True
     try:
@@ -147,7 +147,7 @@ class SourceGuard:
         self._confirmed: dict[Source, Stamp] = {}
 
     def confirm(self, sources: Iterable[Source]) -> None:
-        """Raises Changed for the first that is not."""
+        """Raise Changed for the first of the sources that is no longer as planned."""
         for source in sources:
             try:
                 stamp = stamp_of(os.stat(source.path))  # noqa: PTH116  (this runs around every run)
@@ -179,7 +179,7 @@ def _module_among(
 
 
 def _imports_of(file: Path) -> tuple[Import, ...]:
-    """A file that cannot be read imports nothing. `read_source` says what is wrong with it."""
+    """A file's imports. An unreadable file has none; `read_source` reports its error."""
     with suppress(OSError, SyntaxError, ValueError):
         return imports_in(file.read_bytes()) if file.suffix == ".py" else ()
     return ()

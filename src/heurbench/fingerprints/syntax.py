@@ -21,13 +21,13 @@ def digest_of(data: bytes | str) -> str:
 
 @lru_cache(maxsize=1024)
 def syntax_digest(source: bytes) -> str:
-    """Raises SyntaxError if `source` is not Python."""
+    """A digest that ignores comments, docstrings and layout. May raise SyntaxError."""
     return digest_of(_spell(ast.parse(source)))
 
 
 @lru_cache(maxsize=1024)
 def imports_in(source: bytes) -> tuple[Import, ...]:
-    """Raises SyntaxError if `source` is not Python."""
+    """The modules that the source may import. Raises SyntaxError if it is not Python."""
     return tuple(_imports(ast.parse(source)))
 
 

@@ -95,7 +95,7 @@ def unit_names() -> list[str]:
 
 @cache
 def unit(name: str) -> Unit:
-    """An edit that the ledger does not list gives the unit a new identity."""
+    """Read the unit of this name. An edit that the ledger does not list gives it a new identity."""
     files: dict[Path, str] = {}
     for module in HARNESS.get(name) or [built_in_modules().get(name) or MOVED.get(name) or name]:
         stem = PACKAGE / module.removeprefix("heurbench.").replace(".", "/")

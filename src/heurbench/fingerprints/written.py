@@ -19,13 +19,14 @@ class Record(NamedTuple):
     sources: list[str]
     """The names of all that the runs which wrote the file had read."""
     digest: str | None
-    """Of the file as the last of them left it; None if they only added to it."""
+    """The file's digest as the last of those runs left it, or None if they only added to it."""
 
 
 class WrittenFiles:
-    """A record for each written file. A run that is under way keeps a log instead.
+    """Keeps a record in the store for each file that a run has written.
 
-    The log serves a run on another core that ends first, and it outlives a kill.
+    A run that is under way keeps a log instead. Other runs that end before it read that log, and it
+    survives if the run is killed.
     """
 
     def __init__(self, store: Path) -> None:
@@ -61,7 +62,10 @@ class WrittenFiles:
         return None
 
     def under_way(self) -> dict[str, list[str]]:
-        """The sources of each file in another run's log. Ask this before `find`."""
+        """The sources of each file that another run's log lists as written.
+
+        Call this before `find`, as a log is replaced by records when its run ends.
+        """
         sources: dict[str, list[str]] = {}
         own = self._log and Path(self._log.name)
         for path in (path for path in self._folder.glob("*.log") if path != own):

@@ -27,7 +27,7 @@ def say(text: str) -> None:
 
 
 class Invocation:
-    """Plans when it is made. A dry run writes nothing, and takes no lock."""
+    """Makes the plan, and writes the jobs' files. A dry run writes nothing and takes no lock."""
 
     def __init__(self, request: Request, cores: int, cluster: bool, dry: bool) -> None:
         self.layout = layout = Layout(request.folder)
@@ -97,6 +97,7 @@ class Invocation:
 
 
 def _manifest(plan: Plan) -> str:
+    """The JSON from which the `collect` step learns which runs a study shows."""
     outline = plan.study.outline.model_copy(update={"notices": notices(plan)})
     codes = {p: i for i, p in enumerate(dict.fromkeys(c.code for c in plan.study.cells))}
     left_out = {(task.cell, task.seed) for task in plan.left_out}

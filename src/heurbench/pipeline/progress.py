@@ -11,7 +11,7 @@ from heurbench.execution.batch import Batch
 
 
 def show_progress(work: Path, batches: dict[str, Batch], say: Callable[[str], None]) -> None:
-    """Start telling it: every few seconds at first, and later every minute."""
+    """Start a thread that reports progress: every few seconds at first, later every minute."""
     total = sum(len(batch.tasks) for batch in batches.values())
     began = time.monotonic()
 

@@ -19,7 +19,7 @@ DEFAULT_BUDGET = {"cpu_seconds": 5}
 
 
 class SingleRun(NamedTuple):
-    """Each value is what a study file could hold in its place."""
+    """A request for one run. Each field takes the values that a study file allows for it."""
 
     solver: str
     instance: str
@@ -32,7 +32,7 @@ class SingleRun(NamedTuple):
 
 
 def perform(run: SingleRun) -> tuple[dict[str, Any], str]:
-    """The run's row, and its solution as the text of a .sol file.
+    """Do the run, and return its row and its solution as the text of a .sol file.
 
     It ends all children of this process.
     """

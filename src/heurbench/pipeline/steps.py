@@ -65,7 +65,7 @@ STEPS: dict[str, Callable[..., None]] = {
 
 
 def main(step: str, log: str, *paths: str) -> int:
-    """What goes wrong is told on the terminal and in the log."""
+    """Run a step and return its exit code. An error goes to the terminal and to the log."""
     message = ""
     try:
         STEPS[step](*map(Path, paths))

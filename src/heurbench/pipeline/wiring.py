@@ -21,7 +21,7 @@ PACKAGE = Path(__file__).parents[1]
 
 
 class Wiring:
-    """What a Snakefile makes of Snakemake's `workflow` and `config`."""
+    """The paths, targets and resources of the rules, from Snakemake's `workflow` and `config`."""
 
     def __init__(self, workflow: Any, config: dict[str, Any]) -> None:
         self._invocation: Invocation | None = None
@@ -83,13 +83,17 @@ class Wiring:
 
     @property
     def targets(self) -> list[str]:
-        """All are named, as Snakemake makes no missing input of a file that looks current."""
+        """All files to make, including intermediate ones.
+
+        Snakemake would not remake a missing input of a file that looks up to date.
+        """
         tables = [f"tables/summary.{suffix}" for suffix in ("csv", "tex", "md")]
         steps = ["runs.parquet", *tables, "figures", "report.html", ".state/faultless"]
         files = [str(self.results / name / step) for name in self.names for step in steps]
         return [*(p for name in self.names for p in self.before(name)), *files, *self.index]
 
     def before(self, study: str) -> list[str]:
+        """The files that must exist before the study's runs are collected."""
         return [str(path) for path in self._invocation.inputs[study]] if self._invocation else []
 
     def manifest(self, study: str) -> str:
@@ -110,7 +114,7 @@ class Wiring:
         return 1 if self._cluster else math.ceil(processes * self._cores / self._usable)
 
     def minutes(self, wildcards: Any, attempt: int) -> int:
-        """Half as much again as expected, and time to compile; doubled at each retry."""
+        """A job's time limit: 1.5 times the estimate plus time to compile, doubled at each retry."""
         return int(math.ceil(1.5 * self._needs(wildcards)[1] / 60 + 5) * 2 ** (attempt - 1))
 
     def memory_mb(self, wildcards: Any, attempt: int) -> int:
@@ -129,6 +133,7 @@ class Wiring:
                 print(f"Report: {Path(page).absolute()}", flush=True)
 
     def _needs(self, wildcards: Any) -> tuple[int, float, int]:
+        """A batch's number of processes, expected seconds, and megabytes for each process."""
         name = f"{wildcards.kind}-{wildcards.number}"
         if self._invocation:
             batch = self._invocation.batches[name]
@@ -138,7 +143,7 @@ class Wiring:
 
 
 def _as_typed(settings: list[str] | None) -> dict[str, str]:
-    """Names as the command line has them: Snakemake reads 050_20_01 as a number."""
+    """The settings that are names, as they were typed. Snakemake reads 050_20_01 as a number."""
     pairs = (setting.partition("=") for setting in settings or ())
     names = ("study", "results", "instances", "algorithms")
     return {key: text for key, _, text in pairs if key in names and not text.startswith("[")}

@@ -19,8 +19,9 @@ def in_use(
 ) -> tuple[set[RowKey], set[str]]:
     """The rows that studies show, and the fingerprints of all versions of those studies' runs.
 
-    The studies are the requested ones, and all that have a folder here. A study's file says what
-    it needs. Its `runs.parquet` does where the file is gone, or the command line chose other runs.
+    The studies are the requested ones and all that have a results folder. A study's file says which
+    runs it needs. If that file is gone, or the command line chose other runs, the runs in its
+    `runs.parquet` are kept.
     """
     named = [*layout.study_files().items(), *(locate(request.study).items() if request else ())]
     files = [(name, path) for name, path in dict.fromkeys(named) if path.is_file()]

@@ -16,7 +16,7 @@ RUN_OVERHEAD_SECONDS = 0.01
 
 
 def pack(plan: Plan, site: Site, cores: int, minutes: float | None) -> list[Batch]:
-    """The longest come first. A run that fills a batch is alone in it."""
+    """Divide a plan's tasks into batches, longest first. A run that fills a batch gets its own."""
     longest = 60 * (minutes or (CLUSTER_MINUTES if site.cluster else LOCAL_MINUTES))
     seconds = {cell: _seconds(cell, known, site) for cell, known in plan.estimates.items()}
     sizes = {instance.name: instance.n or 0 for instance in plan.study.outline.instances}
@@ -55,7 +55,10 @@ def _deal(
 
 
 def _seconds(cell: Cell, known: float | None, site: Site) -> float:
-    """With nothing to go by, the guess is generous on a cluster, where jobs have a time limit."""
+    """The expected wall time of one run, including its overhead.
+
+    Without a `known` time it guesses, and generously on a cluster, where jobs have a time limit.
+    """
     if known is None:
         guess = 60.0 if site.cluster else 1.0
         if "evaluations" in cell.limits:
@@ -67,5 +70,8 @@ def _seconds(cell: Cell, known: float | None, site: Site) -> float:
 
 
 def _memory_mb(cell: Cell, n: int) -> int:
-    """The worker's own, and the study's limit or else room for a few distance matrices."""
+    """The memory that one process may need.
+
+    That is the worker's own, plus the study's limit or else room for a few distance matrices.
+    """
     return math.ceil(700 + (cell.memory_mb or 300 + min(4 * 8 * n * n / 2**20, 16_000)))

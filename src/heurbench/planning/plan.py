@@ -18,9 +18,10 @@ NEW = "not run yet"
 
 @dataclass
 class Plan:
+    """Which runs of one study are done, and which remain to be done."""
     study: Study
     done: dict[Task, ChosenAttempt] = field(default_factory=dict)
-    """In the study's order. Some may be faulty, if they would end the same way again."""
+    """The stored runs, in the study's order. A faulty one is done if a retry would end alike."""
     to_do: list[Task] = field(default_factory=list)
     tasks: list[Task] = field(default_factory=list)
     """`to_do`, with a run that two labels or studies share listed only once."""
@@ -31,11 +32,11 @@ class Plan:
     left_out: set[Task] = field(default_factory=set)
     """The runs that need more cores than there are."""
     borrows: bool = False
-    """Whether it needs a run that is an earlier plan's task."""
+    """Whether it shares a missing run with an earlier plan, whose batches will do it."""
 
 
 def make_plans(studies: list[Study], history: History, cores: int | None) -> list[Plan]:
-    """`cores` is the most that a run can have, or None on a cluster."""
+    """Plan each study. `cores` is the most that one run can have, or None on a cluster."""
     plans, selection = [Plan(study) for study in studies], history.selection
     names = {c: [fingerprint(c.key, seed) for seed in s.cells[c]] for s in studies for c in s.cells}
     current = {name for its_names in names.values() for name in its_names}
@@ -126,6 +127,7 @@ def _shared(plan: Plan) -> Iterator[str]:
 
 
 def _retry_reason(attempt: Attempt, cell: Cell) -> str | None:
+    """Why a stored attempt should be repeated, or None if it is final."""
     if attempt.status == REDO:
         return "marked by `heurbench redo`"
     if attempt.status == "failed":
@@ -139,6 +141,7 @@ def _retry_reason(attempt: Attempt, cell: Cell) -> str | None:
 def _estimate(
     cell: Cell, history: History, names: list[str], earlier: dict[int, Predecessor]
 ) -> float | None:
+    """The wall seconds of one run: from a pure time budget, stored runs, or the study."""
     if cell.seconds and cell.limits.keys() <= {"cpu_seconds", "wall_seconds"}:
         return cell.seconds
     alike = [one.fingerprint for one in earlier.values() if one.only_code]
@@ -147,6 +150,7 @@ def _estimate(
 
 
 def _cost(plan: Plan) -> str:
+    """Describe the CPU time that the plan's tasks will take."""
     costs = [(plan.estimates[task.cell], task.cell.processes) for task in plan.tasks]
     known = [seconds * processes for seconds, processes in costs if seconds is not None]
     unknown = f"{runs(len(costs) - len(known))} whose time is not known until one has run"

@@ -19,7 +19,7 @@ _PLACE = ("algorithm", "instance", "budget", "processes")
 
 
 class Predecessor(NamedTuple):
-    """A stored run whose place a run of the study has taken."""
+    """A stored run that a run of the study replaces, because something has changed."""
 
     fingerprint: str
     attempt: Attempt
@@ -43,9 +43,11 @@ class History:
     def predecessors(
         self, cell: Cell, seeds: Sequence[int], current: set[str]
     ) -> dict[int, Predecessor]:
-        """For each seed, the closest earlier run and of those the latest.
+        """For each seed, the stored run that the cell's run replaces.
 
-        A run in `current` is still wanted, and precedes only what has shown it under its label.
+        One that differs only in code is preferred, and then the latest. `current` has the
+        fingerprints that the studies still want. Such a run is a predecessor only if the study last
+        showed it under this cell's labels.
         """
         found: dict[int, Predecessor] = {}
         others = [(name, None) for name in self.in_place_of(cell) if name not in current]
@@ -78,7 +80,10 @@ class History:
         return sum(times) / len(times) if times else None
 
     def _predecessor(self, cell: Cell, name: str, solver: str | None) -> Predecessor | None:
-        """`solver` is what the study called the solver when it last showed that run."""
+        """The run with the fingerprint `name` as a predecessor of the cell, if it is one.
+
+        `solver` is what the study called the solver when it last showed that run.
+        """
         choice = self.selection.choose(name, cell.code.entry)
         own = choice.attempt or choice.outdated
         attempt = own or next(iter(self._attempts.get(name, ())), None)
@@ -136,9 +141,11 @@ def _difference(old: Version, new: Version, old_solver: str | None) -> tuple[str
 
 
 def _keys(recipe: dict[str, Any], shared: object) -> list[str]:
-    """A run is in the same place if its labels are the same, or all but its code or data is.
+    """The keys under which the versions of one run find each other.
 
-    Only a built-in solver's name means the same in a study of another folder.
+    Two recipes are versions of one run if their labels are the same, or if they differ only in code
+    or data. `shared` adds a key that spans studies. It is looked up only for built-in solvers, as
+    only their names mean the same in every folder.
     """
     groups = [
         ("study", "algorithm", "instance", "budget", "processes"),
@@ -172,7 +179,7 @@ def _code_changes(
 
 
 def _users_files(code: dict[str, Any]) -> dict[str, str]:
-    """The first release listed its own files among them."""
+    """The digests of the user's files, without our own, which the first release listed too."""
     ours = set(FIRST_RELEASE.digests.values())
     return {name: digest for name, digest in code["files"].items() if digest not in ours}
 

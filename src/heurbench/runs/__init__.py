@@ -1,1 +1,1 @@
-"""Fingerprints, batches, the worker and the store."""
+"""What a solver is given: the `Run`, its clock, and the decorator that declares its traits."""

@@ -15,11 +15,14 @@ class Order(NamedTuple):
     vehicles_first: bool = False
 
     def key(self, cost: float, vehicles: float | None) -> tuple[float, float]:
-        """Smaller is better."""
+        """A sort key for a solution. The better solution has the smaller key."""
         return (vehicles or 0) if self.vehicles_first else 0, -cost if self.maximise else cost
 
     def reaches(self, found: Checked, target: Target) -> bool:
-        """Whether a solution is as good as the target. If vehicles come first, fewer always are."""
+        """Whether a solution is at least as good as the target.
+
+        If the objective puts vehicles first, a smaller fleet reaches the target at any cost.
+        """
         cost = target.get("cost") if isinstance(target, Mapping) else target
         fleet = target.get("vehicles") if isinstance(target, Mapping) else None
         if fleet is not None and found.vehicles is not None:

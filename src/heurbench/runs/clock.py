@@ -30,7 +30,7 @@ class SharedClock(ctypes.Structure):
 
     @classmethod
     def in_file(cls, descriptor: int) -> Self:
-        """All processes that call this with the same file see the same values."""
+        """Map a clock onto a file, so that all processes that map it see the same values."""
         os.ftruncate(descriptor, size := ctypes.sizeof(cls))
         return cls.from_buffer(mmap.mmap(descriptor, size))
 

@@ -96,10 +96,10 @@ class Run:
         return float(min(1, max((self._share(*limit) for limit in self._limits), default=0)))
 
     def stride(self) -> int:
-        """How many iterations a kernel may do now, the one that `exhausted` counted included.
+        """How many iterations a kernel may do now, including the one that `exhausted` counted.
 
-        It fits the budget and lasts about two milliseconds. As it depends on the machine's
-        speed, a solver's search must not depend on it.
+        That many fit the budget and take about two milliseconds. The number depends on the
+        machine's speed, so a solver's search must not depend on it.
         """
         length, iterations, began = self._stride
         now, done = self.clock.wall(), self.iterations - iterations

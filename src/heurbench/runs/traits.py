@@ -11,7 +11,7 @@ BUDGET_KEYS = ("iterations", "evaluations", "cpu_seconds", "wall_seconds", "stal
 
 @dataclass(frozen=True)
 class Traits:
-    """The defaults are those of a user's plain function, of which nothing is refused."""
+    """What a solver supports. The defaults, for an undecorated function, allow everything."""
 
     problems: tuple[str, ...] | None = None
     budgets: tuple[str, ...] = BUDGET_KEYS

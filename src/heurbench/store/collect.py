@@ -39,7 +39,10 @@ def is_current(path: Path, manifest: str, shown: Iterable[ChosenAttempt]) -> boo
 
 
 def collect(manifest_file: Path, store: Store, path: Path) -> None:
-    """The manifest holds the outline, the codes, and each cell with its runs' seeds."""
+    """Write a study's `runs.parquet` to `path`, from the attempts that count.
+
+    The manifest holds the study's outline, its solvers' code, and each cell with its seeds.
+    """
     text = manifest_file.read_text()
     manifest, selection = json.loads(text), Selection(store)
     codes = manifest["codes"]
@@ -71,5 +74,6 @@ def collect(manifest_file: Path, store: Store, path: Path) -> None:
 
 
 def _state(manifest: str, shown: Iterable[ChosenAttempt]) -> bytes:
+    """A digest of all that a `runs.parquet` is made from."""
     facts = [(one.attempt and one.attempt.stored, one.unchecked) for one in shown]
     return digest_of(repr((manifest, facts, len(LEDGER.mended)))).encode()

@@ -16,6 +16,7 @@ Row = dict[str, Any]
 
 
 def require_known(version: int, path: Path) -> None:
+    """Refuse a file whose format is newer than this heurbench can read."""
     if version > FORMAT:
         cause = f"is in format {version}, and this heurbench reads up to {FORMAT}: upgrade it"
         raise InputError(cause, path)
@@ -47,7 +48,7 @@ class Journal:
 
 
 def read_journal(path: Path) -> list[Row]:
-    """Its whole rows. A line that was being written, or was cut short, is passed over."""
+    """The complete rows of a journal. A line that is unfinished or cut short is skipped."""
     rows = []
     with suppress(FileNotFoundError), path.open("rb") as file:  # it may just have become a part
         for line in file:

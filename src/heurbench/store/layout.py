@@ -8,7 +8,7 @@ from heurbench.common.errors import InputError
 
 _STUDY_FILE = ".state/study-file"
 _FIRST_RELEASES_NOTE = ".state/source"
-"""It holds an absolute path, which a copy of the user's folder shares with the original."""
+"""Where the first release noted a study's file: as an absolute path, even in a copied folder."""
 
 
 @dataclass(frozen=True)
@@ -21,23 +21,27 @@ class Layout:
 
     @property
     def work(self) -> Path:
-        """Each invocation's batch files. They are of no use once it has ended."""
+        """The folder for each invocation's batch files, which are useless once it has ended."""
         return self.results / "_work"
 
     @property
     def lock(self) -> Path:
-        """Shared by all invocations, and held alone by `heurbench prune`."""
+        """The lock that invocations share, and that `heurbench prune` holds exclusively."""
         return self.work / "_store.lock"
 
     def study(self, name: str) -> Path:
         return self.results / name
 
     def in_studies(self, name: str) -> list[Path]:
-        """This file of each study that has it."""
+        """The files of this name in all studies' folders."""
         return sorted([*self.results.glob(f"*/{name}"), *self.results.glob(f"*/*/{name}")])
 
     def remember(self, name: str, file: Path) -> None:
-        """Note where a study's file is. Beside the results, the two can move together."""
+        """Record where a study's file is.
+
+        A file under the parent of the results folder gets a relative path, so that the two can be
+        moved together.
+        """
         note = self.study(name) / _STUDY_FILE
         note.parent.mkdir(parents=True, exist_ok=True)
         is_beside = file.is_relative_to(self._project)

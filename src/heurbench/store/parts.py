@@ -55,7 +55,7 @@ def keys_in(rows: pa.Table) -> Iterator[RowKey]:
 
 
 class Store:
-    """Safe for any number of processes, without locks: no two ever write one file."""
+    """A store's folder. Many processes can use it without locks, as no two write the same file."""
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
@@ -132,7 +132,7 @@ def as_table(rows: list[Row]) -> pa.Table:
 
 
 def _values(column: pa.ChunkedArray) -> list[Any]:
-    """As a list in which equal strings are one object: a recipe stands in many rows."""
+    """The column as a list. Equal strings become one object, since many rows share a recipe."""
     if column.type != pa.string():
         return list(column.to_pylist())
     shared: dict[str, str] = {}

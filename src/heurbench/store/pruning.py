@@ -29,7 +29,10 @@ def standing_attempts(attempts: list[Attempt]) -> Iterator[Attempt]:
 
 
 class Pruning:
-    """Make and carry it out while holding the layout's lock."""
+    """Decides which rows and leftover files to delete.
+
+    Hold the layout's lock from creating it until `carry_out` has returned.
+    """
 
     def __init__(
         self,
@@ -64,7 +67,10 @@ class Pruning:
         self.litter += [path for path in layout.work.iterdir() if path.is_dir()]
 
     def carry_out(self) -> None:
-        """A file goes only once what it keeps is in a new part, so a kill loses nothing."""
+        """Delete what is unused.
+
+        A file is deleted only after its kept rows are in a new part, so a kill loses nothing.
+        """
         for path, rows in self._store.read():
             wanted = [key in self.kept for key in keys_in(rows)]
             if not wanted or not all(wanted):

@@ -12,12 +12,13 @@ from heurbench.store.parts import REDO, Attempt, Store
 
 
 class ChosenAttempt(NamedTuple):
+    """The attempt that counts for a run or, if none does, the reason."""
     attempt: Attempt | None = None
-    """The latest that counts. It may be a mark of `heurbench redo`."""
+    """The latest attempt that counts. It may be a mark of `heurbench redo`."""
     outdated: Attempt | None = None
     """If none counts, the latest that would count if its inputs were unchanged."""
     changed: tuple[str, ...] = ()
-    """Those of its inputs that have changed."""
+    """The inputs of `outdated` that have changed."""
     unchecked: tuple[str, ...] = ()
     """The inputs of `attempt` that only another machine has."""
 
@@ -31,7 +32,10 @@ class Selection:
         self.present = PresentState(store.folder)
 
     def choose(self, fingerprint: str, entry: EntryPoint | None) -> ChosenAttempt:
-        """`entry` is None for a built-in solver, which reads nothing but its instance."""
+        """Find the latest attempt at a run whose inputs are unchanged.
+
+        `entry` is None for a built-in solver, which reads nothing but its instance.
+        """
         attempts = self.attempts.get(fingerprint)
         if not attempts or not entry:
             return ChosenAttempt(attempts[0] if attempts else None)
@@ -50,11 +54,11 @@ class Selection:
 
 
 def candidates(attempts: list[Attempt], entry: EntryPoint) -> list[Attempt]:
-    """Those of a fingerprint's attempts that could be this entry's, the latest first.
+    """The attempts at a fingerprint that may count for this entry point, the latest first.
 
-    An entry that has attempts of its own uses no other. One that has none borrows those that read
-    nothing but the files in the fingerprint. Attempts of format 1 are anyone's, until there is a
-    newer kind of row.
+    An entry point that has attempts of its own uses no others. One that has none borrows those that
+    read nothing but the files in the fingerprint. Attempts of format 1 count for any entry point,
+    until the run has an attempt with an `inputs` column.
     """
     listed = [(one, parse_inputs(one.inputs)) for one in attempts if one.inputs]
     if not listed:
@@ -66,7 +70,7 @@ def candidates(attempts: list[Attempt], entry: EntryPoint) -> list[Attempt]:
 
 
 def is_unobserved(attempt: Attempt, entry: EntryPoint | None) -> bool:
-    """Whether it is of a user's solver, and has no list of the files that it read."""
+    """Whether an attempt of a user's solver lacks the list of the files that it read."""
     return bool(entry) and not (attempt.inputs and parse_inputs(attempt.inputs).observer)
 
 
@@ -78,7 +82,10 @@ def faults_mended_since(code: str, units: tuple[str, ...]) -> list[str]:
 
 
 def caveats(shown: Iterable[tuple[ChosenAttempt, Sequence[str]]]) -> list[str]:
-    """What a reader must know about the attempts that count. Each comes with its units' names."""
+    """Notices about attempts that predate a fix, or whose inputs cannot be checked here.
+
+    `shown` pairs each chosen attempt with the names of the units that its solver uses.
+    """
     mends: Counter[str] = Counter()
     unchecked: Counter[tuple[str, ...]] = Counter()
     for choice, units in shown:

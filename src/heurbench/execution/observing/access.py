@@ -29,11 +29,12 @@ class Access(NamedTuple):
     path: str
     """Absolute, with its links as the process wrote them."""
     stamp: Stamp | None = None
-    """Of the file just before this use. None if there was none."""
+    """The file's stamp just before this use, or None if the file did not exist."""
     renamed_from: str = ""
 
 
 def used(use: Use, path: str) -> Access | None:
+    """An access with the file's present stamp, or None under /proc, /sys and /dev."""
     return None if path.startswith(VIRTUAL) else Access(use, path, stamp_now(path))
 
 

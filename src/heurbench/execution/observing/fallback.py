@@ -1,4 +1,4 @@
-"""The observer where seccomp is lacking: Python's audit hooks, and looks at the process tree."""
+"""The fallback for systems without seccomp: it uses audit hooks and inspects processes."""
 
 import os
 import re
@@ -21,7 +21,10 @@ _STARTS = {"subprocess.Popen": 1, "os.exec": 1, "os.posix_spawn": 1, "os.system"
 
 
 def audit(tell: Callable[[Access], None], guess: bool) -> None:
-    """Tell of the files that Python code opens, in this process and its forks, from now on."""
+    """From now on, call `tell` for each file that Python opens in this process or its forks.
+
+    With `guess`, files that are named by the command lines of started programs are told too.
+    """
 
     def hook(event: str, arguments: tuple[Any, ...]) -> None:
         if event in ("open", "import", "ctypes.dlopen", "os.rename") or (
@@ -35,7 +38,10 @@ def audit(tell: Callable[[Access], None], guess: bool) -> None:
 
 
 def in_use_by(processes: Iterable[psutil.Process], parent: int) -> Iterator[Access]:
-    """Their programs, arguments, libraries and open files. `parent`'s command line is ours."""
+    """The executables, arguments, libraries and open files of these processes.
+
+    The process `parent` is heurbench's own, so only its libraries are listed.
+    """
     for process in processes:
         paths: list[str] = []
         with suppress(psutil.Error, OSError):

@@ -25,7 +25,10 @@ _BURST_SECONDS = 0.02
 
 
 class Observer:
-    """Make it before the host is forked. The host's processes wait until `attend` is called."""
+    """Receives the file accesses of one host. It must be created before the host is forked.
+
+    The kernel holds up each access until `attend` is called.
+    """
 
     def __init__(self, code: SolverCode, store: Path, shared_clock: SharedClock) -> None:
         self._shared_clock = shared_clock
@@ -46,7 +49,7 @@ class Observer:
 
     @property
     def interval(self) -> float:
-        """Seconds until it must be attended to anyway. The fallback looks often at a young run."""
+        """The longest wait between calls of `attend`. The fallback looks often early in a run."""
         if self.probe.observer != PYTHON:
             return 1.0
         return min(1.0, max(0.02, (time.monotonic() - self._began) / 5))
@@ -84,6 +87,7 @@ class Observer:
         self.probe.connection.close()
 
     def _answer(self, listener: int) -> None:
+        """Record one system call that the kernel is holding, and let it go on."""
         try:
             call, access = seccomp.receive(listener)
         except OSError:
@@ -95,6 +99,7 @@ class Observer:
             seccomp.release(listener, call)
 
     def _hear(self) -> None:
+        """Handle the messages that the probe has sent."""
         assert self.recording
         data, descriptors, _, _ = socket.recv_fds(self._connection, 2**16, 8)
         self._descriptors += descriptors
@@ -112,6 +117,7 @@ class Observer:
                 self.recording.note(access, is_solving)
 
     def _look(self, recording: Recording) -> None:
+        """Do the periodic work: the fallback's look at the processes, and early digests."""
         if self.probe.observer == PYTHON and (solver := self._shared_clock.solver_pid):
             with suppress(psutil.Error):
                 tree = [psutil.Process(solver), *descendants(solver)]

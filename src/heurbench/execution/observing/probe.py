@@ -14,13 +14,13 @@ KERNEL, PYTHON = "kernel", "python"
 
 
 def best_observer() -> str:
-    """`HEURBENCH_OBSERVER=python` forces the fallback."""
+    """The best observer that this system allows. `HEURBENCH_OBSERVER=python` forces the fallback."""
     is_forced = os.environ.get("HEURBENCH_OBSERVER") == PYTHON
     return KERNEL if not is_forced and seccomp.is_available() else PYTHON
 
 
 class Probe:
-    """With no `observer`, it does nothing. Each message is one line of JSON."""
+    """Sends messages to the observer, each a line of JSON. Without `observer` it does nothing."""
 
     def __init__(self, connection: socket.socket, observer: str | None) -> None:
         self.connection, self.observer = connection, observer

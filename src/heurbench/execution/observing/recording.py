@@ -47,10 +47,13 @@ class _Read(NamedTuple):
 
 @dataclass
 class _Seen:
-    """What was used in one stage of a host's life. Written files are known by their real paths."""
+    """The files used in one stage: loading the solver, reading the instance, or the run itself.
+
+    Written files are listed by their real paths.
+    """
 
     reads: dict[_Read, Use] = field(default_factory=dict)
-    """Of the user's files."""
+    """The user's files that were read."""
     others: dict[Origin, str] = field(default_factory=dict)
     """All else that was read, with one path of each origin."""
     created: dict[str, None] = field(default_factory=dict)
@@ -62,7 +65,10 @@ class _Seen:
 
 
 class Recording:
-    """A run inherits what its host read on importing the solver, and on reading the instance."""
+    """Collects one host's accesses, and works out the inputs of each of its runs.
+
+    A run inherits what the host read on importing the solver and on reading the instance.
+    """
 
     def __init__(self, code: SolverCode, store: Path, observer: str | None) -> None:
         assert code.entry
@@ -84,6 +90,7 @@ class Recording:
         self._run, self._began = _Seen(), time.time_ns() - _TIMESTAMP_SLACK
 
     def note(self, access: Access, is_solving: bool) -> None:
+        """Record an access. `is_solving` is false until the solver has started."""
         use, path, stamp, renamed_from = access
         if _is_bytecode(path) and use == Use.READ:
             with suppress(ValueError):
@@ -115,7 +122,10 @@ class Recording:
                     self.note(Access(Use.READ, interpreter, stamp_now(interpreter)), is_solving)
 
     def digest_early(self) -> None:
-        """A long run then survives a harmless change, such as a comment, of a file that it read."""
+        """Digest the small files that were read, without waiting for the end of the run.
+
+        A long run then survives a harmless change to one of them, such as a new comment.
+        """
         for read in self._seen().reads:
             is_due = read.stamp and (read.real_path, read.stamp) not in self._digests.known
             if is_due and read.stamp and read.stamp.size < _LARGEST_EARLY_DIGEST:
@@ -187,7 +197,10 @@ class Recording:
         )
 
     def _digest_as_read(self, read: _Read, is_generated: bool) -> str | None:
-        """None for a folder, a pipe, or a temporary file that came and went during the run."""
+        """The digest of a file as the run read it. Raises Changed if it has changed since.
+
+        Returns None for a folder, a pipe, or a temporary file that came and went during the run.
+        """
         now = self._digests.now(read.real_path)
         if not read.stamp:
             if now == ABSENT:
@@ -237,7 +250,10 @@ class Recording:
         return self._host | self._of_instance | self._run
 
     def _stage_of(self, path: str) -> _Seen:
-        """A file such as `a.demands` beside `a.txt` does not concern the host's other instances."""
+        """The stage to which a file belongs that is read before the solver starts.
+
+        A companion file, such as `a.demands` beside `a.txt`, belongs to that instance alone.
+        """
         is_companion = Path(path).with_suffix("") == Path(self._instance).with_suffix("")
         return self._of_instance if is_companion and not path.endswith(".py") else self._host
 
@@ -264,13 +280,13 @@ def _is_bytecode(path: str) -> bool:
 
 
 def _tidied(path: str, real_path: str) -> str:
-    """Without `.` and `..`, but with its links, so that pointing one elsewhere is a change."""
+    """The path without `.` and `..`. Links stay, so that redirecting one counts as a change."""
     tidy = os.path.normpath(path)
     return tidy if tidy == path or os.path.realpath(tidy) == real_path else real_path
 
 
 def _interpreter_of(script: str) -> str | None:
-    """The kernel opens the program of a `#!` line without a call that could be seen."""
+    """The interpreter in a script's `#!` line, which the kernel opens without a visible call."""
     with suppress(OSError), Path(script).open("rb") as file:
         match = re.match(rb"#!\s*(/\S+)", file.read(256))
         return os.fsdecode(match[1]) if match else None

@@ -55,7 +55,10 @@ _libc = ctypes.CDLL(None, use_errno=True)
 
 @cache
 def is_available() -> bool:
-    """It is tried in a thread, as a filter cannot be removed, but ends with its thread."""
+    """Whether this system lets us install a filter and read the paths in observed calls.
+
+    A filter cannot be removed, so the trial is made in a thread, with which the filter ends.
+    """
     release = tuple(map(int, re.findall(r"\d+", platform.release())[:2]))
     if platform.system() != "Linux" or release < (5, 5) or not _ARCHITECTURE.calls:
         return False
@@ -74,7 +77,10 @@ def install() -> int:
 
 
 def receive(listener: int) -> tuple[int, Access | None]:
-    """The call that waits, which must then be given to `release`. Raises OSError if it has gone."""
+    """The id and the access of a waiting system call. The id must then be given to `release`.
+
+    Raises OSError if the call is no longer waiting.
+    """
     notice = bytearray(80)
     fcntl.ioctl(listener, _RECEIVE, notice)
     call, thread, _, number, _, _, *arguments = struct.unpack("QIIiIQ6Q", notice)
