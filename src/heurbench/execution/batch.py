@@ -34,6 +34,7 @@ class Site:
 @dataclass(frozen=True)
 class Batch:
     """The runs of one job. All of them use the same number of processes."""
+
     site: Site
     tasks: list[Task]
     seconds: float = 0.0

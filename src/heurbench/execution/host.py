@@ -43,6 +43,7 @@ EAGER_MATRIX_NODES = 7000
 
 class Host:
     """Imports one solver, and does runs of it. It keeps the last instance that it read."""
+
     def __init__(
         self, code: SolverCode, shared_clock: SharedClock, probe: Probe, importer: Importer
     ) -> None:

@@ -10,6 +10,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from contextlib import closing
 from dataclasses import replace
 from functools import reduce
 from multiprocessing.connection import wait
@@ -91,11 +92,8 @@ def be_a_rank(folder: Path, scale: float) -> int:
     An exit code of 1 makes the launcher end all other ranks.
     """
     die_with_parent()
-    supervisor = Supervisor(Batch.read(folder / "task"))
-    try:
+    with closing(Supervisor(Batch.read(folder / "task"))) as supervisor:
         outcome = supervisor.perform(0, scale)
-    finally:
-        supervisor.close()
     finalised = outcome.pop("finalised", False)
     if outcome:  # the first fault is the cause of the others, so the name tells the time
         path = folder / f"{time.time_ns()}-{os.getpid()}"

@@ -56,12 +56,13 @@ def outcome_of(run: Run) -> Outcome:
         return work | {"status": "ok", "solution": solutions, "front": front}
     if not run.best:
         return work | fault("no_solution", "the solver reported no solution")
-    best: Outcome = {
+    return work | {
+        "status": "ok",
         "cost": run.best.cost,
         "vehicles": run.best.vehicles,
         "solution": run.best.solution,
+        "trace": [point._asdict() for point in run.trace],
     }
-    return work | best | {"status": "ok", "trace": [point._asdict() for point in run.trace]}
 
 
 def rescaled(outcome: Outcome, factor: float) -> Outcome:

@@ -99,10 +99,10 @@ class _ProgramClock(Clock):
         super().__enter__()
 
     def __enter__(self) -> None:
-        pass
+        """Do not pause."""
 
     def __exit__(self, *_: object) -> None:
-        pass
+        """There is no pause to end."""
 
 
 class _Program:
@@ -209,6 +209,7 @@ def _report(run: Run, read: Callable[[], Any]) -> None:
 
 def _filled(word: str, values: dict[str, Any]) -> str:
     """Replace the placeholders in one word of a command by their values."""
+
     def text(match: re.Match[str]) -> str:
         if not match[1]:
             return match[0][0]

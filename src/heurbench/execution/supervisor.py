@@ -8,7 +8,7 @@ from contextlib import suppress
 from functools import partial
 from multiprocessing.connection import wait
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from heurbench.execution.batch import Batch
 from heurbench.execution.compiling import start_numba
@@ -95,8 +95,7 @@ class Supervisor:
                     return verdict
                 if host.process.exit_code() is not None and not host.process.connection.poll():
                     raise EOFError
-            outcome: Outcome = host.process.connection.recv()
-            return outcome
+            return cast(Outcome, host.process.connection.recv())
         except (EOFError, ConnectionError):
             return fault("failed", f"the solver {how_it_ended(host.process.exit_code(wait=True))}")
 

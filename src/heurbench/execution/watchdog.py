@@ -53,8 +53,8 @@ class Watchdog:
         sample = (now, cpu, clock.paused_cpu, clock.paused_wall)
         wall, cpu, off_cpu, off_wall = (a - b for a, b in zip(sample, self._last, strict=True))
         self._last = sample
-        if self._cell.memory_mb and memory > self._cell.memory_mb:
-            return too_much_memory(self._cell, memory)
+        if (limit := self._cell.memory_mb) and memory > limit:
+            return fault("failed", f"used {memory:.0f} MB of memory; memory_mb is {limit:g}")
         if clock.state == WAITING:
             return None
         if clock.state == PAUSED and not off_wall:
@@ -86,7 +86,3 @@ class Watchdog:
                 own = []
             self._tree, self._listed = own + descendants(pid), now
         return self._tree
-
-
-def too_much_memory(cell: Cell, memory: float) -> Outcome:
-    return fault("failed", f"used {memory:.0f} MB of memory; memory_mb is {cell.memory_mb:g}")

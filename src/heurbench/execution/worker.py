@@ -3,8 +3,8 @@
 import os
 import signal
 import time
+from contextlib import closing
 from pathlib import Path
-from types import FrameType
 
 import psutil
 
@@ -93,32 +93,24 @@ def run_batch(path: Path) -> None:
     progress = path.with_suffix(".finished")
     finished = set(progress.read_text().split()) if progress.exists() else set()
     journal = Journal(Path(batch.site.store))
-    signal.signal(signal.SIGTERM, _interrupt)
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # raises KeyboardInterrupt
     changes: dict[str, None] = {}
     worker = Worker(batch, path.parent, int(os.environ.get("HEURBENCH_OWNER", 0)))
-    try:
-        with progress.open("a", buffering=1) as tally:
-            for place in range(len(batch.tasks)):
-                if str(place) in finished:
-                    continue
-                try:
-                    row = worker.perform(place)
-                except Changed as change:
-                    changes[str(change)] = None
-                    continue
-                if row["status"] == "failed":  # it may be the first to feel a signal meant for all
-                    time.sleep(0.1)
-                journal.append(row)
-                tally.write(f"{place}\n")
-    finally:
-        worker.close()
-        journal.close()
+    with closing(journal), closing(worker), progress.open("a", buffering=1) as tally:
+        for place in range(len(batch.tasks)):
+            if str(place) in finished:
+                continue
+            try:
+                row = worker.perform(place)
+            except Changed as change:
+                changes[str(change)] = None
+                continue
+            if row["status"] == "failed":  # it may be the first to feel a signal meant for all
+                time.sleep(0.1)
+            journal.append(row)
+            tally.write(f"{place}\n")
     from heurbench.store.parts import Store  # late: PyArrow's threads must not meet a fork
 
     Store(Path(batch.site.store)).seal(journal.path)
     if changes:
         raise InputError(f"{'; '.join(changes)}. {AFTER_A_CHANGE}")
-
-
-def _interrupt(number: int, frame: FrameType | None) -> None:
-    raise KeyboardInterrupt

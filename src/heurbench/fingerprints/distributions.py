@@ -25,11 +25,6 @@ class Package(NamedTuple):
     """The folder that records it: a `site-packages`, or a `conda-meta`."""
     name: str
 
-    @property
-    def is_here(self) -> bool:
-        """Whether it is in the environment that heurbench runs in."""
-        return self.site in own_sites()
-
 
 @cache
 def own_sites() -> list[str]:

@@ -128,8 +128,9 @@ def this_machine() -> str:
 
 
 def package_name(package: Package, entry: EntryPoint) -> str:
-    """A package's key in `Inputs.packages`."""
-    return package.name if package.is_here else entry.name(f"{package.site}/{package.name}")
+    """A package's key in `Inputs.packages`. Outside our environment, it includes the folder."""
+    site, name = package
+    return name if site in own_sites() else entry.name(f"{site}/{name}")
 
 
 class Digests:

@@ -27,6 +27,7 @@ _PYTHONS_OWN = re.compile(r"(.*)/(bin/python[\d.]*t?|lib/libpython[^/]*|lib/pyth
 _PYTHONS_SETTINGS = re.compile(r".*/(pyvenv\.cfg|pybuilddir\.txt|[^/]*\._pth)")
 _STANDARD_LIBRARY = re.compile(r"(.*/python(\d\.\d+)t?)/.*")
 _NUMBERED_LIBRARY = re.compile(r".*/(lib[^/]*)\.so\.(\d+\.[\d.]+)")
+_version = cache(version)
 
 
 class Owner(Enum):
@@ -62,7 +63,7 @@ def origin_of(path: str, folder: str) -> Origin:
         return runtime._replace(is_chosen=runtime.is_chosen and not belongs_to_system)
     if package := package_of(path):
         owner = Owner.PLATFORM if is_needed(package) else Owner.PACKAGE
-        return Origin(owner, package.name, _version(package), package)
+        return Origin(owner, package.name, _version(package) or "", package)
     if belongs_to_system:
         library = _NUMBERED_LIBRARY.fullmatch(path)
         return Origin(Owner.PLATFORM, *(library.groups() if library else ()))  # type: ignore[arg-type]
@@ -98,11 +99,6 @@ def _java(folder: str) -> Origin | None:
         if match and Path(folder, "bin/java").exists():
             return Origin(Owner.PLATFORM, "java", match[1], is_chosen=True)
     return _java(folder.rpartition("/")[0]) if folder else None
-
-
-@cache
-def _version(package: Package) -> str:
-    return version(package) or ""
 
 
 @cache

@@ -151,9 +151,8 @@ class SourceGuard:
         for source in sources:
             try:
                 stamp = stamp_of(os.stat(source.path))  # noqa: PTH116  (this runs around every run)
-                if self._confirmed.get(source) == stamp:
-                    continue
-                if not matches(source, Path(source.path).read_bytes()):
+                is_touched = self._confirmed.get(source) != stamp
+                if is_touched and not matches(source, Path(source.path).read_bytes()):
                     raise Changed(source.path)
             except FileNotFoundError:
                 raise Changed(source.path) from None

@@ -3,6 +3,7 @@
 import pickle
 import sys
 import tempfile
+from contextlib import closing
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -50,12 +51,11 @@ def perform(run: SingleRun) -> tuple[dict[str, Any], str]:
         raise InputError(f"{key[-1]}: {mistake.cause}") from None
     if len(study.runs) > 1:
         raise InputError(f"{run.instance} is {len(study.runs)} instances: name one of them")
-    with tempfile.TemporaryDirectory() as work:
-        worker = Worker(Batch(Site(store=work), [Task(*study.runs[0])]), Path(work))
-        try:
-            row = worker.perform(0)
-        finally:
-            worker.close()
+    with (
+        tempfile.TemporaryDirectory() as work,
+        closing(Worker(Batch(Site(store=work), [Task(*study.runs[0])]), Path(work))) as worker,
+    ):
+        row = worker.perform(0)
     if row["status"] != "ok":
         return row, ""
     if "front" in row:

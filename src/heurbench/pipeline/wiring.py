@@ -114,7 +114,7 @@ class Wiring:
         return 1 if self._cluster else math.ceil(processes * self._cores / self._usable)
 
     def minutes(self, wildcards: Any, attempt: int) -> int:
-        """A job's time limit: 1.5 times the estimate plus time to compile, doubled at each retry."""
+        """A job's time limit: 1.5 times the estimate plus time to compile, doubled per retry."""
         return int(math.ceil(1.5 * self._needs(wildcards)[1] / 60 + 5) * 2 ** (attempt - 1))
 
     def memory_mb(self, wildcards: Any, attempt: int) -> int:

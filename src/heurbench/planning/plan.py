@@ -19,6 +19,7 @@ NEW = "not run yet"
 @dataclass
 class Plan:
     """Which runs of one study are done, and which remain to be done."""
+
     study: Study
     done: dict[Task, ChosenAttempt] = field(default_factory=dict)
     """The stored runs, in the study's order. A faulty one is done if a retry would end alike."""

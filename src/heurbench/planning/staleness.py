@@ -51,7 +51,8 @@ class History:
         """
         found: dict[int, Predecessor] = {}
         others = [(name, None) for name in self.in_place_of(cell) if name not in current]
-        shown = self._last_shown(cell.study).get(_place_of(cell), [])
+        place = cell.algorithm, cell.instance.name, cell.budget, cell.processes  # as in _PLACE
+        shown = self._last_shown(cell.study).get(place, [])
         for name, solver in (*others, *shown):
             if one := self._predecessor(cell, name, solver):
                 best = found.setdefault(one.attempt.seed, one)
@@ -123,10 +124,6 @@ class History:
             for key in _keys(json.loads(version[0]), shared=True):
                 versions[key].append(version)
         return runs, versions
-
-
-def _place_of(cell: Cell) -> tuple[Any, ...]:
-    return cell.algorithm, cell.instance.name, cell.budget, cell.processes
 
 
 @cache

@@ -93,7 +93,8 @@ class Run:
         """The share of the budget spent, from 0 to 1."""
         if self.stop_reason:
             return 1.0
-        return float(min(1, max((self._share(*limit) for limit in self._limits), default=0)))
+        shares = (self._used(key) / limit if limit else 1.0 for key, limit in self._limits)
+        return float(min(1, max(shares, default=0)))
 
     def stride(self) -> int:
         """How many iterations a kernel may do now, including the one that `exhausted` counted.
@@ -166,9 +167,6 @@ class Run:
                 self.stop_reason = key
                 return True
         return False
-
-    def _share(self, key: str, limit: float) -> float:
-        return self._used(key) / limit if limit else 1.0
 
     def _used(self, key: str) -> float:
         if key == "iterations":

@@ -54,9 +54,8 @@ def read_journal(path: Path) -> list[Row]:
         for line in file:
             with suppress(ValueError):
                 row = json.loads(line)
-                if not isinstance(row, dict):
-                    continue
-                require_known(row.get("format", FORMAT), path)
-                if "fingerprint" in row:
-                    rows.append(row)
+                if isinstance(row, dict):
+                    require_known(row.get("format", FORMAT), path)
+                    if "fingerprint" in row:
+                        rows.append(row)
     return rows

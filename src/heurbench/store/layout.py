@@ -51,7 +51,12 @@ class Layout:
     def study_files(self) -> dict[str, Path]:
         """The file of each study that has a folder here, by its name. The file may be gone."""
         notes = [*self.in_studies(_FIRST_RELEASES_NOTE), *self.in_studies(_STUDY_FILE)]
-        return {n.parents[1].relative_to(self.results).as_posix(): self._read(n) for n in notes}
+        return {
+            note.parents[1].relative_to(self.results).as_posix(): (
+                self._project / os.fsdecode(note.read_bytes())
+            )
+            for note in notes
+        }
 
     def require_own_folder(self, name: str, file: Path) -> None:
         """Refuse a study whose tables would replace those of another file that still exists."""
@@ -75,9 +80,6 @@ class Layout:
     @property
     def _project(self) -> Path:
         return self.results.absolute().parent.resolve()
-
-    def _read(self, note: Path) -> Path:
-        return self._project / os.fsdecode(note.read_bytes())
 
 
 def _is_shipped(study_file: Path) -> bool:

@@ -43,7 +43,6 @@ class Attempt(NamedTuple):
 
 RowKey = tuple[str, int, str | None]
 """A row's fingerprint, `stored` and `inputs`, which tell it from all others."""
-ROW_KEY = ("fingerprint", "stored", "inputs")
 
 
 def key_of(fingerprint: str, attempt: Attempt) -> RowKey:
@@ -51,7 +50,7 @@ def key_of(fingerprint: str, attempt: Attempt) -> RowKey:
 
 
 def keys_in(rows: pa.Table) -> Iterator[RowKey]:
-    return zip(*(_values(rows[name]) for name in ROW_KEY), strict=True)
+    return zip(*(_values(rows[name]) for name in ("fingerprint", "stored", "inputs")), strict=True)
 
 
 class Store:
@@ -93,8 +92,8 @@ class Store:
                 if getattr(error, "errno", None):  # the system's trouble, not the file's
                     raise
                 self.damaged += [path] * (path not in self.damaged)
-                continue
-            yield path, rows
+            else:
+                yield path, rows
 
     def attempts(self) -> dict[str, list[Attempt]]:
         """The attempts at each run, by its fingerprint, with the latest first."""

@@ -13,6 +13,7 @@ from heurbench.store.parts import REDO, Attempt, Store
 
 class ChosenAttempt(NamedTuple):
     """The attempt that counts for a run or, if none does, the reason."""
+
     attempt: Attempt | None = None
     """The latest attempt that counts. It may be a mark of `heurbench redo`."""
     outdated: Attempt | None = None
@@ -86,14 +87,14 @@ def caveats(shown: Iterable[tuple[ChosenAttempt, Sequence[str]]]) -> list[str]:
 
     `shown` pairs each chosen attempt with the names of the units that its solver uses.
     """
-    mends: Counter[str] = Counter()
-    unchecked: Counter[tuple[str, ...]] = Counter()
-    for choice, units in shown:
-        if choice.attempt and LEDGER.mended:
-            for note in faults_mended_since(choice.attempt.code, tuple(units)):
-                mends[note] += 1
-        if choice.unchecked:
-            unchecked[choice.unchecked] += 1
+    pairs = list(shown)
+    mends = Counter(
+        note
+        for choice, units in pairs
+        if choice.attempt and LEDGER.mended
+        for note in faults_mended_since(choice.attempt.code, tuple(units))
+    )
+    unchecked = [choice.unchecked for choice, _ in pairs if choice.unchecked]
     notices = [
         f"{runs(count)} predate{'s' * (count == 1)} the mending of a fault in heurbench, which"
         f" `heurbench redo --predating` repeats. {note}"
@@ -102,7 +103,7 @@ def caveats(shown: Iterable[tuple[ChosenAttempt, Sequence[str]]]) -> list[str]:
     if unchecked:
         names = sorted({name for names in unchecked for name in names})
         notices.append(
-            f"{runs(unchecked.total())} from another machine read what this one lacks, so that a"
+            f"{runs(len(unchecked))} from another machine read what this one lacks, so that a"
             f" change to it cannot be noticed here: {first_few(names)}."
         )
     return notices

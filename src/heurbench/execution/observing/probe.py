@@ -14,7 +14,7 @@ KERNEL, PYTHON = "kernel", "python"
 
 
 def best_observer() -> str:
-    """The best observer that this system allows. `HEURBENCH_OBSERVER=python` forces the fallback."""
+    """The best observer available here. `HEURBENCH_OBSERVER=python` forces the fallback."""
     is_forced = os.environ.get("HEURBENCH_OBSERVER") == PYTHON
     return KERNEL if not is_forced and seccomp.is_available() else PYTHON
 

@@ -126,10 +126,10 @@ class Recording:
 
         A long run then survives a harmless change to one of them, such as a new comment.
         """
-        for read in self._seen().reads:
-            is_due = read.stamp and (read.real_path, read.stamp) not in self._digests.known
-            if is_due and read.stamp and read.stamp.size < _LARGEST_EARLY_DIGEST:
-                self._digests.now(read.real_path)
+        for _, path, stamp in self._seen().reads:
+            is_small = stamp and stamp.size < _LARGEST_EARLY_DIGEST
+            if is_small and (path, stamp) not in self._digests.known:
+                self._digests.now(path)
 
     def digest_so_far(self) -> str:
         seen = self._seen()

@@ -96,12 +96,16 @@ def release(listener: int, call: int) -> None:
 
 
 def _install(calls: list[int]) -> int:
-    program = [(_LOAD, 0, 0, 4), (_JUMP_IF_EQUAL, 0, len(calls) + 1, _ARCHITECTURE.audit_code)]
-    program.append((_LOAD, 0, 0, 0))
-    program += [(_JUMP_IF_EQUAL, len(calls) - i, 0, call) for i, call in enumerate(calls)]
-    program += [(_RETURN, 0, 0, _ALLOW), (_RETURN, 0, 0, _NOTIFY)]
-    code = ctypes.create_string_buffer(b"".join(struct.pack("HBBI", *step) for step in program))
-    header = struct.pack("HP", len(program), ctypes.addressof(code))
+    bpf = [
+        (_LOAD, 0, 0, 4),  # the architecture
+        (_JUMP_IF_EQUAL, 0, len(calls) + 1, _ARCHITECTURE.audit_code),
+        (_LOAD, 0, 0, 0),  # the number of the system call
+        *((_JUMP_IF_EQUAL, len(calls) - i, 0, call) for i, call in enumerate(calls)),
+        (_RETURN, 0, 0, _ALLOW),
+        (_RETURN, 0, 0, _NOTIFY),
+    ]
+    code = ctypes.create_string_buffer(b"".join(struct.pack("HBBI", *step) for step in bpf))
+    header = struct.pack("HP", len(bpf), ctypes.addressof(code))
     _libc.prctl(_PR_SET_NO_NEW_PRIVS, *map(ctypes.c_ulong, (1, 0, 0, 0)))
     for optional in (_WAIT_KILLABLE, 0):
         flags = _NEW_LISTENER | _SPEC_ALLOW | optional
