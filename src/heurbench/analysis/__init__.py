@@ -1,1 +1,1 @@
-"""Pure functions from the runs' frame to a table's frame."""
+"""Measures, statistics and verdicts, computed from a study's runs. Nothing here writes files."""

@@ -1,4 +1,8 @@
-"""What makes a study fail after its report is written. Needs neither pandas nor SciPy."""
+"""Finds the faults that make a study fail once its report is written.
+
+They are runs whose status is not "ok", and costs better than a proven optimum. This module needs
+neither pandas nor SciPy, which are slow to import.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -21,6 +25,7 @@ def faults(folder: Path) -> list[str]:
 
 
 def impossible_costs(file: pq.ParquetFile) -> list[str]:
+    """A line for each instance on which a run beat the proven optimum."""
     proven = {
         instance.name: (instance, instance.best_known)
         for instance in outline_of(file).instances
@@ -61,6 +66,7 @@ def _rows(file: pq.ParquetFile) -> Iterator[dict[str, Any]]:
 
 
 def _which(runs: list[dict[str, Any]]) -> str:
+    """Name the first of these runs, and say how many more there are."""
     more = f" (and {len(runs) - 1} more)" if len(runs) > 1 else ""
     return "{algorithm} on {instance}, budget {budget}, seed {seed}".format(**runs[0]) + more
 

@@ -3,18 +3,20 @@
 import re
 from collections import defaultdict
 
-from heurbench.analysis.results import Results, remembered
+from heurbench.analysis.results import Results, cached_per_results
 from heurbench.common.patterns import select_names
 from heurbench.study.outline import InstanceOutline
 
 _SOLOMON = re.compile(r"(RC|R|C)([12])(?:\d\d|_(\d+)_\d+)", re.IGNORECASE)
 
 
-@remembered
+@cached_per_results
 def groups_of(results: Results) -> dict[str, list[str]]:
-    """The study's own groups; else Solomon's classes, a flow shop's size, or the set.
+    """The names of the instances in each group.
 
-    A group that the study does not name has at least two instances.
+    If the study defines no groups, an instance is grouped by its Solomon class, else by its size as
+    a flow shop, else by its benchmark set. Such a group is kept only if it has at least two
+    instances.
     """
     if results.choices.groups is not None:
         names = list(results.instances)

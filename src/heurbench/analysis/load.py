@@ -38,6 +38,7 @@ def outline_of(file: pq.ParquetFile) -> Outline:
 
 
 def _located(study: Path, results: Path) -> Path:
+    """Find `runs.parquet` from any of the ways in which `load_runs` lets a study be named."""
     if study.suffix == ".parquet":
         return study
     folders = [study, results / study]

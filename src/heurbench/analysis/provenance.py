@@ -1,4 +1,4 @@
-"""Where a set of runs was made, and how far they kept to their budgets."""
+"""The machines and software that made a set of runs, and how far runs overran their budgets."""
 
 import json
 from typing import Any
@@ -8,22 +8,22 @@ import pandas as pd
 import pyarrow.parquet as pq
 
 from heurbench.analysis.load import RUNS
-from heurbench.analysis.results import Results, remembered
+from heurbench.analysis.results import Results, cached_per_results
 from heurbench.analysis.view import View
 
 LIMITED = ("cpu_seconds", "wall_seconds", "evaluations", "iterations")
 
 
-@remembered
+@cached_per_results
 def _records(results: Results) -> tuple[np.ndarray, list[dict[str, Any]]]:
-    """Each run's place in a list of the distinct records."""
+    """Each run's index into a list of the distinct provenance records, and that list."""
     with pq.ParquetFile(results.folder / RUNS, read_dictionary=["provenance"]) as file:
         column = file.read(["provenance"]).column(0).to_pandas()
     return column.cat.codes.to_numpy(), [json.loads(text) for text in column.cat.categories]
 
 
 def facts(view: View) -> dict[str, list[str]]:
-    """Each fact of the runs' provenance, libraries among them, with the values that it takes."""
+    """Each item of the runs' provenance, such as the CPU or a library, and its distinct values."""
     codes, records = _records(view.results)
     found: dict[str, dict[str, None]] = {}
     for record in (records[code] for code in pd.unique(codes[view.runs.index]) if code >= 0):
@@ -52,11 +52,16 @@ def kept_runs(view: View) -> int:
     return int(np.isin(codes[view.runs.index], kept).sum())
 
 
-@remembered
+@cached_per_results
 def overruns(results: Results) -> pd.DataFrame:
-    """For each run and limit, by how many percent it was exceeded: 0 if not, NaN without one."""
+    """By how many percent each run exceeded each limit: 0 if it did not, NaN if it had none."""
     runs, found = results.runs, {}
     for key in LIMITED:
         limits = np.array([one.get(key, np.nan) for one in results.cells["limits"]], float)
         found[key] = (100 * (runs[key] / limits[runs["cell"].to_numpy(int)] - 1)).clip(lower=0)
     return pd.DataFrame(found)
+
+
+def time_overruns(results: Results) -> pd.Series:
+    """By how many percent each run exceeded its time limits, at worst. NaN if it had none."""
+    return overruns(results)[["cpu_seconds", "wall_seconds"]].max(axis="columns")

@@ -1,7 +1,7 @@
 """A study's runs in memory. Solutions, traces and fronts stay on disk until they are asked for."""
 
 import json
-from collections.abc import Callable, Hashable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from functools import cached_property, wraps
 from pathlib import Path
 from typing import Any, Concatenate, ParamSpec, TypeVar
@@ -26,10 +26,11 @@ T = TypeVar("T")
 
 
 class Results:
-    """`runs` has a row a run, indexed by its place in the file.
+    """A study's runs, grouped into cells.
 
-    `cells` has a row for each algorithm, instance, budget and process count, in the study's order.
-    A `contender` is what gets a column: an algorithm, at one of its process counts.
+    A cell is the runs of one algorithm on one instance, with one budget and process count. `cells`
+    has a row for each, in the study's order. `runs` has a row for each run, indexed by its place in
+    the file. A contender is one side of a comparison: an algorithm at one of its process counts.
     """
 
     def __init__(self, folder: Path) -> None:
@@ -57,21 +58,22 @@ class Results:
 
     @cached_property
     def rows_of_cell(self) -> list[NDArray[np.intp]]:
-        """Each cell's runs that are ok."""
+        """For each cell, the rows of its runs whose status is "ok"."""
         good = self.runs[self.runs["ok"]]
         places, rows = good.groupby("cell").indices, good.index.to_numpy()
         return [rows[places.get(cell, [])] for cell in range(len(self.cells))]
 
     def mean_by_cell(self, values: Any) -> Floats:
-        """The mean of one value a run, over each cell's runs that are ok and have it."""
+        """Average `values`, one for each run, over each cell's "ok" runs. NaN is skipped."""
         return self.by_cell(values).mean().to_numpy(float)
 
     def by_cell(self, values: Any) -> Any:
+        """Group `values`, one for each run, by cell. Runs that are not "ok" get NaN."""
         kept = pd.Series(np.where(self.runs["ok"], values, np.nan), dtype=float)
         return kept.groupby(self.runs["cell"])
 
     def stream(self, column: str, rows: Iterable[int]) -> Iterator[tuple[list[int], pa.Array]]:
-        """A large column's values at `rows`, with those rows: a few at a time, in file order."""
+        """Read a large column at `rows`, in file order. Yields batches of rows and values."""
         wanted, start = np.unique(np.fromiter(rows, int)), 0
         for group in range(self.file.num_row_groups):
             end = start + self.file.metadata.row_group(group).num_rows
@@ -85,10 +87,16 @@ class Results:
             start = end
 
     def fetch(self, column: str, rows: Iterable[int]) -> dict[int, Any]:
-        found: dict[int, Any] = {}
-        for here, values in self.stream(column, rows):
-            found.update(zip(here, values.to_pylist(), strict=True))
-        return found
+        """Read a large column at `rows`, as Python values by row."""
+        return {
+            row: value
+            for here, values in self.stream(column, rows)
+            for row, value in zip(here, values.to_pylist(), strict=True)
+        }
+
+    def per_run(self, values: Mapping[int, float]) -> Floats:
+        """An array with one value for each run: NaN for the rows that `values` lacks."""
+        return pd.Series(values, dtype=float).reindex(self.runs.index).to_numpy(copy=True)
 
     def _read_runs(self) -> pd.DataFrame:
         runs = self.file.read([*_TEXTS, "seed", "processes", *_NUMBERS]).to_pandas()
@@ -129,10 +137,10 @@ class Results:
         return cells
 
 
-def remembered(
+def cached_per_results(
     function: Callable[Concatenate[Results, P], T],
 ) -> Callable[Concatenate[Results, P], T]:
-    """Compute once for each `Results`. Callers must not change what they get."""
+    """Cache a function's values on its `Results`. Callers must not change what they get."""
 
     @wraps(function)
     def once(results: Results, /, *args: P.args, **kwargs: P.kwargs) -> T:

@@ -1,4 +1,4 @@
-"""A part of a study's cells, which a table or a figure is about."""
+"""The selection of a study's results that a table or a figure shows."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -18,6 +18,8 @@ from heurbench.study.presentation.choices import Choice
 
 @dataclass(frozen=True, eq=False)
 class View:
+    """Some of a study's cells, each the runs of one algorithm on one instance and budget."""
+
     results: Results
     cells: pd.DataFrame
     pool: str | None = None
@@ -25,6 +27,7 @@ class View:
 
     @classmethod
     def of(cls, results: Results, choice: Choice | None = None) -> "View":
+        """The cells that a table's or figure's entry in the study selects; without one, all."""
         view = cls(results, results.cells)
         if choice is None:
             return view
@@ -77,11 +80,12 @@ class View:
         return View(self.results, self.cells[self.cells[column].isin(list(values))], self.pool)
 
     def each(self, column: str) -> Iterator[tuple[Any, "View"]]:
+        """Split by the values of a column of `cells`, in order of first appearance."""
         for value, cells in self.cells.groupby(column, sort=False):
             yield value, View(self.results, cells, self.pool)
 
     def families(self) -> list["View"]:
-        """Split by what a result is: a cost, a profit, a fleet with a distance, or a front."""
+        """Split by the kind of result: a cost, a profit, vehicles and distance, or a front."""
         families: dict[tuple[bool, ...], list[str]] = {}
         for name in self.instances:
             one = self.results.instances[name]
@@ -89,15 +93,20 @@ class View:
             families.setdefault(key, []).append(name)
         return [self.where("instance", names) for names in families.values()]
 
+    def budget_families(self) -> list["View"]:
+        """Split by budget, and each budget into its `families`."""
+        return [family for _, budget in self.each("budget") for family in budget.families()]
+
     def single_objective(self) -> "View":
         return self.where("instance", set(self.instances) - self.results.with_fronts)
 
     def in_pool(self, pool: str) -> "View":
+        """Keep a pool's algorithms, and count non-dominated solutions among them."""
         members = self.where("algorithm", self.results.choices.pools[pool])
         return View(self.results, members.cells, pool)
 
     def pooled(self) -> "View":
-        """In its own pool, else in the smallest one that holds all its algorithms."""
+        """Give the view a pool if it has none: the smallest that holds all its algorithms."""
         pools, here = self.results.choices.pools, set(self.cells["algorithm"])
         holding = [name for name, labels in pools.items() if here <= set(labels)]
         pool = self.pool or min(holding, key=lambda name: len(pools[name]), default=None)
@@ -110,6 +119,7 @@ class View:
         return {group: names for group, names in cut.items() if 0 < len(names) < len(here)}
 
     def values(self, formula: str) -> pd.Series:
+        """The value in each cell of a measure, or of a formula over measures."""
         rows = self.cells.index.to_numpy(int)
         return pd.Series(measure(self.results, formula, self.pool)[rows], self.cells.index)
 
@@ -117,7 +127,7 @@ class View:
         return self.cells[LABELS].assign(**{formula: self.values(formula) for formula in formulas})
 
     def matrix(self, values: str | pd.Series) -> pd.DataFrame:
-        """A measure, instances down and contenders across."""
+        """Arrange a measure with a row for each instance and a column for each contender."""
         if len(self.budgets) > 1:
             raise ValueError("a matrix is of one budget")
         down, across = pd.Index(self.instances), pd.Index(self.contenders)
@@ -128,6 +138,9 @@ class View:
 
 
 def common(matrix: pd.DataFrame) -> pd.DataFrame:
-    """The part that may be averaged: the contenders that have any value, where all of them do."""
+    """Cut a matrix down to the part over which means are comparable.
+
+    Contenders without any value are dropped, then the instances on which any other lacks one.
+    """
     kept = matrix.dropna(axis="columns", how="all").dropna()
     return kept if kept.shape[1] else kept.iloc[:0]

@@ -1,18 +1,19 @@
-"""The measures that need only a run's cost, fleet and clock."""
+"""The measures that need only each run's final cost, number of vehicles and time."""
 
 import numpy as np
 import pandas as pd
 
 from heurbench.analysis.measures.records import against_best_known
 from heurbench.analysis.measures.reference import best_first, references, run_gaps
-from heurbench.analysis.results import Floats, Results, remembered
+from heurbench.analysis.results import Floats, Results, cached_per_results
 
 PLAIN_MEANS = ("cpu_seconds", "wall_seconds", "iterations", "evaluations")
 GAPS = ("reference", "rpd_mean", "rpd_min", "rpd_max")
 
 
-@remembered
+@cached_per_results
 def costs(results: Results) -> pd.DataFrame:
+    """Summary statistics of each cell's runs, with its instance's size and best-known value."""
     runs, cells = results.runs, results.cells
     cost, fleet = results.by_cell(runs["cost"]), results.by_cell(runs["vehicles"])
     frame = cost.agg(["mean", "min", "max", "median", "std"])
@@ -33,9 +34,12 @@ def costs(results: Results) -> pd.DataFrame:
     return frame.astype(float)
 
 
-@remembered
+@cached_per_results
 def gaps(results: Results, printed: str | None) -> pd.DataFrame:
-    """RPD, against one of the paper's tables of reference values if `printed` names it."""
+    """Each cell's reference value and relative percentage deviations (RPD) from it.
+
+    If `printed` names one of the paper's tables of reference values, RPD is against that.
+    """
     paper = results.choices.published
     values = paper.references[printed] if paper and printed is not None else None
     each = run_gaps(results, values)
@@ -52,21 +56,25 @@ def gaps(results: Results, printed: str | None) -> pd.DataFrame:
 
 
 def hits_best_known(results: Results) -> Floats:
+    """How many of each cell's runs reach or beat the best-known value."""
     runs = results.runs[results.runs["cost"].notna()]
-    hits = np.full(len(results.runs), np.nan)
-    for row, name, cost, vehicles in runs[["instance", "cost", "vehicles"]].itertuples():
-        if (side := against_best_known(results.instances[name], cost, vehicles)) is not None:
-            hits[row] = side <= 0
+    hits = results.per_run(
+        {
+            row: side <= 0
+            for row, name, cost, vehicles in runs[["instance", "cost", "vehicles"]].itertuples()
+            if (side := against_best_known(results.instances[name], cost, vehicles)) is not None
+        }
+    )
     return results.by_cell(hits).sum(min_count=1).to_numpy(float)
 
 
-@remembered
+@cached_per_results
 def _extremes(results: Results, keep: str) -> pd.Series:
     return best_first(results.runs).drop_duplicates("cell", keep=keep)["cell"]
 
 
 def _of_extreme(results: Results, keep: str, values: Floats) -> Floats:
-    """The value of each cell's best run (the first) or worst (the last)."""
+    """Pick from `values` that of each cell's best run (`keep="first"`) or worst (`"last"`)."""
     cell_of_row, found = _extremes(results, keep), np.full(len(results.cells), np.nan)
     found[cell_of_row.to_numpy(int)] = values[cell_of_row.index.to_numpy(int)]
     return found

@@ -1,14 +1,17 @@
-"""The figures that solvers keep of their own."""
+"""Means of the counters that solvers report about their own runs."""
 
 import numpy as np
 import pandas as pd
 
-from heurbench.analysis.results import Results, remembered
+from heurbench.analysis.results import Results, cached_per_results
 
 
-@remembered
+@cached_per_results
 def counter_means(results: Results) -> pd.DataFrame:
-    """Cells down and counters across. A run that lacks a counter of its cell has counted 0."""
+    """The mean of each counter (columns) in each cell (rows).
+
+    A run that lacks a counter which others of its cell have counts as 0.
+    """
     sums: dict[str, dict[int, float]] = {}
     runs = results.runs
     cell_of_row = runs["cell"].tolist()

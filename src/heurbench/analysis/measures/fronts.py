@@ -1,16 +1,16 @@
-"""Measures of runs with several objectives. Inside this module, all are minimised."""
+"""Measures of runs with several objectives. Inside this module, every objective is minimised."""
 
 import numpy as np
 
-from heurbench.analysis.results import Floats, Results, remembered
+from heurbench.analysis.results import Floats, Results, cached_per_results
 
 MARGIN = 0.1
 """How far the hypervolume's reference point lies past the worst value, as a share of the range."""
 
 
-@remembered
+@cached_per_results
 def fronts_of(results: Results) -> dict[int, Floats]:
-    """Each run's points, one a row, negated if the problem is maximised."""
+    """Each run's front, with a row for each point. It is negated if the problem is maximised."""
     runs, found = results.runs, {}
     signs = runs["sign"].tolist()
     for rows, fronts in results.stream("front", runs.index[runs["ok"] & runs["cost"].isna()]):
@@ -26,16 +26,14 @@ def fronts_of(results: Results) -> dict[int, Floats]:
     return found
 
 
-@remembered
+@cached_per_results
 def obtained(results: Results) -> Floats:
-    counts = np.full(len(results.runs), np.nan)
-    for row, front in fronts_of(results).items():
-        counts[row] = len(front)
-    return counts
+    """The number of points on each run's front."""
+    return results.per_run({row: len(front) for row, front in fronts_of(results).items()})
 
 
 def count_non_dominated(fronts: list[Floats]) -> Floats:
-    """How many points of each front no point of any dominates. Equal points do not dominate."""
+    """Count in each front the points that no front dominates. Equal points do not dominate."""
     import moocore
 
     free = moocore.is_nondominated(np.concatenate(fronts), keep_weakly=True)
@@ -43,9 +41,12 @@ def count_non_dominated(fronts: list[Floats]) -> Floats:
     return np.bincount(owner, free, len(fronts)).astype(float)
 
 
-@remembered
+@cached_per_results
 def non_dominated(results: Results, pool: str | None) -> Floats:
-    """Each run's count among the pool's runs of the same instance, budget and seed."""
+    """Count each run's points that no run of the pool dominates.
+
+    Only runs with the same instance, budget and seed are compared.
+    """
     fronts, counts = fronts_of(results), np.full(len(results.runs), np.nan)
     runs = results.runs.loc[list(fronts)]
     if pool is not None:
@@ -55,9 +56,12 @@ def non_dominated(results: Results, pool: str | None) -> Floats:
     return counts
 
 
-@remembered
+@cached_per_results
 def reference_points(results: Results) -> dict[str, Floats]:
-    """One an instance, from all its runs, so that pools and budgets can be compared."""
+    """The hypervolume's reference point for each instance.
+
+    It is taken from all the instance's runs, so that pools and budgets can be compared.
+    """
     fronts, found = fronts_of(results), {}
     for name, rows in results.runs.loc[list(fronts)].groupby("instance").groups.items():
         points = np.concatenate([fronts[row] for row in rows.tolist()])
@@ -67,23 +71,21 @@ def reference_points(results: Results) -> dict[str, Floats]:
 
 
 def reference_point_text(results: Results, name: str) -> str:
-    """In the problem's own signs."""
+    """An instance's reference point as text, with the negation for maximising undone."""
     sign = -1 if results.instances[name].maximise else 1
     point = reference_points(results).get(name)
     return "" if point is None else f"({', '.join(f'{sign * x:.12g}' for x in point)})"
 
 
-@remembered
+@cached_per_results
 def hypervolumes(results: Results) -> Floats:
-    volumes, names = np.full(len(results.runs), np.nan), results.runs["instance"].tolist()
     if not results.with_fronts:
-        return volumes
+        return results.per_run({})
     import moocore
 
-    of = {name: moocore.Hypervolume(point) for name, point in reference_points(results).items()}
-    for row, front in fronts_of(results).items():
-        volumes[row] = of[names[row]](front)
-    return volumes
+    volume = {name: moocore.Hypervolume(point) for name, point in reference_points(results).items()}
+    names, fronts = results.runs["instance"].tolist(), fronts_of(results)
+    return results.per_run({row: volume[names[row]](front) for row, front in fronts.items()})
 
 
 def median_attainment(fronts: list[Floats]) -> Floats:

@@ -1,4 +1,4 @@
-"""A measure over the points of an algorithm's grid."""
+"""Parameter grids: a measure at each combination of an algorithm's parameter values."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -13,18 +13,17 @@ class Grid:
     """One algorithm's grid under one budget."""
 
     name: str
-    budget: str
     view: View
     points: pd.DataFrame
-    """Contenders down, and across the keys that vary, with their values as text."""
+    """A row for each contender and a column for each parameter that varies, as text."""
 
     def means(self, formula: str) -> tuple[pd.Series, list[str]]:
-        """Each contender's mean over the instances that all have a value on, and these."""
+        """Each contender's mean over the instances where all have a value, and those instances."""
         shared = common(self.view.matrix(formula))
         return shared.mean().reindex(self.points.index), list(shared.index)
 
     def pivot(self, values: pd.Series) -> pd.DataFrame:
-        """The first key across and the others down, in the study's order."""
+        """Arrange values with the first parameter across and the others down, in study order."""
         across, *down = self.points.columns
         rows = pd.MultiIndex.from_frame(self.points[down]).unique()
         table = pd.DataFrame(
@@ -43,24 +42,22 @@ class Grid:
 
 
 def grids(view: View) -> Iterator[Grid]:
+    """Each grid in the view, once for each budget and kind of objective."""
     algorithms = view.results.algorithms
     for name in dict.fromkeys(one.name for one in algorithms.values() if one.grid):
         labels = [label for label, one in algorithms.items() if one.name == name]
-        for budget, here in view.where("algorithm", labels).each("budget"):
-            for family in here.families():
-                if len((points := _points(family)).columns):
-                    yield Grid(name, budget, family.pooled(), points)
+        for family in view.where("algorithm", labels).budget_families():
+            if len((points := _points(family)).columns):
+                yield Grid(name, family.pooled(), points)
 
 
 def _points(view: View) -> pd.DataFrame:
     first = view.cells.drop_duplicates("contender").set_index("contender").loc[view.contenders]
     rows = [view.results.algorithms[label].grid for label in first["algorithm"]]
-    points = pd.DataFrame(rows, first.index, dtype=object).map(_text)
+    points = pd.DataFrame(rows, first.index, dtype=object).map(
+        lambda value: str(value).lower() if isinstance(value, bool) else str(value)
+    )
     points = points.loc[:, points.nunique() > 1]
     if len(points.columns) and first["processes"].nunique() > 1:
         points = points.assign(processes=first["processes"].astype(str))
     return points
-
-
-def _text(value: object) -> str:
-    return str(value).lower() if isinstance(value, bool) else str(value)

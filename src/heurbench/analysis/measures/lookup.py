@@ -5,16 +5,20 @@ import pandas as pd
 
 from heurbench.analysis.measures import costs, fronts, speedup, traces
 from heurbench.analysis.measures.counters import counter_means
-from heurbench.analysis.results import Floats, Results, remembered
+from heurbench.analysis.results import Floats, Results, cached_per_results
 from heurbench.common.formulas import COUNTER, evaluate
 from heurbench.study.presentation.vocabulary import TERMS
 
 
-@remembered
+@cached_per_results
 def measure(
     results: Results, formula: str, pool: str | None = None, reference: str | None = None
 ) -> Floats:
-    """NaN where a cell has no such value. `reference` names a paper's own reference values."""
+    """Evaluate a measure or formula in each cell. It is NaN where a cell has no such value.
+
+    `pool` names the algorithms among which dominance is judged, and `reference` names a paper's own
+    reference values for RPD.
+    """
     value = evaluate(formula, lambda name: _named(results, name, pool, reference))
     return np.broadcast_to(value, len(results.cells))
 

@@ -1,4 +1,4 @@
-"""One order on results: lower cost, higher profit, vehicles first, or greater hypervolume."""
+"""Ranks results of every kind: by cost, profit, vehicles and then distance, or hypervolume."""
 
 from typing import Any
 
@@ -6,19 +6,19 @@ import numpy as np
 import pandas as pd
 
 from heurbench.analysis.measures.fronts import hypervolumes
-from heurbench.analysis.results import Floats, Results, remembered
+from heurbench.analysis.results import Floats, Results, cached_per_results
 from heurbench.analysis.view import View, common
 
 
-def snapped(values: Any) -> Floats:
-    """To 40 bits, so that equal sums tie although their terms were added in another order."""
+def rounded_for_ties(values: Any) -> Floats:
+    """Round to 40 bits, so that sums tie if only the order of their terms differs."""
     fraction, exponent = np.frexp(np.asarray(values, float))
     return np.ldexp(np.round(fraction * 2.0**40) / 2.0**40, exponent)
 
 
-@remembered
+@cached_per_results
 def run_values(results: Results) -> Floats:
-    """What tests compare: each run's cost, or its hypervolume."""
+    """The value of each run that statistical tests compare: its cost, or its hypervolume."""
     return results.runs["cost"].fillna(pd.Series(hypervolumes(results))).to_numpy(float)
 
 
@@ -28,16 +28,19 @@ def direction(results: Results, instance: str) -> int:
 
 
 def lexicographic(fleets: Floats, values: Floats) -> Floats:
-    """Numbers that order like (fleet, value), and are NaN where the value is."""
+    """Rank (fleet, value) pairs, by fleet first. The rank is NaN where the value is."""
     known, places = ~np.isnan(values), np.full(len(values), np.nan)
-    pairs = np.c_[fleets, snapped(values)][known]
+    pairs = np.c_[fleets, rounded_for_ties(values)][known]
     places[known] = np.unique(pairs, axis=0, return_inverse=True)[1].ravel()
     return places
 
 
-@remembered
+@cached_per_results
 def cell_means(results: Results) -> pd.DataFrame:
-    """Each cell's mean `fleet` and `value`, and its `place`: of two on one instance, lower wins."""
+    """Each cell's mean `fleet` and `value`, and a `place` that orders cells by both.
+
+    Of two cells on the same instance, the one with the lower place is the better.
+    """
     fleet = results.mean_by_cell(results.runs["fleet"])
     value = results.mean_by_cell(run_values(results))
     signs = np.array([direction(results, name) for name in results.cells["instance"]])

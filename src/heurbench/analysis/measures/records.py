@@ -1,4 +1,4 @@
-"""Costs that reach or beat a best-known value, which was rounded when it was written down."""
+"""Compares a result with the best-known value, allowing for that value's rounding in print."""
 
 from heurbench.study.outline import InstanceOutline
 

@@ -1,4 +1,4 @@
-"""What RPD is taken against, and RPD itself."""
+"""The relative percentage deviation (RPD), and the reference values that it is measured from."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from heurbench.analysis.measures.records import vehicles_first
-from heurbench.analysis.results import Floats, Results, remembered
+from heurbench.analysis.results import Floats, Results, cached_per_results
 
 
 def best_first(runs: pd.DataFrame) -> pd.DataFrame:
@@ -15,10 +15,13 @@ def best_first(runs: pd.DataFrame) -> pd.DataFrame:
     return runs[runs["cost"].notna()].sort_values(["fleet", "signed"], kind="stable")
 
 
-@remembered
+@cached_per_results
 def references(results: Results) -> pd.DataFrame:
-    """For each instance its `value`, its `fleet` (0 unless vehicles come first), and whether it
-    is the study's `own` best."""
+    """Each instance's reference: its best-known result, or else the study's best.
+
+    The columns are `value`, `fleet` (0 unless vehicles come first) and `own`, which is true where
+    the reference is the study's own best.
+    """
     best = best_first(results.runs).drop_duplicates("instance").set_index("instance")
     rows: list[tuple[float, float | None, bool]] = []
     for name, instance in results.instances.items():
@@ -33,13 +36,16 @@ def references(results: Results) -> pd.DataFrame:
 
 
 def rpd(cost: Any, reference: Any, sign: Any = 1.0) -> Floats:
-    """Percent worse than the reference, whatever its sign. There is none against zero."""
+    """By how many percent a cost is worse than the reference, which may be negative. NaN for 0."""
     scale = np.abs(np.where(reference == 0, np.nan, reference))
     return np.asarray(100 * sign * (cost - reference) / scale + 0.0, float)
 
 
 def run_gaps(results: Results, values: Mapping[str, float] | None = None) -> Floats:
-    """Each run's RPD, against `values` if given. It needs equal fleets if vehicles come first."""
+    """Each run's RPD, against `values` if they are given.
+
+    Where vehicles come first, it is NaN unless the run has as many vehicles as the reference.
+    """
     runs, known = results.runs, references(results)
     reference = runs["instance"].map(known["value"] if values is None else values).astype(float)
     gaps = rpd(runs["cost"], reference, runs["sign"])

@@ -1,11 +1,11 @@
-"""Time to a target, and what more processes make of it."""
+"""The time to reach a target, and the speedup from running on several processes."""
 
 import numpy as np
 import pandas as pd
 
 from heurbench.analysis.measures.costs import costs
 from heurbench.analysis.measures.traces import times_to_target
-from heurbench.analysis.results import Floats, Results, remembered
+from heurbench.analysis.results import Floats, Results, cached_per_results
 
 COLUMNS = [
     *("reached", "seconds", "speedup", "efficiency", "predicted"),
@@ -15,7 +15,10 @@ RESAMPLES = 2000
 
 
 def predicted_speedup(times: Floats, processes: int) -> float:
-    """The mean time over the expected least of `processes` independent draws from `times`."""
+    """The speedup of independent runs, of which the first to reach the target stops all.
+
+    It is the mean of `times` over the expected minimum of `processes` draws from them.
+    """
     if len(times) < 2 and processes > 1:
         return np.nan
     not_before = np.linspace(1, 0, len(times) + 1) ** processes
@@ -24,7 +27,10 @@ def predicted_speedup(times: Floats, processes: int) -> float:
 
 
 def bootstrap_interval(alone: Floats, together: Floats) -> tuple[float, float]:
-    """The central 95% of the ratio of means. Seeds are not pairs, so each side is drawn apart."""
+    """A 95% bootstrap interval for the ratio of the mean times.
+
+    Runs with the same seed are not pairs, so the two samples are resampled independently.
+    """
     if min(len(alone), len(together)) < 2 or together.min() <= 0:
         return np.nan, np.nan
     rng = np.random.default_rng(0)
@@ -36,14 +42,17 @@ def bootstrap_interval(alone: Floats, together: Floats) -> tuple[float, float]:
 
 
 def arrivals(results: Results, cell: int) -> Floats:
+    """The times to the target of those runs of a cell that reached it."""
     times = times_to_target(results)[results.rows_of_cell[cell]]
     return times[~np.isnan(times)]
 
 
-@remembered
+@cached_per_results
 def baseline_of(results: Results) -> dict[int, int]:
-    """For each cell, that of one process with the same target: its own algorithm's, or that of
-    the one which the study names under `baselines`."""
+    """Map each cell to the single-process cell with the same target, if there is one.
+
+    That cell is of the same algorithm, unless the study names another under `baselines`.
+    """
     rows, named = list(results.cells.itertuples()), results.choices.baselines
     alone = {(r.algorithm, r.instance, r.budget): r for r in rows if r.processes == 1}
     return {
@@ -59,25 +68,22 @@ def baseline_times(results: Results, cell: int) -> Floats:
     return np.empty(0) if base is None else arrivals(results, base)
 
 
-def _missed(results: Results, cell: int | None) -> int:
-    if cell is None:
-        return 0
-    return int(costs(results).at[cell, "runs"]) - len(arrivals(results, cell))
-
-
-@remembered
+@cached_per_results
 def speedups(results: Results) -> pd.DataFrame:
-    """A row a cell, empty unless its budget has a target. Means are over the runs that reach it.
+    """The speedup measures of each cell, which are NaN unless its budget has a target.
 
-    `expected_seconds` charges the misses too: the time of all runs over the number that arrived.
+    Means are over the runs that reached the target. Only `expected_seconds` includes the others: it
+    is the time of all runs divided by the number that reached it.
     """
     cells, runs, rows = results.cells, results.runs, {}
     aimed = cells[np.array(["target" in limits for limits in cells["limits"]], bool)]
     spent = pd.Series(times_to_target(results)).fillna(runs["wall_seconds"])
     total = spent.groupby(runs["cell"]).sum()
     for cell, processes in aimed["processes"].items():
-        rows[cell] = row = _row(baseline_times(results, cell), arrivals(results, cell), processes)
-        row["baseline_missed"] = float(_missed(results, baseline_of(results).get(cell)))
+        alone = baseline_times(results, cell)
+        rows[cell] = row = _row(alone, arrivals(results, cell), processes)
+        base = baseline_of(results).get(cell)
+        row["baseline_missed"] = 0 if base is None else costs(results).at[base, "runs"] - len(alone)
         if row["reached"]:
             row["expected_seconds"] = total[cell] / row["reached"]
     return pd.DataFrame(list(rows.values()), list(rows), COLUMNS, float).reindex(cells.index)

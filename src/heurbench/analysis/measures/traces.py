@@ -7,7 +7,7 @@ import numpy as np
 
 from heurbench.analysis.measures.records import vehicles_first
 from heurbench.analysis.measures.reference import references, rpd
-from heurbench.analysis.results import Floats, Results, remembered
+from heurbench.analysis.results import Floats, Results, cached_per_results
 from heurbench.study.outline import InstanceOutline
 
 CLOCKS = ("cpu_seconds", "wall_seconds")
@@ -36,13 +36,20 @@ def traces(results: Results, rows: Iterable[int]) -> Iterator[tuple[int, Trace]]
 
 
 def primal_integral(times: Floats, gaps: Floats, limit: float) -> float:
-    """100 (integral of v dt / (T x best known) - 1), which is the mean of v's RPD over time."""
+    """The mean over time of the best solution's RPD, which is capped at `START_GAP`.
+
+    This equals DIMACS's 100 (integral of v dt / (T x best known) - 1), where v is the best cost so
+    far and T is the time limit.
+    """
     steps = np.diff(np.minimum(np.r_[0.0, times, limit], limit))
     return float(np.minimum(np.r_[START_GAP, gaps], START_GAP) @ steps / limit)
 
 
 def arrival(trace: Trace, target: Any, instance: InstanceOutline, clock: str) -> float:
-    """When a run first was as good as the target, a cost or a mapping as in a budget; else NaN."""
+    """The time at which a run first reached the target, or NaN if it never did.
+
+    The target is a cost, or a mapping with `cost` and `vehicles` as in a budget.
+    """
     wanted = target if isinstance(target, Mapping) else {"cost": target}
     there = np.ones(len(trace.cost), bool)
     if (cost := wanted.get("cost")) is not None:
@@ -54,14 +61,16 @@ def arrival(trace: Trace, target: Any, instance: InstanceOutline, clock: str) ->
 
 
 def time_limit(limits: Mapping[str, Any]) -> str | None:
+    """The name of the clock that these limits bound, if any. CPU time goes before wall time."""
     return next((clock for clock in CLOCKS if clock in limits), None)
 
 
-@remembered
+@cached_per_results
 def primal_integrals(results: Results) -> Floats:
-    """One a run with a time limit. A run that found no solution scores the starting value.
+    """The primal integral of each run that has a time limit.
 
-    A run that a target stopped has none: it might have gone on improving.
+    A run that found no solution scores `START_GAP`. A run whose budget has a target gets NaN, since
+    it might have gone on improving.
     """
     runs, cells, known = results.runs, results.cells, references(results)
     settings = {
@@ -78,7 +87,7 @@ def primal_integrals(results: Results) -> Floats:
     return found
 
 
-@remembered
+@cached_per_results
 def times_to_target(results: Results) -> Floats:
     """Each run's wall seconds to its budget's target; NaN if it has none, or missed it."""
     runs, cells = results.runs, results.cells
@@ -94,9 +103,9 @@ def times_to_target(results: Results) -> Floats:
     return found
 
 
-@remembered
-def silent(results: Results) -> list[str]:
-    """The contenders that, under a time limit, never reported a solution before its last tenth."""
+@cached_per_results
+def late_reporters(results: Results) -> list[str]:
+    """The contenders that never reported a solution before the last tenth of a time limit."""
     runs, limits = results.runs, results.cells["limits"].tolist()
     early: dict[str, bool] = {}
     cell_of_row, names = runs["cell"].tolist(), runs["contender"].tolist()
@@ -109,7 +118,6 @@ def silent(results: Results) -> list[str]:
 
 
 def times_to_best(results: Results) -> Floats:
-    found = np.full(len(results.runs), np.nan)
-    for row, trace in traces(results, results.runs.index[results.runs["cost"].notna()]):
-        found[row] = trace.cpu_seconds[-1] if len(trace.cost) else np.nan
-    return found
+    """The CPU seconds at which each run found its best solution."""
+    solved = traces(results, results.runs.index[results.runs["cost"].notna()])
+    return results.per_run({row: trace.cpu_seconds[-1] for row, trace in solved if len(trace.cost)})

@@ -1,4 +1,4 @@
-"""One measured value against one printed value."""
+"""Judges one measured value against the value that a paper printed."""
 
 import math
 from dataclasses import dataclass, field
@@ -24,24 +24,32 @@ class Finding:
 
 
 def judge(value: float, printed: Printed, tolerance: Tolerance | None, good: Better) -> str:
-    """`reproduced` inside the tolerance or the bound; `better` only outside on the good side."""
+    """Give the verdict on a value.
+
+    It is `reproduced` within the tolerance or the printed bounds. Outside them it is `better` on
+    the side that `good` names, and `worse` otherwise.
+    """
     low = printed.low if printed.value is None else printed.value
     high = printed.high if printed.value is None else printed.value
-    low = -math.inf if low is None else low - _room(low, tolerance, printed.strict)
-    high = math.inf if high is None else high + _room(high, tolerance, printed.strict)
+    low = -math.inf if low is None else low - _allowance(low, tolerance, printed.strict)
+    high = math.inf if high is None else high + _allowance(high, tolerance, printed.strict)
     if low <= value <= high:
         return "reproduced"
     return "better" if good == ("lower" if value < low else "higher") else "worse"
 
 
-def _room(limit: float, tolerance: Tolerance | None, strict: bool) -> float:
-    """With a hair for rounding: 1.4 is within 0.3 of 1.1, and 1 is not above 1."""
-    hair = 1e-12 * max(1, abs(limit))
-    return (tolerance.around(limit) if tolerance else 0) + (-hair if strict else hair)
+def _allowance(limit: float, tolerance: Tolerance | None, strict: bool) -> float:
+    """How far past `limit` a value may lie.
+
+    A tiny margin absorbs rounding errors, so that 1.4 is within 0.3 of 1.1, and 1 is not strictly
+    above 1.
+    """
+    epsilon = 1e-12 * max(1, abs(limit))
+    return (tolerance.around(limit) if tolerance else 0) + (-epsilon if strict else epsilon)
 
 
 def digits(value: float) -> str:
-    """Enough to judge by: two decimals, and at least three significant digits."""
+    """Format a value with enough digits to judge it: at least three significant ones."""
     if value == round(value) and abs(value) < 1e15:
         return f"{value + 0.0:.0f}"
     if 0.1 <= abs(value) < 1e15:

@@ -1,4 +1,4 @@
-"""Our side of a claim: the value that it speaks of, or why there is none."""
+"""Computes from our runs the value that a paper's claim is about, or says why there is none."""
 
 from collections import defaultdict
 from typing import NamedTuple
@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from heurbench.analysis.measures.lookup import measure
-from heurbench.analysis.measures.ranking import snapped
+from heurbench.analysis.measures.ranking import rounded_for_ties
 from heurbench.analysis.measures.records import vehicles_first
-from heurbench.analysis.results import Floats, Results, remembered
+from heurbench.analysis.results import LABELS, Floats, Results, cached_per_results
 from heurbench.common.formulas import evaluate
 from heurbench.study.presentation.vocabulary import Better, good_side, is_pooled
 from heurbench.study.published.model import Claim, Point, Side
@@ -18,16 +18,17 @@ FLEET_OF = {"best": "vehicles_best", "mean": "vehicles_mean"}
 
 
 class NotRun(Exception):
-    """The message says what is missing."""
+    """The runs that a claim needs are missing. The message says which."""
 
 
 class Reading(NamedTuple):
     value: float
     cells: list[int]
-    """Those that it was computed from."""
+    """The cells that the value was computed from."""
 
 
 def reading(results: Results, claim: Claim, point: Point) -> Reading:
+    """Measure one point of a claim: a single side's value, or a comparison of two sides."""
     ours, cells = by_instance(results, point.side, claim.reference)
     if point.against is None:
         return Reading(combined(ours, point.side), cells)
@@ -47,16 +48,18 @@ def reading(results: Results, claim: Claim, point: Point) -> Reading:
 
 
 def combined(values: Floats, side: Side) -> float:
+    """Reduce the values of a side's instances to one, as its `over` says."""
     return float(getattr(np, side.over)(values))
 
 
 def side_good(results: Results, side: Side) -> Better:
+    """Whether lower or higher values of a side's measure are better, or neither."""
     known = [results.instances[name] for name in side.instances if name in results.instances]
     return good_side(side.measure, any(instance.maximise for instance in known))
 
 
 def fleet_side(results: Results, side: Side) -> Side | None:
-    """The fleet that goes with a distance, where vehicles come first."""
+    """The side that measures the vehicles behind a distance, if vehicles come first."""
     known = [results.instances[name] for name in side.instances if name in results.instances]
     if side.measure in FLEET_OF and known and all(map(vehicles_first, known)):
         return side.model_copy(update={"measure": FLEET_OF[side.measure]})
@@ -64,6 +67,7 @@ def fleet_side(results: Results, side: Side) -> Side | None:
 
 
 def by_instance(results: Results, side: Side, reference: str | None) -> tuple[Floats, list[int]]:
+    """A side's value on each of its instances, and the cells that the values come from."""
     if side.quoted:
         return _quoted(results, side), []
     cells = cells_of(results, side)
@@ -75,7 +79,7 @@ def by_instance(results: Results, side: Side, reference: str | None) -> tuple[Fl
 
 
 def cells_of(results: Results, side: Side) -> np.ndarray:
-    """Algorithms down, instances across."""
+    """A side's cell numbers, with a row for each algorithm and a column for each instance."""
     index, found = _index(results), []
     for label in side.algorithms:
         options = {
@@ -95,23 +99,22 @@ def cells_of(results: Results, side: Side) -> np.ndarray:
     return np.array(found)
 
 
-@remembered
+@cached_per_results
 def _index(results: Results) -> dict[tuple[str, str], list[tuple[int, str, int]]]:
     index = defaultdict(list)
-    columns = ["algorithm", "instance", "budget", "processes"]
-    for cell, label, name, budget, processes in results.cells[columns].itertuples():
+    for cell, label, name, budget, processes in results.cells[LABELS].itertuples():
         index[label, name].append((cell, budget, processes))
     return index
 
 
 def _require_pool(results: Results, pool: str | None) -> None:
-    """A count of non-dominated solutions means something else in a smaller pool."""
+    """Require results from the whole pool: in a smaller one, fewer solutions are dominated."""
     members = results.choices.algorithms if pool is None else results.choices.pools[pool]
     if absent := set(members) - _with_results(results):
         raise NotRun(f"{len(absent)} of the pool's {len(members)} algorithms have not run")
 
 
-@remembered
+@cached_per_results
 def _with_results(results: Results) -> set[str]:
     return set(results.runs["algorithm"][results.runs["ok"]])
 
@@ -142,7 +145,7 @@ def _lead(
 ) -> Floats:
     """1 for each instance won, 0 for a tie, -1 for a loss."""
     gain = ours - theirs if side_good(results, side) == "higher" else theirs - ours
-    tied = (np.abs(gain) <= claim.margin) | (snapped(ours) == snapped(theirs))
+    tied = (np.abs(gain) <= claim.margin) | (rounded_for_ties(ours) == rounded_for_ties(theirs))
     lead = np.where(tied, 0, np.sign(gain))
     fleets = [fleet_side(results, one) for one in (side, against)]
     if fleets[0] and fleets[1]:

@@ -1,4 +1,4 @@
-"""Printed signs of significance, beside the same test on our runs."""
+"""Checks a paper's printed significance signs (+, - and *) by the same test on our runs."""
 
 import math
 
@@ -15,7 +15,7 @@ _SIGN_OF = {"better": "+", "worse": "-", "not significant": "*"}
 
 
 def judge_sign(results: Results, claim: Claim, point: Point, finding: Finding) -> None:
-    """As in the papers, t is positive if the first algorithm is the better."""
+    """Fill in `finding`. As in the papers, t is positive if the first algorithm is the better."""
     assert point.against and point.printed, "the reader requires them"
     level, side = results.choices.tests.level, point.side
     sign = -1 if side_good(results, side) == "higher" else 1
@@ -30,8 +30,8 @@ def judge_sign(results: Results, claim: Claim, point: Point, finding: Finding) -
         values = results.runs[side.measure].to_numpy()
     else:
         sign = direction(results, side.instances[0])
-    ((outcome, _, lean),) = run_tests(results, [(cell, other)], claim.test, values)
-    ours = _SIGN_OF.get(verdict(outcome.p, sign * lean, level))
+    ((outcome, _, shift),) = run_tests(results, [(cell, other)], claim.test, values)
+    ours = _SIGN_OF.get(verdict(outcome.p, sign * shift, level))
     if ours is None:
         raise NotRun(f"no test: {outcome.note}")
     shown = claim.test == "t" and not math.isnan(outcome.statistic)

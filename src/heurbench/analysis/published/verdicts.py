@@ -7,21 +7,23 @@ import numpy as np
 import pandas as pd
 
 from heurbench.analysis.measures.lookup import measure
-from heurbench.analysis.measures.ranking import snapped
-from heurbench.analysis.published import measured
+from heurbench.analysis.measures.ranking import rounded_for_ties
 from heurbench.analysis.published.judge import Finding, digits, judge
-from heurbench.analysis.published.measured import NotRun, reading, side_good
-from heurbench.analysis.results import Floats, Results, remembered
+from heurbench.analysis.published.measured import FLEET_OF, NotRun, fleet_side, reading, side_good
+from heurbench.analysis.results import Floats, Results, cached_per_results
 from heurbench.study.presentation.vocabulary import Better
 from heurbench.study.published.model import Claim, Point, Printed, Tolerance
 
 COLUMNS = ["claim", "printed", "measured", "tolerance", "verdict", "note", "quick"]
 
 
-@remembered
+@cached_per_results
 def verdicts(results: Results) -> pd.DataFrame:
-    """Beside the table's columns: the claim's `number`, `title` and `remark`, the `row` and
-    `column` of its table, and the `details` of that row alone."""
+    """A row for each printed value or claim.
+
+    Besides `COLUMNS`, it has the claim's `number`, `title` and `remark`, the value's `row` and
+    `column` in the paper's table, and the `details` that concern this value alone.
+    """
     paper, rows = results.choices.published, []
     for number, claim in enumerate(paper.claims if paper else []):
         for found in _findings(results, claim):
@@ -94,7 +96,7 @@ def _of_point(results: Results, claim: Claim, point: Point) -> Finding:
 
 
 def _fleet(results: Results, claim: Claim, point: Point) -> float:
-    side = point.side.model_copy(update={"measure": measured.FLEET_OF[point.side.measure]})
+    side = point.side.model_copy(update={"measure": FLEET_OF[point.side.measure]})
     return reading(results, claim, Point(side=side)).value
 
 
@@ -105,7 +107,7 @@ def _judge_fleet(found: Finding, ours: float, printed: float, distance: float) -
 
 
 def _overall(results: Results, claim: Claim, findings: list[Finding]) -> list[Finding]:
-    """Each column's mean, over the same rows on both sides."""
+    """Judge the mean of each column, taking the same rows from the paper and from our runs."""
     columns, means = defaultdict(list), []
     for point, found in zip(claim.points, findings, strict=True):
         columns[point.column].append((point, found))
@@ -132,6 +134,7 @@ def _overall(results: Results, claim: Claim, findings: list[Finding]) -> list[Fi
 
 
 def _of_all_points(results: Results, claim: Claim) -> Finding:
+    """Judge a claim about all its points together: an order, a ridge or a rank correlation."""
     first = claim.points[0]
     higher = (first.better or side_good(results, first.side)) == "higher"
     theirs = np.array(
@@ -154,11 +157,11 @@ def _of_all_points(results: Results, claim: Claim) -> Finding:
         _judge_order(results, claim, found, ours, higher)
     elif claim.form == "ridge":
         _judge_whole(found, _ridge(claim, ours, higher), printed, first.tolerance)
-    elif np.ptp(snapped(ours)) == 0 or np.ptp(theirs) == 0:
+    elif np.ptp(rounded_for_ties(ours)) == 0 or np.ptp(theirs) == 0:
         found.verdict = "worse"
         found.notes.append("no correlation: all cells of one side are equal")
     else:
-        ranks = pd.DataFrame({"ours": snapped(ours), "theirs": theirs}).rank()
+        ranks = pd.DataFrame({"ours": rounded_for_ties(ours), "theirs": theirs}).rank()
         _judge_whole(found, float(ranks.corr().iloc[0, 1]), printed, None)
         found.notes.append(f"Spearman correlation over {len(ours)} cells")
     return found
@@ -173,10 +176,10 @@ def _judge_order(
     results: Results, claim: Claim, found: Finding, ours: Floats, higher: bool
 ) -> None:
     fleets = [
-        _fleet(results, claim, point) if measured.fleet_side(results, point.side) else 0
+        _fleet(results, claim, point) if fleet_side(results, point.side) else 0
         for point in claim.points
     ]
-    keys = zip(fleets, snapped(-ours if higher else ours), strict=True)
+    keys = zip(fleets, rounded_for_ties(-ours if higher else ours), strict=True)
     found.verdict = "reproduced" if all(a < b for a, b in pairwise(keys)) else "worse"
     found.measured = ", ".join(
         (f"{digits(fleet)}/" if fleet else "") + digits(value)
@@ -185,13 +188,14 @@ def _judge_order(
 
 
 def _ridge(claim: Claim, values: Floats, higher: bool) -> float:
-    """The median position of the best cells, with all that tie with the last of them."""
-    keys = snapped(-values if higher else values)
+    """The median position of the `claim.top` best points, and of any that tie with the last."""
+    keys = rounded_for_ties(-values if higher else values)
     best = keys <= np.sort(keys)[: claim.top][-1]
     return float(np.median(np.array([point.position for point in claim.points], float)[best]))
 
 
 def _fewer_runs(results: Results, claim: Claim, cells: list[int]) -> list[str]:
+    """Notes on faulty runs, and on a number of runs that differs from the paper's."""
     if not cells:
         return []
     ours, notes = int(measure(results, "runs - failed")[cells].min()), []

@@ -10,12 +10,18 @@ from heurbench.analysis.measures.ranking import (
     direction,
     leaders,
     lexicographic,
+    rounded_for_ties,
     run_values,
-    snapped,
 )
-from heurbench.analysis.results import LABELS, Floats, Results, remembered
-from heurbench.analysis.statistics import significance as statistics
-from heurbench.analysis.statistics.significance import Outcome, Pair
+from heurbench.analysis.results import LABELS, Floats, Results, cached_per_results
+from heurbench.analysis.statistics.significance import (
+    Pair,
+    SignificanceResult,
+    holm,
+    mann_whitney,
+    student_t,
+    vargha_delaney,
+)
 from heurbench.analysis.view import View
 
 MOST_FOR_ALL_PAIRS = 6
@@ -24,7 +30,11 @@ Pairs = Sequence[tuple[str, str]]
 
 
 def chosen_pairs(view: View) -> list[tuple[str, str]]:
-    """The study's pairs of contenders, for one budget. Their number never grows as a square."""
+    """The pairs of contenders to test, under one budget.
+
+    They are the study's `pairs`, or its `reference` against each other contender. Otherwise all
+    pairs are tested if contenders are few, and the leader against the rest if they are many.
+    """
     asked, names = view.results.choices.tests, view.contenders
     label = dict(zip(view.cells["contender"], view.cells["algorithm"], strict=True))
     of = {one: [name for name in names if label[name] == one] for one in set(label.values())}
@@ -40,7 +50,10 @@ def chosen_pairs(view: View) -> list[tuple[str, str]]:
 
 
 def compare(view: View, test: str, pairs: Pairs | None = None) -> pd.DataFrame:
-    """For one budget. Beside the table's columns it has `contender`, the name of the first side."""
+    """Test each pair on each instance, under one budget.
+
+    Besides `COLUMNS`, the result has `contender`, the name of the pair's first side.
+    """
     pairs = chosen_pairs(view) if pairs is None else pairs
     return _compared(view.results, tuple(view.cells.index), test, tuple(pairs))
 
@@ -58,10 +71,12 @@ def seen_from(frame: pd.DataFrame, name: str) -> pd.DataFrame:
 
 def run_tests(
     results: Results, cells: Sequence[tuple[int, int]], test: str, values: Floats | None = None
-) -> list[tuple[Outcome, float, float]]:
-    """For each pair of cells: the outcome, the effect, and a number above 0 if the first is higher.
+) -> list[tuple[SignificanceResult, float, float]]:
+    """Test pairs of cells.
 
-    Without `values`, one a run, the runs are compared by their objective.
+    For each pair it returns the test's result, the Vargha-Delaney effect size, and a number that is
+    positive if the first cell's values are higher. Runs are compared by their objective, unless
+    `values` gives another value for each run.
     """
     fleets = results.runs["fleet"].to_numpy() * (values is None)
     values = run_values(results) if values is None else values
@@ -72,17 +87,21 @@ def run_tests(
         rows = np.r_[results.rows_of_cell[cell], results.rows_of_cell[other]]
         cut = len(results.rows_of_cell[cell])
         unequal.append(len(set(fleets[rows])) > 1)
-        order = lexicographic(fleets[rows], values[rows]) if unequal[-1] else snapped(values[rows])
+        order = (
+            lexicographic(fleets[rows], values[rows])
+            if unequal[-1]
+            else rounded_for_ties(values[rows])
+        )
         ranked.append((order[:cut], order[cut:]))
         constant = len(set(order[:cut])) == len(set(order[cut:])) == 1
         plain.append(ranked[-1] if constant else (values[rows[:cut]], values[rows[cut:]]))
-    effects = [statistics.vargha_delaney(*pair) for pair in ranked]
+    effects = [vargha_delaney(*pair) for pair in ranked]
     if test == "mann-whitney":
-        outcomes = statistics.mann_whitney(ranked)
+        outcomes = mann_whitney(ranked)
         return [(o, effect, effect - 0.5) for o, effect in zip(outcomes, effects, strict=True)]
     outcomes = [
-        Outcome(note="the fleets differ") if differ else outcome
-        for outcome, differ in zip(statistics.student_t(plain), unequal, strict=True)
+        SignificanceResult(note="the fleets differ") if differ else outcome
+        for outcome, differ in zip(student_t(plain), unequal, strict=True)
     ]
     return [(o, effect, o.statistic) for o, effect in zip(outcomes, effects, strict=True)]
 
@@ -95,7 +114,7 @@ def verdict(p: float, worse_if_positive: float, level: float) -> str:
     return "worse" if worse_if_positive > 0 else "better"
 
 
-@remembered
+@cached_per_results
 def _compared(results: Results, cells: tuple[int, ...], test: str, pairs: Pairs) -> pd.DataFrame:
     here, asked = results.cells.loc[list(cells)], results.choices.tests
     cell_at = {
@@ -111,12 +130,14 @@ def _compared(results: Results, cells: tuple[int, ...], test: str, pairs: Pairs)
     frame = here.loc[[one for one, _ in wanted], [*LABELS, "contender"]].reset_index(drop=True)
     frame["against"] = here["contender"][[other for _, other in wanted]].to_numpy()
     frame["test"] = test
-    for field in Outcome._fields:
+    for field in SignificanceResult._fields:
         frame[field] = [getattr(outcome, field) for outcome, _, _ in found]
-    frame["p_adjusted"] = frame.groupby(asked.family)["p"].transform(statistics.holm)
+    frame["p_adjusted"] = frame.groupby(asked.family)["p"].transform(holm)
     frame["effect"] = [effect for _, effect, _ in found]
     frame["outcome"] = [
-        verdict(p, lean * direction(results, name), asked.level)
-        for p, name, (_, _, lean) in zip(frame["p_adjusted"], frame["instance"], found, strict=True)
+        verdict(p, shift * direction(results, name), asked.level)
+        for p, name, (_, _, shift) in zip(
+            frame["p_adjusted"], frame["instance"], found, strict=True
+        )
     ]
     return frame

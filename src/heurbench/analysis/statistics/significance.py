@@ -1,4 +1,4 @@
-"""SciPy's tests, with a stated result for each sample that they are not defined on."""
+"""SciPy's significance tests, with a stated result for samples on which they are undefined."""
 
 import warnings
 from collections import defaultdict
@@ -16,64 +16,61 @@ NO_RUNS = "no runs to compare"
 ALL_EQUAL = "all values are equal"
 
 
-class Outcome(NamedTuple):
+class SignificanceResult(NamedTuple):
     statistic: float = nan
     p: float = nan
     note: str = ""
 
 
-def mann_whitney(pairs: Sequence[Pair]) -> list[Outcome]:
-    """Two-sided. Pairs that SciPy would treat alike go to it in one call, which is far quicker."""
-    outcomes = [Outcome(note=NO_RUNS)] * len(pairs)
+def mann_whitney(pairs: Sequence[Pair]) -> list[SignificanceResult]:
+    """Two-sided Mann-Whitney tests. Similar pairs share one SciPy call, which is far quicker."""
+    outcomes = [SignificanceResult(note=NO_RUNS)] * len(pairs)
     alike = defaultdict(list)
     for place, (one, other) in enumerate(pairs):
         distinct = len(np.unique(np.r_[one, other]))
         if not len(one) or not len(other):
             continue
         if distinct == 1:
-            outcomes[place] = Outcome(len(one) * len(other) / 2, 1.0, ALL_EQUAL)
+            outcomes[place] = SignificanceResult(len(one) * len(other) / 2, 1.0, ALL_EQUAL)
         else:  # SciPy chooses its method by the sizes, and by whether there are ties
             alike[len(one), len(other), distinct < len(one) + len(other)].append(place)
     for (*sizes, _), places in alike.items():
         found = stats.mannwhitneyu(*zip(*(pairs[place] for place in places), strict=True), axis=1)
         note = "a single run" if min(sizes) == 1 else ""
         for place, statistic, p in zip(places, found.statistic, found.pvalue, strict=True):
-            outcomes[place] = Outcome(float(statistic), float(p), note)
+            outcomes[place] = SignificanceResult(float(statistic), float(p), note)
     return outcomes
 
 
-def student_t(pairs: Sequence[Pair]) -> list[Outcome]:
-    """Two-sided, with pooled variance and n1 + n2 - 2 degrees of freedom."""
-    outcomes, places, moments = [Outcome(note=NO_RUNS)] * len(pairs), [], []
+def student_t(pairs: Sequence[Pair]) -> list[SignificanceResult]:
+    """Two-sided t tests, with pooled variance and n1 + n2 - 2 degrees of freedom."""
+    outcomes, places, moments = [SignificanceResult(note=NO_RUNS)] * len(pairs), [], []
     for place, (one, other) in enumerate(pairs):
         if not len(one) or not len(other):
             continue
         if min(len(one), len(other)) == 1:
-            outcomes[place] = Outcome(note="a single run has no variance")
+            outcomes[place] = SignificanceResult(note="a single run has no variance")
         elif np.ptp(np.r_[one, other]) == 0:
-            outcomes[place] = Outcome(nan, 1.0, ALL_EQUAL)
+            outcomes[place] = SignificanceResult(nan, 1.0, ALL_EQUAL)
         elif np.ptp(one) == np.ptp(other) == 0:
-            outcomes[place] = Outcome(note="both samples are constant")
+            outcomes[place] = SignificanceResult(note="both samples are constant")
         else:
             places.append(place)
             moments.append([m for x in (one, other) for m in (x.mean(), x.std(ddof=1), len(x))])
     if places:
         found = stats.ttest_ind_from_stats(*np.transpose(moments))
         for place, statistic, p in zip(places, found.statistic, found.pvalue, strict=True):
-            outcomes[place] = Outcome(float(statistic), float(p))
+            outcomes[place] = SignificanceResult(float(statistic), float(p))
     return outcomes
 
 
-def t_from_moments(moments: Sequence[float], runs: int) -> Outcome:
-    """From the mean and the deviation of each side, as papers print them."""
+def t_from_moments(moments: Sequence[float], runs: int) -> SignificanceResult:
+    """A t test from each side's mean and standard deviation, as papers print them."""
     mean, deviation, other_mean, other_deviation = moments
     if deviation == other_deviation == 0:
-        return Outcome(note="both samples are constant")
+        return SignificanceResult(note="both samples are constant")
     found = stats.ttest_ind_from_stats(mean, deviation, runs, other_mean, other_deviation, runs)
-    return Outcome(float(found.statistic), float(found.pvalue))
-
-
-TESTS = {"mann-whitney": mann_whitney, "t": student_t}
+    return SignificanceResult(float(found.statistic), float(found.pvalue))
 
 
 def vargha_delaney(one: Floats, other: Floats) -> float:
@@ -94,20 +91,20 @@ def holm(p: Any) -> Floats:
     return adjusted
 
 
-def wilcoxon(differences: Floats) -> Outcome:
+def wilcoxon(differences: Floats) -> SignificanceResult:
     if not differences.any():
-        return Outcome(nan, 1.0, ALL_EQUAL)
+        return SignificanceResult(nan, 1.0, ALL_EQUAL)
     with warnings.catch_warnings(action="ignore"):
         found = stats.wilcoxon(differences)
-    return Outcome(float(found.statistic), float(found.pvalue))
+    return SignificanceResult(float(found.statistic), float(found.pvalue))
 
 
-def friedman(ranks: Floats) -> Outcome:
-    """Instances down, at least three algorithms across."""
+def friedman(ranks: Floats) -> SignificanceResult:
+    """Friedman's test of ranks, with instances as rows and three or more algorithms as columns."""
     if not np.ptp(ranks, axis=1).any():
-        return Outcome(nan, 1.0, ALL_EQUAL)
+        return SignificanceResult(nan, 1.0, ALL_EQUAL)
     found = stats.friedmanchisquare(*ranks.T)
-    return Outcome(float(found.statistic), float(found.pvalue))
+    return SignificanceResult(float(found.statistic), float(found.pvalue))
 
 
 def nemenyi(differences: Any, algorithms: int, instances: int) -> Floats:
