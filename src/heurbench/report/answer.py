@@ -1,25 +1,29 @@
 """What the report opens with: who won, by how much, and whether that is significant."""
 
+import numpy as np
+
 from heurbench.analysis.measures.ranking import leaders, mean_matrix, ranks_of
 from heurbench.analysis.published.verdicts import verdicts
 from heurbench.analysis.view import View, common
-from heurbench.report.answer_speed import speed_findings
 from heurbench.report.tables.published import tally
-from heurbench.report.tables.speedup import aimed
+from heurbench.report.tables.speedup import speedup_frame, with_target
 from heurbench.report.wording import counted, decimals, fixed, listed, p_phrase
 
-Finding = tuple[str, str]
+Conclusion = tuple[str, str]
 """A headline, and the sentences that support it."""
+MOST_SPEEDUPS = 4
 UNEQUAL_TIMES = 1.2
+"""The ratio of the longest mean CPU time to the shortest above which the report warns."""
 LEAST_FOR_A_TEST = 4
 """With fewer runs a side, the exact Mann-Whitney p is never below 0.1."""
 
 
-def answer(view: View) -> list[Finding]:
+def answer(view: View) -> list[Conclusion]:
+    """The report's conclusions: for each budget, and then on the paper that is reproduced."""
     findings = []
     for name, budget in view.each("budget"):
         prefix = f"Budget {name}: " if len(view.budgets) > 1 else ""
-        timed = speed_findings(aimed(budget))
+        timed = speed_findings(with_target(budget))
         arrived = timed and (budget.values("reached") == budget.values("runs")).all()
         # Runs that all stop at one target differ in time, and only by chance in cost.
         found = timed if arrived else [*timed, _quality(budget)]
@@ -32,7 +36,8 @@ def answer(view: View) -> list[Finding]:
     return findings or [("There are no runs.", "")]
 
 
-def _quality(view: View) -> Finding:
+def _quality(view: View) -> Conclusion:
+    """Say which contender gave the best results, under one budget."""
     order, instances = leaders(view), list(ranks_of(view).index)
     if not order:
         return "No run gave a solution.", "The failures are listed below."
@@ -40,7 +45,7 @@ def _quality(view: View) -> Finding:
         return "There is no winner.", "No instance has a result from every algorithm."
     first, where = order[0], instances[0] if len(instances) == 1 else f"{len(instances)} instances"
     caveats = _times(view, order, instances) + _left_out(view, order, instances)
-    what, values = _figures(view, instances, order[:2])
+    what, values = _margin(view, instances, order[:2])
     if len(order) == 1:
         has = f"has {what} of {values[0]}" if what else "has results"
         return f"{first} {has} on {where}.", " ".join(
@@ -61,8 +66,8 @@ def _quality(view: View) -> Finding:
     )
 
 
-def _figures(view: View, instances: list[str], names: list[str]) -> tuple[str, list[str]]:
-    """The measure that says "by how much", and its value for each name."""
+def _margin(view: View, instances: list[str], names: list[str]) -> tuple[str, list[str]]:
+    """The name of the measure that shows the size of the lead, and its value for each name."""
     fleets, values = (mean_matrix(view, key).loc[instances, names] for key in ("fleet", "value"))
     gaps = view.matrix("rpd_mean").loc[instances, names]
     if view.vehicles_first:
@@ -84,6 +89,7 @@ def _figures(view: View, instances: list[str], names: list[str]) -> tuple[str, l
 def _significance(
     view: View, first: str, second: str, instances: list[str]
 ) -> tuple[bool, list[str]]:
+    """Whether `first` is significantly better than `second`, and sentences with the evidence."""
     from heurbench.analysis.statistics import comparisons, standings
 
     pairs = comparisons.chosen_pairs(view)
@@ -129,7 +135,7 @@ def _lead(significant: bool, detail: str, where: str = "") -> str:
 
 
 def _times(view: View, order: list[str], instances: list[str]) -> list[str]:
-    """A lead may have been bought with time, unless the budget gave all about the same."""
+    """Warn if mean CPU times differ much, since a lead may then be due to the extra time."""
     seconds = view.matrix("cpu_seconds").loc[instances, order].mean()
     if len(order) < 2 or not seconds.max() > UNEQUAL_TIMES * seconds.min():
         return []
@@ -150,3 +156,42 @@ def _left_out(view: View, order: list[str], instances: list[str]) -> list[str]:
     if failed := int(view.where("contender", order).values("failed").sum()):
         sentences.append(f"The means leave out {counted(failed, 'faulty run')}.")
     return sentences
+
+
+def speed_findings(view: View) -> list[Conclusion]:
+    """Conclusions on runs with a target.
+
+    They give the speedups at the largest process counts or, if there are none, the contender that
+    reaches the target first.
+    """
+    if not view:
+        return []
+    frame, findings = speedup_frame(view), []
+    total = f"{frame['reached'].sum():,} of {counted(int(frame['runs'].sum()), 'run')}"
+    parallel = frame[(frame["processes"] > 1) & frame["speedup"].notna()]
+    for row in parallel.groupby(["algorithm", "instance"]).tail(1)[:MOST_SPEEDUPS].itertuples():
+        headline = f"{row.algorithm} has a speedup of {row.speedup:.2f} with {row.processes}"
+        text = "There are too few runs for an interval."
+        if not np.isnan(row.speedup_low):
+            differs = "does not differ" if row.speedup_low <= 1 <= row.speedup_high else "differs"
+            text = (
+                f"Its 95% interval is {row.speedup_low:.2f} to {row.speedup_high:.2f}, so it"
+                f" {differs} significantly from 1."
+            )
+        text += f" The target was reached in {row.reached} of {row.runs} runs"
+        text += (
+            f"; with one process, {row.baseline_missed} missed it." if row.baseline_missed else "."
+        )
+        if baseline := view.results.choices.baselines.get(row.algorithm):
+            text += f" The time of one process is that of {baseline}."
+        findings.append((f"{headline} processes on {row.instance}.", text))
+    if findings:
+        return findings
+    complete = view.values("seconds").where(view.values("reached") == view.values("runs"))
+    seconds = view.matrix(complete).dropna(axis="columns").mean().sort_values()
+    if seconds.empty:
+        return [(f"{total} reached the target.", "No algorithm reached it in every run.")]
+    times = [f"{value:.3g} s for {name}" for name, value in seconds.items()]
+    soonest = f"{seconds.index[0]} reaches the target in {seconds.iloc[0]:.3g} s on average"
+    rival = f", against {times[1]}" if len(times) > 1 else ""
+    return [(f"{soonest}{rival}.", f"{total} reached it. Times are not tested for significance.")]

@@ -1,4 +1,4 @@
-"""Names of output files, and what one step of the report leaves for the next."""
+"""Names of output files, and the state that one step of the report saves for the next."""
 
 import json
 import re
@@ -7,12 +7,13 @@ from pathlib import Path
 from typing import Any
 
 from heurbench.common.files import write
+from heurbench.report.sheet import as_data
 
 STATE = ".state"
 
 
 class FileNames:
-    """Turns any text into a name that is no path, and that no earlier text got."""
+    """Turns any text into a safe file name that differs from all the names it gave before."""
 
     def __init__(self) -> None:
         self._taken: set[str] = set()
@@ -28,7 +29,7 @@ class FileNames:
 
 
 def keep_only(folder: Path, written: Collection[Path], suffixes: Collection[str]) -> None:
-    """Remove the outputs that no longer apply."""
+    """Remove the files with these suffixes that were not just written."""
     folder.mkdir(parents=True, exist_ok=True)
     for path in set(folder.iterdir()) - set(written):
         if path.suffix in suffixes and path.is_file():
@@ -36,10 +37,10 @@ def keep_only(folder: Path, written: Collection[Path], suffixes: Collection[str]
 
 
 def save_state(folder: Path, step: str, state: Any) -> None:
-    write(folder / STATE / f"{step}.json", json.dumps(state))
+    write(folder / STATE / f"{step}.json", json.dumps(state, default=as_data))
 
 
 def load_state(folder: Path, step: str) -> Any:
-    """None if that step has not run."""
+    """Read the state that a step saved, or return None if it has not run."""
     path = folder / STATE / f"{step}.json"
     return json.loads(path.read_bytes()) if path.is_file() else None

@@ -1,4 +1,4 @@
-"""`report.html`: one file that loads nothing from outside."""
+"""Writes `report.html`, a single file that loads nothing from outside."""
 
 import base64
 import hashlib
@@ -15,7 +15,7 @@ TEMPLATES = Path(__file__).with_name("templates")
 
 
 def write_report(folder: Path) -> None:
-    """From what `write_tables` and `write_figures` left in `folder`."""
+    """Write the page from the state that `write_tables` and `write_figures` saved in `folder`."""
     state = load_state(folder, "tables")
     if state is None:
         raise FileNotFoundError(f"{folder} has no tables yet: call write_tables first")
@@ -29,7 +29,7 @@ def write_report(folder: Path) -> None:
 
 
 def render(template: str, **values: Any) -> str:
-    """The page's policy allows its own script, by its hash, and no other."""
+    """Fill in a template. The page's security policy allows only its own script, by its hash."""
     style, script = ((TEMPLATES / name).read_text("utf-8") for name in ("style.css", "sort.js"))
     digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
     pages = Environment(

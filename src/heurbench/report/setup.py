@@ -6,10 +6,10 @@ from collections.abc import Mapping
 from typing import Any
 
 from heurbench.analysis.measures.records import vehicles_first
-from heurbench.analysis.provenance import facts, overruns
+from heurbench.analysis.provenance import facts, time_overruns
 from heurbench.analysis.view import View
 from heurbench.problems.load import kind_named
-from heurbench.report.sheet import Cell, Column, Sheet
+from heurbench.report.sheet import ReportColumn, ReportEntry, ReportSheet
 from heurbench.report.wording import counted, listed
 from heurbench.study.outline import InstanceOutline
 
@@ -34,20 +34,21 @@ def setup_paragraph(view: View) -> str:
     if not view:
         return ""
     instances = [view.results.instances[name] for name in view.instances]
-    sentences = [_scope(view, instances), *map(_budget, view.each("budget"))]
-    sentences += [*_conventions(instances), *_sources(view, instances), *_machine(view)]
-    sentences.append(
-        "Every solution was checked, and its cost computed, by an independent checker."
-    )
-    late = overruns(view.results)[["cpu_seconds", "wall_seconds"]].max(axis=None)
-    sentences.append(
+    late = time_overruns(view.results).max()
+    sentences = [
+        _scope(view, instances),
+        *map(_budget, view.each("budget")),
+        *_conventions(instances),
+        *_sources(view, instances),
+        *_machine(view),
+        "Every solution was checked, and its cost computed, by an independent checker.",
         "Times exclude reading, compiling and checking"
-        + (f"; the largest overrun of a time budget was {late:.1f}%." if late == late else ".")
-    )
+        + (f"; the largest overrun of a time budget was {late:.1f}%." if late == late else "."),
+    ]
     return " ".join(sentences)
 
 
-def parameters_sheet(view: View) -> Sheet:
+def parameters_sheet(view: View) -> ReportSheet:
     """Each algorithm's parameters, a grid's values together."""
     first, algorithms = view.runs.drop_duplicates("cell"), view.results.algorithms
     texts = view.results.fetch("params", first.index)
@@ -58,19 +59,24 @@ def parameters_sheet(view: View) -> Sheet:
             of_algorithm.setdefault(key, {})[json.dumps(value).strip('"')] = None
     rows = [
         [
-            Cell(name),
-            Cell(solver),
-            Cell("; ".join(f"{k}={listed(list(v), 14)}" for k, v in params.items()) or "none"),
+            ReportEntry(name),
+            ReportEntry(solver),
+            ReportEntry(
+                "; ".join(f"{k}={listed(list(v), 14)}" for k, v in params.items()) or "none"
+            ),
         ]
         for (name, solver), params in values.items()
     ]
-    columns = [Column("Algorithm", align="left"), Column("Solver", align="wrap")]
-    return Sheet(
-        "Algorithms and their parameters", [*columns, Column("Parameters", align="wrap")], rows
+    columns = [ReportColumn("Algorithm", align="left"), ReportColumn("Solver", align="wrap")]
+    return ReportSheet(
+        "Algorithms and their parameters",
+        [*columns, ReportColumn("Parameters", align="wrap")],
+        rows,
     )
 
 
 def _scope(view: View, instances: list[InstanceOutline]) -> str:
+    """The sentence that counts the algorithms, instances, seeds and runs."""
     seeds = view.results.outline.seeds
     run = len(seeds) > 2 and seeds == list(range(seeds[0], seeds[0] + len(seeds)))
     which = f"{seeds[0]} to {seeds[-1]}" if run else listed([str(seed) for seed in seeds], 30)
@@ -88,7 +94,7 @@ def _scope(view: View, instances: list[InstanceOutline]) -> str:
 
 
 def _budget(item: tuple[str, View]) -> str:
-    """As the study wrote it, unless the runs show that some had other limits."""
+    """Describe a budget as the study wrote it, unless its algorithms had different limits."""
     name, view = item
     written = view.results.outline.budgets.get(name, {})
     lead = (

@@ -1,15 +1,15 @@
-"""A table for people, before it is Markdown, LaTeX or HTML. All text in it is plain."""
+"""A table laid out for readers, before it becomes Markdown, LaTeX or HTML. Its text is plain."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 MISSING = "–"
 
 
 @dataclass(slots=True)
-class Cell:
+class ReportEntry:
     text: str
     value: float | None = None
-    """What the report sorts by."""
+    """The number by which the HTML report sorts this entry."""
     bold: bool = False
     mark: str = ""
     """A superscript that a note explains."""
@@ -18,7 +18,7 @@ class Cell:
 
 
 @dataclass(slots=True)
-class Column:
+class ReportColumn:
     heading: str
     group: str = ""
     """A heading above this column and its neighbours of the same group."""
@@ -27,18 +27,29 @@ class Column:
 
 
 @dataclass
-class Sheet:
+class ReportSheet:
+    """One captioned table as it is printed. A table of the study may take several sheets."""
+
     caption: str
-    columns: list[Column]
-    rows: list[list[Cell]]
-    totals: list[list[Cell]] = field(default_factory=list)
+    columns: list[ReportColumn]
+    rows: list[list[ReportEntry]]
+    totals: list[list[ReportEntry]] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
-    stub: int = 1
+    label_columns: int = 1
     """How many leading columns each part repeats, if the sheet is too wide for one."""
 
+    def with_columns(self, places: list[int]) -> "ReportSheet":
+        """A copy that has only the columns at these places."""
+        return replace(
+            self,
+            columns=[self.columns[place] for place in places],
+            rows=[[row[place] for place in places] for row in self.rows],
+            totals=[[row[place] for place in places] for row in self.totals],
+        )
 
-def spans(columns: list[Column]) -> list[tuple[str, int]]:
-    """Each run of columns of one group, with its length."""
+
+def spans(columns: list[ReportColumn]) -> list[tuple[str, int]]:
+    """Each stretch of neighbouring columns in one group, as the group's name and its length."""
     found: list[tuple[str, int]] = []
     for column in columns:
         if found and column.group and found[-1][0] == column.group:
@@ -48,10 +59,10 @@ def spans(columns: list[Column]) -> list[tuple[str, int]]:
     return found
 
 
-def as_data(sheet: Sheet) -> dict[str, object]:
-    """For the page's template, as JSON data."""
+def as_data(sheet: ReportSheet) -> dict[str, object]:
+    """Convert a sheet to JSON data for the page's template."""
 
-    def plain(rows: list[list[Cell]]) -> list[list[tuple[object, ...]]]:
+    def plain(rows: list[list[ReportEntry]]) -> list[list[tuple[object, ...]]]:
         return [
             [
                 (c.text, None if c.value is None else float(c.value), bool(c.bold), c.mark, c.tone)

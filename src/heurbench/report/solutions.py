@@ -14,12 +14,12 @@ from heurbench.common.files import write
 from heurbench.fingerprints.importing import import_users_file
 from heurbench.problems.load import kind_named
 from heurbench.report.files import FileNames, keep_only
-from heurbench.report.sheet import Cell, Column, Sheet
+from heurbench.report.sheet import ReportColumn, ReportEntry, ReportSheet
 from heurbench.study.outline import InstanceOutline
 
 
 def best_runs(runs: pd.DataFrame) -> pd.DataFrame:
-    """One an instance, indexed by its place in the file."""
+    """The best run on each instance, indexed by its place in the file."""
     return best_first(runs).drop_duplicates("instance")
 
 
@@ -30,7 +30,10 @@ def users_problem(instance: InstanceOutline) -> ModuleType | None:
 
 
 def write_solutions(results: Results) -> dict[str, Path]:
-    """With several objectives, the file holds the front of the greatest hypervolume."""
+    """Write each instance's best solution, and return the paths by instance.
+
+    With several objectives, the file holds the front with the greatest hypervolume.
+    """
     runs, names, written = results.runs, FileNames(), {}
     volumes = pd.Series(hypervolumes(results)).dropna().sort_values(ascending=False, kind="stable")
     best = pd.concat([best_runs(runs), runs.loc[volumes.index].drop_duplicates("instance")])
@@ -49,7 +52,7 @@ def write_solutions(results: Results) -> dict[str, Path]:
     return written
 
 
-def records(results: Results, files: dict[str, Path]) -> Sheet | None:
+def records(results: Results, files: dict[str, Path]) -> ReportSheet | None:
     """The solutions that beat a best-known value which is not proven optimal."""
     rows = []
     for run in best_runs(results.runs).sort_values("cell").itertuples():
@@ -58,18 +61,25 @@ def records(results: Results, files: dict[str, Path]) -> Sheet | None:
         if not known or known.proven_optimal:
             continue
         if against_best_known(instance, run.cost, run.vehicles) == -1:
-            ours = Cell(result_text(instance, run.cost, run.vehicles), run.cost, bold=True)
-            theirs = Cell(result_text(instance, known.value, known.vehicles), known.value)
+            ours = ReportEntry(result_text(instance, run.cost, run.vehicles), run.cost, bold=True)
+            theirs = ReportEntry(result_text(instance, known.value, known.vehicles), known.value)
             who = f"{run.contender}, budget {run.budget}, seed {run.seed}"
             if known.vehicles and run.vehicles > known.vehicles:
                 who += f"; it uses {run.vehicles:.0f} vehicles, the best known {known.vehicles}"
             path = files[run.instance].relative_to(results.folder).as_posix()
-            rows.append([Cell(run.instance), ours, theirs, Cell(who), Cell(path)])
-    columns = [Column("Instance", align="left"), Column("Ours"), Column("Best known")]
-    columns += [Column("Run", align="wrap"), Column("File", align="left")]
+            rows.append(
+                [ReportEntry(run.instance), ours, theirs, ReportEntry(who), ReportEntry(path)]
+            )
+    columns = [
+        ReportColumn("Instance", align="left"),
+        ReportColumn("Ours"),
+        ReportColumn("Best known"),
+        ReportColumn("Run", align="wrap"),
+        ReportColumn("File", align="left"),
+    ]
     note = "The checker accepted each. Before you claim a record, compare conventions and fleets."
     return (
-        Sheet("Solutions that beat a best-known value", columns, rows, notes=[note])
+        ReportSheet("Solutions that beat a best-known value", columns, rows, notes=[note])
         if rows
         else None
     )

@@ -4,10 +4,10 @@ from typing import Any
 
 from heurbench.analysis.measures.counters import counter_means
 from heurbench.analysis.measures.reference import references
-from heurbench.analysis.provenance import LIMITED, overruns
+from heurbench.analysis.provenance import LIMITED, overruns, time_overruns
 from heurbench.analysis.view import View
 from heurbench.common.formulas import COUNTER, names_in
-from heurbench.report.sheet import Cell, Column, Sheet
+from heurbench.report.sheet import ReportColumn, ReportEntry, ReportSheet
 from heurbench.report.tables.notes import caveats
 from heurbench.report.wording import counted, fixed, listed
 from heurbench.study.presentation.vocabulary import TERMS
@@ -17,7 +17,7 @@ MOST_FAILURES = 50
 
 
 def failures(view: View) -> list[dict[str, Any]]:
-    """The faulty runs, those of one cell and status together, with the first one's log."""
+    """Describe the faulty runs, grouped by cell and status, each group with its first run's log."""
     faulty = view.runs[~view.runs["ok"]]
     alike = [runs for _, runs in faulty.groupby(["cell", "status"])]
     shown = [runs.index[0] for runs in alike[:MOST_FAILURES]]
@@ -50,7 +50,7 @@ def warnings(view: View) -> list[str]:
         notes.append(f"There is no RPD on {listed(unknown)}: the best-known fleet is not given.")
     if len(outline.seeds) == 1:
         notes.append("With a single seed there are no deviations, and tests of runs say nothing.")
-    late = overruns(view.results)[["cpu_seconds", "wall_seconds"]].max(axis="columns")
+    late = time_overruns(view.results)
     if count := int((late > ALLOWED_OVERRUN).sum()):
         notes.append(
             f"{counted(count, 'run')} overran a time budget by more than {ALLOWED_OVERRUN}%, the"
@@ -59,8 +59,8 @@ def warnings(view: View) -> list[str]:
     return notes + _unknown_names(view)
 
 
-def overrun_sheet(view: View) -> Sheet | None:
-    """Each algorithm and limit with a run that went past it by a percent or more."""
+def overrun_sheet(view: View) -> ReportSheet | None:
+    """List the algorithms and limits for which a run went over the limit by 1% or more."""
     runs, rows = view.runs, []
     for key in LIMITED:
         excess = overruns(view.results)[key]
@@ -69,18 +69,29 @@ def overrun_sheet(view: View) -> Sheet | None:
             tone = "bad" * bool(excess[worst] > ALLOWED_OVERRUN)
             rows.append(
                 [
-                    *(Cell(name), Cell(budget), Cell(key), Cell(str(len(some)), len(some))),
-                    Cell(f"{fixed(excess[worst], 1)}%", excess[worst], tone=tone),
-                    Cell(runs.at[worst, "instance"]),
+                    *(
+                        ReportEntry(name),
+                        ReportEntry(budget),
+                        ReportEntry(key),
+                        ReportEntry(str(len(some)), len(some)),
+                    ),
+                    ReportEntry(f"{fixed(excess[worst], 1)}%", excess[worst], tone=tone),
+                    ReportEntry(runs.at[worst, "instance"]),
                 ]
             )
-    columns = [Column(name, align="left") for name in ("Algorithm", "Budget", "Limit")]
-    columns += [Column("Runs"), Column("Worst overrun"), Column("On", align="left")]
-    return Sheet("Runs that overran their budget by 1% or more", columns, rows) if rows else None
+    columns = [
+        *(ReportColumn(name, align="left") for name in ("Algorithm", "Budget", "Limit")),
+        ReportColumn("Runs"),
+        ReportColumn("Worst overrun"),
+        ReportColumn("On", align="left"),
+    ]
+    return (
+        ReportSheet("Runs that overran their budget by 1% or more", columns, rows) if rows else None
+    )
 
 
 def _unknown_names(view: View) -> list[str]:
-    """Names that could be checked only now: counters, and instances."""
+    """Warn of counters and quoted instances that the study names but its runs do not have."""
     choices, notes = view.results.choices, []
     entries = [*(choices.tables or []), *(choices.figures or [])]
     formulas = [formula for entry in entries for formula in (entry.show or {}).values()]

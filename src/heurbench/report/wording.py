@@ -1,10 +1,10 @@
-"""Numbers and lists as they stand in tables and sentences."""
+"""Formats numbers and lists for tables and sentences."""
 
 import math
 from collections.abc import Iterable, Sequence
 from statistics import median
 
-from heurbench.report.sheet import MISSING
+from heurbench.report.sheet import MISSING, ReportEntry
 
 
 def decimals(unit: str, values: Iterable[float]) -> int:
@@ -22,7 +22,7 @@ def decimals(unit: str, values: Iterable[float]) -> int:
 
 
 def fixed(value: float, places: int = 2) -> str:
-    """Never -0.00."""
+    """Format with fixed decimals and no minus sign on zero. NaN and infinity become a dash."""
     if not math.isfinite(value):
         return MISSING
     return f"{value:.4g}" if abs(value) >= 1e15 else f"{value:z.{places}f}"
@@ -45,3 +45,8 @@ def listed(words: Sequence[str], most: int = 8) -> str:
     if len(words) > most:
         return f"{', '.join(words[: most - 1])} and {len(words) - most + 1} more"
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def number_entry(value: float, places: int = 2, bold: bool = False, mark: str = "") -> ReportEntry:
+    """A table's entry for a number. NaN is shown as a dash."""
+    return ReportEntry(fixed(value, places), None if math.isnan(value) else value, bold, mark)

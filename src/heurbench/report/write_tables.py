@@ -1,4 +1,4 @@
-"""Writes a study's tables and solutions, and leaves the report's words and tables for the page."""
+"""Writes a study's tables and solutions, and saves the text and tables that its page will show."""
 
 from collections.abc import Callable
 from importlib import import_module
@@ -15,15 +15,19 @@ from heurbench.report.formats.csv_text import csv_text
 from heurbench.report.formats.latex import latex
 from heurbench.report.formats.markdown import markdown
 from heurbench.report.setup import parameters_sheet, setup_paragraph
-from heurbench.report.sheet import Sheet, as_data
 from heurbench.report.solutions import records, write_solutions
+from heurbench.report.tables.layout import ReportTable
 from heurbench.report.tables.notes import caveats
-from heurbench.report.tables.table import Table
 from heurbench.study.presentation.choices import TABLES, TableChoice
 
-# Where each kind's maker is, if not in the module of its own name.
-MODULES = {"anytime": "summary", "counters": "summary", "grid": "fronts"}
-MODULES |= {"tests": "significance", "ranks": "significance"}
+# The module in `tables` that makes each kind of table, where it is not named after the kind.
+MODULES = {
+    "anytime": "summary",
+    "counters": "summary",
+    "grid": "fronts",
+    "tests": "significance",
+    "ranks": "significance",
+}
 
 
 def write_tables(folder: Path) -> None:
@@ -40,8 +44,12 @@ def write_tables(folder: Path) -> None:
         notes = caveats(view)
         for sheet in table.sheets:
             sheet.notes += notes
-        written += _write(folder / "tables", choice.name, table)
-        shown.append({"name": choice.name, "sheets": [as_data(sheet) for sheet in table.sheets]})
+        written += [
+            write(folder / "tables" / f"{choice.name}.csv", csv_text(table.frame)),
+            write(folder / "tables" / f"{choice.name}.tex", latex(choice.name, table.sheets)),
+            write(folder / "tables" / f"{choice.name}.md", markdown(table.sheets)),
+        ]
+        shown.append({"name": choice.name, "sheets": table.sheets})
     keep_only(folder / "tables", written, [".csv", ".tex", ".md"])
     asked = {choice.name for choice in results.choices.tables or []}
     state = {
@@ -54,16 +62,17 @@ def write_tables(folder: Path) -> None:
         "errors": impossible_costs(results.file),
         "failures": trouble.failures(whole),
         "warnings": warnings,
-        "overruns": _optional(trouble.overrun_sheet(whole)),
+        "overruns": trouble.overrun_sheet(whole),
         "tables": [table for table in shown if not asked or table["name"] in asked],
         "setup": setup_paragraph(whole),
-        "parameters": as_data(parameters_sheet(whole)),
-        "records": _optional(records(results, write_solutions(results))),
+        "parameters": parameters_sheet(whole),
+        "records": records(results, write_solutions(results)),
     }
     save_state(folder, "tables", state)
 
 
 def _chosen(results: Results) -> list[TableChoice]:
+    """The tables that the study asks for, always with the summary. By default, all tables."""
     chosen = results.choices.tables
     if chosen is None:
         return [TableChoice(table=kind) for kind in TABLES]
@@ -71,26 +80,16 @@ def _chosen(results: Results) -> list[TableChoice]:
     return chosen if named else [*chosen, TableChoice(table="summary")]
 
 
-def _make(view: View, choice: TableChoice) -> Table | None:
-    """Makers are imported when they are needed, since SciPy takes longer than a small study."""
-    if choice.kind not in ("summary", "published") and not view:
+def _make(view: View, choice: TableChoice) -> ReportTable | None:
+    """Make a table, or return None if it does not apply to these runs.
+
+    Its module is imported only now, since importing SciPy takes longer than a small study.
+    """
+    needs_no_runs = choice.kind == "published" or choice.name == choice.kind == "summary"
+    if not view and not needs_no_runs:
         return None
     if choice.kind in ("tests", "ranks") and len(view.contenders) < 2:
         return None
-    if choice.name != choice.kind == "summary" and not view:
-        return None
     module = import_module(f"heurbench.report.tables.{MODULES.get(choice.kind, choice.kind)}")
-    maker: Callable[[View, TableChoice], Table | None] = getattr(module, choice.kind)
+    maker: Callable[[View, TableChoice], ReportTable | None] = getattr(module, choice.kind)
     return maker(view, choice)
-
-
-def _write(folder: Path, name: str, table: Table) -> list[Path]:
-    return [
-        write(folder / f"{name}.csv", csv_text(table.frame)),
-        write(folder / f"{name}.tex", latex(name, table.sheets)),
-        write(folder / f"{name}.md", markdown(table.sheets)),
-    ]
-
-
-def _optional(sheet: Sheet | None) -> dict[str, object] | None:
-    return None if sheet is None else as_data(sheet)

@@ -12,7 +12,7 @@ from heurbench.analysis.results import Floats
 from heurbench.analysis.view import View
 from heurbench.report.figures import canvas, scope
 from heurbench.report.figures.canvas import Drawing
-from heurbench.report.tables.notes import silence_note
+from heurbench.report.tables.notes import late_reporting_note
 from heurbench.study.presentation.choices import FigureChoice
 
 AXES = {
@@ -30,11 +30,11 @@ UNSOLVED = 1e300
 def convergence(view: View, choice: FigureChoice) -> Iterator[Drawing]:
     if view.has_fronts:
         return
-    view, some = canvas.featured(view)
+    view, omitted_note = canvas.featured(view)
     limits = view.cells["limits"].iloc[0]
     counted = "evaluations" in limits and view.runs["evaluations"].min() > 0
     x = choice.x or time_limit(limits) or ("evaluations" if counted else "cpu_seconds")
-    parts, left_out = scope.sections(view)
+    parts, instances_note = scope.sections(view)
     runs = view.runs[view.runs["status"].isin(["ok", "no_solution"])]
     ends = runs.groupby("instance")[x].max()
     runs = runs[runs["instance"].map(ends) > 0]
@@ -51,15 +51,14 @@ def convergence(view: View, choice: FigureChoice) -> Iterator[Drawing]:
     up = "Vehicles above the best known" if view.vehicles_first else "RPD (%)"
     if not gaps and not view.vehicles_first:
         up = "RPD (%), or cost against 0" if scope.with_gaps(view) else "Cost"
-    canvas.label_axes(figure, AXES[x] + " (share)" * pooled, up)
-    canvas.legend(figure, canvas.looks(view))
+    canvas.label_axes(figure, AXES[x] + " (share)" * pooled, up, legend_of=view)
     caption = "Convergence: the median of the best result so far, in a band between the quartiles."
-    caption += " Each instance's longest run counts as 1." * pooled + silence_note(view)
-    yield Drawing(figure, caption + scope.reference_sentence(view) + left_out + some)
+    caption += " Each instance's longest run counts as 1." * pooled + late_reporting_note(view)
+    yield Drawing(figure, caption + scope.reference_sentence(view) + instances_note + omitted_note)
 
 
 def _curves(view: View, runs: pd.DataFrame, x: str, ends: pd.Series) -> pd.DataFrame:
-    """Each run's result so far at each of SHARES. After its end, a run keeps its last."""
+    """Each run's best result so far at each of SHARES. A finished run keeps its last result."""
     known, found = references(view.results), np.empty((len(runs), len(SHARES)))
     value, fleet, end = known["value"].to_dict(), known["fleet"].fillna(0).to_dict(), ends.to_dict()
     names, signs, fleets = runs["instance"].tolist(), runs["sign"].tolist(), view.vehicles_first
@@ -83,12 +82,13 @@ def _bands(
     lasted: pd.Series,
     scale: float,
 ) -> None:
+    """Draw each contender's median curve, in a band between the quartiles."""
     first, bottom, top = 1.0, 0.0, 0.0
     for place, (name, own) in enumerate(runs.groupby("contender", sort=False)):
         levels = np.quantile(curves.loc[own.index], [0.25, 0.5, 0.75], axis=0)
         levels[np.abs(levels) > UNSOLVED / 1e10] = np.nan
         levels[:, SHARES.searchsorted(lasted[own.index].max()) + 1 :] = np.nan
-        drawn, style = np.flatnonzero(~np.isnan(levels[1])), canvas.look(view.results, name)
+        drawn, style = np.flatnonzero(~np.isnan(levels[1])), canvas.line_style(view.results, name)
         if not len(drawn):
             continue
         first, top = min(first, SHARES[drawn[0]]), max(top, np.nanmax(levels))
@@ -109,17 +109,19 @@ def _bands(
 
 
 def time_to_target(view: View, choice: FigureChoice) -> Iterator[Drawing]:
-    aimed = choice.within is None and all("target" in limits for limits in view.cells["limits"])
-    if view.has_fronts or not (view := view if aimed else scope.with_gaps(view)):
+    with_target = choice.within is None and all(
+        "target" in limits for limits in view.cells["limits"]
+    )
+    if view.has_fronts or not (view := view if with_target else scope.with_gaps(view)):
         return
-    view, some = canvas.featured(view)
+    view, omitted_note = canvas.featured(view)
     within = 1.0 if choice.within is None else choice.within
-    times = pd.Series(times_to_target(view.results) if aimed else _times_within(view, within))
+    times = pd.Series(times_to_target(view.results) if with_target else _times_within(view, within))
     if times[view.runs.index].isna().all():
         return
-    parts, left_out = scope.sections(view)
+    parts, instances_note = scope.sections(view)
     figure, grid = canvas.panels(list(parts), sharey=True)
-    clock = "wall_seconds" if aimed else "cpu_seconds"
+    clock = "wall_seconds" if with_target else "cpu_seconds"
     for axes, part in zip(grid, parts.values(), strict=True):
         reached = times[part.runs.index].clip(lower=1e-5)
         end = np.nanmax([part.runs[clock].max(), reached.max(), 1e-4])
@@ -127,35 +129,42 @@ def time_to_target(view: View, choice: FigureChoice) -> Iterator[Drawing]:
         for name, own in reached.groupby(part.runs["contender"], sort=False):
             steps = np.sort(own.dropna())
             shares = np.r_[0 : len(steps) + 1, len(steps)] / len(own)
-            style = canvas.look(view.results, name, markevery=max(1, len(steps) // 6))
+            style = canvas.line_style(view.results, name, markevery=max(1, len(steps) // 6))
             axes.step(np.r_[start, steps, end], shares, where="post", **style)
         canvas.logarithmic(axes.xaxis, start, end)
         axes.set_ylim(-0.03, 1.03)
-    canvas.label_axes(figure, AXES[clock], "Share of runs")
-    canvas.legend(figure, canvas.looks(view))
-    target = "the budget's target" if aimed else f"an RPD of {within:g}%"
+    canvas.label_axes(figure, AXES[clock], "Share of runs", legend_of=view)
+    target = "the budget's target" if with_target else f"an RPD of {within:g}%"
     caption = f"Time to target: the share of all runs that have reached {target}."
-    caption += silence_note(view)
-    yield Drawing(figure, caption + scope.reference_sentence(view) * (not aimed) + left_out + some)
+    caption += late_reporting_note(view)
+    yield Drawing(
+        figure,
+        caption
+        + scope.reference_sentence(view) * (not with_target)
+        + instances_note
+        + omitted_note,
+    )
 
 
 def _times_within(view: View, within: float) -> Floats:
+    """The CPU seconds that each run took to come within `within` percent of the reference."""
     results, targets = view.results, {}
     for name, value, fleet, _ in references(results).loc[view.instances].itertuples():
         room = abs(value) * within / 100 * (-1 if results.instances[name].maximise else 1)
         targets[name] = {"cost": value + room, "vehicles": fleet or None}
-    found, names = np.full(len(results.runs), np.nan), results.runs["instance"].tolist()
-    for row, trace in traces(results, view.runs.index[view.runs["ok"]]):
-        found[row] = arrival(
-            trace, targets[names[row]], results.instances[names[row]], "cpu_seconds"
-        )
-    return found
+    names = results.runs["instance"].tolist()
+    return results.per_run(
+        {
+            row: arrival(trace, targets[names[row]], results.instances[names[row]], "cpu_seconds")
+            for row, trace in traces(results, view.runs.index[view.runs["ok"]])
+        }
+    )
 
 
 def series(view: View, choice: FigureChoice) -> Iterator[Drawing]:
     seed = choice.seed if isinstance(choice.seed, int) else int(view.runs["seed"].min())
-    view, some = canvas.featured(view)
-    parts, left_out = scope.first_instances(view, 3)
+    view, omitted_note = canvas.featured(view)
+    parts, instances_note = scope.first_instances(view, 3)
     runs = view.runs[(view.runs["seed"] == seed) & view.runs["instance"].isin(list(parts))]
     lines: dict[tuple[str, str], dict[str, list[float]]] = {}
     recorded, each_iteration = view.results.fetch("series", runs.index), True
@@ -172,10 +181,14 @@ def series(view: View, choice: FigureChoice) -> Iterator[Drawing]:
     )
     for axes, key in zip(grid, keys, strict=True):
         for name, values in lines[key].items():
-            style = canvas.look(view.results, name, markevery=max(1, len(values) // 8))
+            style = canvas.line_style(view.results, name, markevery=max(1, len(values) // 8))
             axes.plot(range(1, len(values) + 1), values, linewidth=0.9, **style)
-    canvas.label_axes(figure, "Iteration" if each_iteration else "Record", "")
     drawn = {name for key in keys for name in lines[key]}
-    canvas.legend(figure, canvas.looks(view.where("contender", drawn)))
+    canvas.label_axes(
+        figure,
+        "Iteration" if each_iteration else "Record",
+        "",
+        legend_of=view.where("contender", drawn),
+    )
     caption = f"What the run with seed {seed} recorded."
-    yield Drawing(figure, caption + left_out + some)
+    yield Drawing(figure, caption + instances_note + omitted_note)

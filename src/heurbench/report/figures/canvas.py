@@ -1,4 +1,4 @@
-"""What all figures share: the theme, panels, and one look for each algorithm."""
+"""What all figures share: the theme, panels, legends, and each algorithm's line style."""
 
 import math
 from collections.abc import Sequence
@@ -12,17 +12,29 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from heurbench.analysis.measures.ranking import leaders
-from heurbench.analysis.results import Results, remembered
+from heurbench.analysis.results import Results, cached_per_results
 from heurbench.analysis.view import View
 
 # Paul Tol's colours, safe for colour-blind readers. The first four differ in grey too, and
 # markers and dashes tell all apart without colour.
-COLOURS = ["#004488", "#DDAA33", "#BB5566", "#000000", "#88CCEE", "#117733"]
-COLOURS += ["#AA4499", "#999933", "#44AA99", "#882255", "#EE7733", "#777777"]
+COLOURS = [
+    "#004488",
+    "#DDAA33",
+    "#BB5566",
+    "#000000",
+    "#88CCEE",
+    "#117733",
+    "#AA4499",
+    "#999933",
+    "#44AA99",
+    "#882255",
+    "#EE7733",
+    "#777777",
+]
 MARKERS = "os^DvPX*<>ph"
 DASHES = ["-", (0, (4, 1.5)), (0, (1, 1)), (0, (5, 1.2, 1, 1.2)), (0, (8, 2))]
 WIDTH = 6.5
-"""In inches: a page's text."""
+"""The width of a page's text, in inches."""
 MOST_PANELS = 6
 FEATURED = 8
 
@@ -31,28 +43,45 @@ class Drawing(NamedTuple):
     figure: Figure
     caption: str
     suffix: str = ""
-    """Tells the drawings of one entry apart."""
+    """Added to the file's name, where one figure of the study gives several drawings."""
 
 
 def theme() -> dict[str, Any]:
-    """A label's $ is no mathematics, and fonts are embedded as TrueType, as publishers ask."""
-    own: dict[str, Any] = {"text.parse_math": False, "text.usetex": False, "pdf.fonttype": 42}
-    own |= {"font.family": "DejaVu Sans", "font.size": 8, "axes.titlesize": 8.5}
-    own |= {"axes.labelsize": 8, "xtick.labelsize": 7.5, "ytick.labelsize": 7.5}
-    own |= {"legend.fontsize": 8}
-    own |= {"axes.spines.top": False, "axes.spines.right": False, "legend.frameon": False}
-    own |= {"axes.grid": True, "grid.color": "#e8e8e8", "axes.formatter.useoffset": False}
-    return {**sns.axes_style("ticks"), **sns.plotting_context("paper"), **own}
+    """Matplotlib's settings. A $ is plain text, and fonts are TrueType, as publishers ask."""
+    return {
+        **sns.axes_style("ticks"),
+        **sns.plotting_context("paper"),
+        "text.parse_math": False,
+        "text.usetex": False,
+        "pdf.fonttype": 42,
+        "font.family": "DejaVu Sans",
+        "font.size": 8,
+        "axes.titlesize": 8.5,
+        "axes.labelsize": 8,
+        "xtick.labelsize": 7.5,
+        "ytick.labelsize": 7.5,
+        "legend.fontsize": 8,
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "legend.frameon": False,
+        "axes.grid": True,
+        "grid.color": "#e8e8e8",
+        "axes.formatter.useoffset": False,
+    }
 
 
-@remembered
+@cached_per_results
 def _places(results: Results) -> dict[str, int]:
-    """In the study's order; if there are more than colours, in the order of being drawn."""
+    """Each contender's style number, in the study's order.
+
+    With more contenders than colours it starts empty, and `line_style` numbers them as they are
+    drawn.
+    """
     few = len(results.contenders) <= len(COLOURS)
     return {name: place for place, name in enumerate(results.contenders)} if few else {}
 
 
-def look(results: Results, name: str, **changes: Any) -> dict[str, Any]:
+def line_style(results: Results, name: str, **changes: Any) -> dict[str, Any]:
     places = _places(results)
     place = places.setdefault(name, len(places))
     return {
@@ -65,7 +94,7 @@ def look(results: Results, name: str, **changes: Any) -> dict[str, Any]:
 
 
 def featured(view: View) -> tuple[View, str]:
-    """No more contenders than can be told apart, and a sentence if some are left out."""
+    """Keep no more contenders than can be told apart. A sentence says if any are left out."""
     if len(view.contenders) <= len(COLOURS):
         return view, ""
     order = leaders(view) or view.contenders
@@ -93,16 +122,18 @@ def panels(
     return figure, grid[: len(titles)]
 
 
-def label_axes(figure: Figure, across: str, up: str) -> None:
-    """Only the outer panels', where all have the same."""
+def label_axes(figure: Figure, across: str, up: str, legend_of: View | None = None) -> None:
+    """Label the outer panels' axes, and add a legend of the contenders in `legend_of`."""
     columns = {axes.get_subplotspec().colspan.start: axes for axes in figure.axes}  # type: ignore[union-attr]
     for axes in figure.axes:
         axes.set_xlabel(across if axes in columns.values() else "")
         axes.set_ylabel(up if axes.get_subplotspec().is_first_col() else "")  # type: ignore[union-attr]
+    if legend_of is not None:
+        legend(figure, line_styles(legend_of))
 
 
 def legend(figure: Figure, entries: dict[str, dict[str, Any]]) -> None:
-    """Below the panels, where it hides nothing."""
+    """Add a legend below the panels, where it hides nothing."""
     names = [short(name) for name in entries]
     width, height = figure.get_size_inches()
     lengths = [0.6 + 0.065 * len(name) for name in names]  # in inches, with the handle
@@ -113,12 +144,12 @@ def legend(figure: Figure, entries: dict[str, dict[str, Any]]) -> None:
     figure.legend(handles, names, loc="outside lower center", ncols=across, handlelength=3)
 
 
-def looks(view: View) -> dict[str, dict[str, Any]]:
-    return {name: look(view.results, name) for name in view.contenders}
+def line_styles(view: View) -> dict[str, dict[str, Any]]:
+    return {name: line_style(view.results, name) for name in view.contenders}
 
 
 def logarithmic(axis: Axis, low: float, high: float) -> None:
-    """Plain numbers on a logarithmic axis, whose usual labels need mathematics."""
+    """Make an axis logarithmic, with plain numbers: the usual labels need math text."""
     axis.axes.set(**{f"{axis.axis_name}scale": "log"})  # type: ignore[attr-defined]
     steps = (1, 2, 5) if high < 60 * low else (1,)
     axis.set_major_locator(LogLocator(subs=steps, numticks=6))
@@ -135,6 +166,6 @@ def plain_numbers(axis: Axis) -> None:
 
 
 def short(text: str, most: int = 48) -> str:
-    """The middle goes, since a grid's labels differ at their end."""
+    """Shorten a label by cutting out its middle, since a grid's labels differ at their end."""
     text = " ".join(text.split())
     return text if len(text) <= most else f"{text[: most // 3]}…{text[most // 3 - most + 1 :]}"

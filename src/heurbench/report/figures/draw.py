@@ -17,7 +17,6 @@ from heurbench.report.figures import (
     heatmap,
     quality,
     ranks,
-    scope,
     solutions,
     speedup,
 )
@@ -41,13 +40,13 @@ MAKERS: dict[str, Callable[[View, FigureChoice], Iterator[Drawing]]] = {
 }
 DPI = 200
 PIXELS_AN_INCH = 130
-"""In the report, where this makes a figure's letters about as large as the text's."""
+"""The scale in the HTML report, at which a figure's letters are about as large as the text's."""
 MOST_PAGES_OF_SOLUTIONS = 3
-"""In the report. The others are linked."""
+"""How many pages of solutions the HTML report embeds. It links to the others."""
 
 
 def draw_all(folder: Path) -> dict[str, Any]:
-    """Returns what the page needs to know."""
+    """Draw and save every figure. Returns the figures' details and warnings for the page."""
     results, names, drawn, notes = Results(folder), FileNames(), [], []
     asked = results.choices.figures
     with mpl.rc_context(theme()), warnings.catch_warnings():  # type: ignore[arg-type]
@@ -68,7 +67,7 @@ def draw_all(folder: Path) -> dict[str, Any]:
 
 
 def drawings(results: Results, choice: FigureChoice) -> Iterator[Drawing]:
-    """One or more for each budget, and for each kind of objective."""
+    """Draw one of the study's figures, separately for each budget and kind of objective."""
     view = View.of(results, choice).pooled()
     title = f"{choice.title.rstrip('.')}. " if choice.title else ""
     quick = " From the quick form of the study." * results.outline.quick
@@ -76,21 +75,20 @@ def drawings(results: Results, choice: FigureChoice) -> Iterator[Drawing]:
     for name, budget in view.each("budget") if by_budget else [("", view)]:
         whole = choice.kind in ("solutions", "critical_difference")
         families = [
-            one for one in ([budget] if whole else budget.families()) if scope.with_results(one)
+            one
+            for one in ([budget] if whole else budget.families())
+            if one.values("runs - failed").any()
         ]
         for family in families:
-            parts = [name] * (len(view.budgets) > 1) + [_family(family)] * (len(families) > 1)
+            kind = "fronts" if family.has_fronts else "vehicles" if family.vehicles_first else ""
+            parts = [name] * (len(view.budgets) > 1) + [kind] * (len(families) > 1)
             for figure, caption, suffix in MAKERS[choice.kind](family, choice):
                 caption = f"{title}{caption}{f' Budget {name}.' * by_budget}{quick}"
                 yield Drawing(figure, caption, "-".join(filter(None, [*parts, suffix])))
 
 
-def _family(view: View) -> str:
-    return "fronts" if view.has_fronts else "vehicles" if view.vehicles_first else ""
-
-
 def _save(drawing: Drawing, folder: Path, name: str) -> None:
-    """Without a date, so that the same runs give the same bytes."""
+    """Save as PNG and PDF, without a date, so that the same runs give the same bytes."""
     for suffix, metadata in (("png", {}), ("pdf", {"CreationDate": None})):
         drawing.figure.savefig(file := io.BytesIO(), format=suffix, dpi=DPI, metadata=metadata)
         write(folder / f"{name}.{suffix}", file.getvalue())

@@ -16,11 +16,15 @@ from heurbench.study.presentation.choices import FigureChoice
 def fronts(view: View, choice: FigureChoice) -> Iterator[Drawing]:
     if not view.has_fronts:
         return
-    view, some = canvas.featured(view)
-    parts, left_out = scope.first_instances(view)
+    view, omitted_note = canvas.featured(view)
+    parts, instances_note = scope.first_instances(view)
     if choice.seed == "all":
         for name, part in parts.items():
-            caption = f"The solutions of all runs on {name}.{_projected(part)}{left_out}{some}"
+            caption = (
+                f"The solutions of all runs on {name}.{_projected(part)}"
+                + instances_note
+                + omitted_note
+            )
             yield Drawing(_all_seeds(part), caption, name if len(parts) > 1 else "")
         return
     seed = int(view.runs["seed"].min()) if choice.seed is None else choice.seed
@@ -28,20 +32,21 @@ def fronts(view: View, choice: FigureChoice) -> Iterator[Drawing]:
         return
     figure, grid = canvas.panels(list(parts), 2.7, 2)
     for axes, part in zip(grid, parts.values(), strict=True):
-        for name, style in canvas.looks(part).items():
+        for name, style in canvas.line_styles(part).items():
             for front in _fronts(part, name, seed):
                 points = _sign(part) * front[np.argsort(front[:, 0]), :2]
                 if front.shape[1] > 2:
                     style["linestyle"] = ""  # a projection has no staircase
                 axes.step(*points.T, where="post", linewidth=0.7, **style)
-    _finish(figure, view)
-    canvas.legend(figure, canvas.looks(view))
-    yield Drawing(figure, f"The fronts of seed {seed}.{_projected(view)}{left_out}{some}")
+    _finish(figure, view, legend_of=view)
+    yield Drawing(
+        figure, f"The fronts of seed {seed}.{_projected(view)}{instances_note}{omitted_note}"
+    )
 
 
 def _all_seeds(view: View) -> Figure:
     figure, grid = canvas.panels(view.contenders, 2.4, sharex=True, sharey=True)
-    for axes, (name, style) in zip(grid, canvas.looks(view).items(), strict=True):
+    for axes, (name, style) in zip(grid, canvas.line_styles(view).items(), strict=True):
         if found := _fronts(view, name):
             x, y = _sign(view) * np.concatenate(found)[:, :2].T
             axes.scatter(x, y, 5, style["color"], marker=style["marker"], alpha=0.45, linewidths=0)
@@ -52,18 +57,17 @@ def _all_seeds(view: View) -> Figure:
 def attainment(view: View, choice: FigureChoice) -> Iterator[Drawing]:
     if not view.has_fronts or _projected(view):
         return
-    view, some = canvas.featured(view)
-    parts, left_out = scope.first_instances(view)
+    view, omitted_note = canvas.featured(view)
+    parts, instances_note = scope.first_instances(view)
     figure, grid = canvas.panels(list(parts), 2.7, 2)
     for axes, part in zip(grid, parts.values(), strict=True):
-        for name, style in canvas.looks(part).items():
+        for name, style in canvas.line_styles(part).items():
             if found := _fronts(part, name):
                 corners = _sign(part) * median_attainment(found)
                 axes.step(*corners.T, where="post", markevery=max(1, len(corners) // 7), **style)
-    _finish(figure, view)
-    canvas.legend(figure, canvas.looks(view))
+    _finish(figure, view, legend_of=view)
     caption = "Median attainment surfaces: what at least half of an algorithm's runs reach."
-    yield Drawing(figure, caption + left_out + some)
+    yield Drawing(figure, caption + instances_note + omitted_note)
 
 
 def _fronts(view: View, name: str, seed: int | str | None = None) -> list[Floats]:
@@ -83,9 +87,9 @@ def _projected(view: View) -> str:
     return " Only the first two objectives are drawn." * more
 
 
-def _finish(figure: Figure, view: View) -> None:
+def _finish(figure: Figure, view: View, legend_of: View | None = None) -> None:
     names = view.results.instances[view.instances[0]].objectives
     across, up = names[:2] if len(names) > 1 else ("objective 1", "objective 2")
-    canvas.label_axes(figure, across.capitalize(), up.capitalize())
+    canvas.label_axes(figure, across.capitalize(), up.capitalize(), legend_of)
     for axes in figure.axes:
         canvas.few_ticks(axes.xaxis)

@@ -1,4 +1,4 @@
-"""A measure over a grid of two keys."""
+"""A heat map of a measure over a grid of two parameters."""
 
 from collections.abc import Iterator
 
@@ -11,7 +11,7 @@ from heurbench.analysis.view import View
 from heurbench.report.figures import canvas
 from heurbench.report.figures.canvas import Drawing
 from heurbench.report.tables.fronts import grid_notes
-from heurbench.report.tables.summary import headed
+from heurbench.report.tables.summary import with_headings
 from heurbench.report.wording import decimals, fixed
 from heurbench.study.presentation.choices import FigureChoice
 from heurbench.study.presentation.vocabulary import good_side, term
@@ -20,7 +20,7 @@ from heurbench.study.presentation.vocabulary import good_side, term
 def heatmap(view: View, choice: FigureChoice) -> Iterator[Drawing]:
     found = [one for one in grids(view) if len(one.points.columns) == 2]
     for one in found:
-        show = choice.show or headed([one.default_measure()])
+        show = choice.show or with_headings([one.default_measure()])
         for head, formula in show.items():
             if one.means(formula)[1]:
                 notes = " ".join(grid_notes(one, {head: formula}))
@@ -30,7 +30,7 @@ def heatmap(view: View, choice: FigureChoice) -> Iterator[Drawing]:
 
 
 def _drawn(one: Grid, head: str, formula: str) -> Figure:
-    """The better a value, the darker."""
+    """Draw one heat map, in which better values are darker."""
     table = one.pivot(one.means(formula)[0])
     values, (rows, columns) = table.to_numpy(), table.shape
     places = decimals(term(formula).unit, values.ravel().tolist())

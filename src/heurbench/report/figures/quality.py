@@ -21,8 +21,8 @@ MOST_DOTS = 60
 
 
 def boxplot(view: View, choice: FigureChoice) -> Iterator[Drawing]:
-    view, some = canvas.featured(view)
-    parts, left_out = scope.sections(view)
+    view, omitted_note = canvas.featured(view)
+    parts, instances_note = scope.sections(view)
     runs, gaps = view.results.runs, run_gaps(view.results)
     if view.vehicles_first and (pooled := scope.shared(scope.with_gaps(view))):
         extra = runs["fleet"] - runs["instance"].map(references(view.results)["fleet"])
@@ -30,7 +30,7 @@ def boxplot(view: View, choice: FigureChoice) -> Iterator[Drawing]:
             ("All runs", pooled, extra.to_numpy(), "Vehicles above the best known"),
             ("Runs with the best-known fleet", pooled, gaps, "RPD (%)"),
         ]
-        left_out = f" Runs on {counted(len(pooled.instances), 'instance')} are pooled."
+        instances_note = f" Runs on {counted(len(pooled.instances), 'instance')} are pooled."
     else:
         other = "Hypervolume" if view.has_fronts else "Cost"
         shown = [
@@ -53,11 +53,11 @@ def boxplot(view: View, choice: FigureChoice) -> Iterator[Drawing]:
     if alike:
         canvas.label_axes(figure, "RPD (%)", "")
     caption = "Results of all runs: median, quartiles, and whiskers to 1.5 times their range."
-    yield Drawing(figure, caption + scope.reference_sentence(view) + left_out + some)
+    yield Drawing(figure, caption + scope.reference_sentence(view) + instances_note + omitted_note)
 
 
 def _boxes(axes: Axes, view: View, data: pd.DataFrame) -> None:
-    colours = {name: style["color"] for name, style in canvas.looks(view).items()}
+    colours = {name: style["color"] for name, style in canvas.line_styles(view).items()}
     few = data.groupby("contender").size().max() <= MOST_DOTS
     if len(data):
         sns.boxplot(
@@ -88,7 +88,7 @@ def _boxes(axes: Axes, view: View, data: pd.DataFrame) -> None:
 
 
 def size(view: View, choice: FigureChoice) -> Iterator[Drawing]:
-    view, some = canvas.featured(view)
+    view, omitted_note = canvas.featured(view)
     sizes = view.matrix("n").max(axis="columns").dropna()
     show = choice.show or {"Mean RPD": "rpd_mean"}
     kinds = sizes.groupby(lambda name: view.results.instances[name].kind, sort=False)
@@ -107,7 +107,7 @@ def size(view: View, choice: FigureChoice) -> Iterator[Drawing]:
     for axes, ((_, head), table) in zip(grid, tables.items(), strict=True):
         n = sizes[table.index]
         for name in table:
-            style = canvas.look(view.results, name)
+            style = canvas.line_style(view.results, name)
             axes.plot(table[name].groupby(n).mean(), **style)
             if n.duplicated().any() and table.size <= 600:
                 axes.scatter(
@@ -120,20 +120,20 @@ def size(view: View, choice: FigureChoice) -> Iterator[Drawing]:
             canvas.logarithmic(axes.xaxis, n.min(), n.max())
         else:
             axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5]))
-    canvas.legend(figure, canvas.looks(view))
+    canvas.legend(figure, canvas.line_styles(view))
     caption = f"{listed(heads)} against size. Lines join the means of instances of one size."
-    yield Drawing(figure, caption + scope.reference_sentence(view) + some)
+    yield Drawing(figure, caption + scope.reference_sentence(view) + omitted_note)
 
 
 def profile(view: View, choice: FigureChoice) -> Iterator[Drawing]:
-    """Dolan and Moré's. A missing result is never within any ratio."""
+    """Draw Dolan and Moré's performance profiles. A missing result is within no ratio."""
     if (
         len(view.contenders) < 2
         or len(view.instances) < 3
         or (view.vehicles_first and not choice.show)
     ):
         return
-    shown, some = canvas.featured(view)
+    shown, omitted_note = canvas.featured(view)
     show = choice.show or {"Mean": "hypervolume" if view.has_fronts else "mean"}
     ratios = {head: _ratios(view, formula) for head, formula in show.items()}
     if not (ratios := {head: table for head, table in ratios.items() if len(table) >= 3}):
@@ -142,19 +142,18 @@ def profile(view: View, choice: FigureChoice) -> Iterator[Drawing]:
     figure, grid = canvas.panels(titles, sharey=True)
     for axes, table in zip(grid, ratios.values(), strict=True):
         end = 1 + max(1.05 * (table[shown.contenders].max(axis=None) - 1), 1e-3)
-        for name, style in canvas.looks(shown).items():
+        for name, style in canvas.line_styles(shown).items():
             steps = np.sort(table[name].dropna())
             x = np.r_[np.unique(np.r_[1, steps]), end]
             shares = steps.searchsorted(x, "right") / len(table)
             axes.step(x, shares, where="post", markevery=max(1, len(x) // 8), **style)
         axes.set_ylim(-0.03, 1.03)
-    canvas.label_axes(figure, "Ratio to the best algorithm", "Share of instances")
-    canvas.legend(figure, canvas.looks(shown))
-    yield Drawing(figure, "Performance profiles: higher and further left is better." + some)
+    canvas.label_axes(figure, "Ratio to the best algorithm", "Share of instances", legend_of=shown)
+    yield Drawing(figure, "Performance profiles: higher and further left is better." + omitted_note)
 
 
 def _ratios(view: View, formula: str) -> pd.DataFrame:
-    """On the instances whose values are all positive: others have no meaningful ratio."""
+    """Each value's ratio to the best, on the instances whose values are all positive."""
     table = view.matrix(formula)
     table = table[table.min(axis="columns") > 0]
     if good_side(formula, view.maximise) == "higher":

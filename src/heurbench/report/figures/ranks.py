@@ -13,11 +13,11 @@ from heurbench.report.wording import counted, p_phrase
 from heurbench.study.presentation.choices import FigureChoice
 
 
-def cliques(ranks: Sequence[float], reach: float) -> list[tuple[float, float]]:
-    """The longest stretches of ascending ranks whose ends are within `reach`."""
+def cliques(ranks: Sequence[float], distance: float) -> list[tuple[float, float]]:
+    """The maximal stretches of ascending ranks whose ends differ by at most `distance`."""
     found: list[tuple[float, float]] = []
     for place, low in enumerate(ranks):
-        near = [rank for rank in ranks[place:] if rank - low <= reach]
+        near = [rank for rank in ranks[place:] if rank - low <= distance]
         if len(near) > 1 and (not found or near[-1] > found[-1][1]):
             found.append((low, near[-1]))
     return found
@@ -26,7 +26,7 @@ def cliques(ranks: Sequence[float], reach: float) -> list[tuple[float, float]]:
 def critical_difference(view: View, choice: FigureChoice) -> Iterator[Drawing]:
     if len(view.contenders) < 3 or not (found := standings(view)) or found.test != "friedman":
         return
-    shown, some = canvas.featured(view)
+    shown, omitted_note = canvas.featured(view)
     ranks, last = found.ranks[found.ranks.index.isin(shown.contenders)], len(found.ranks)
     differ = found.outcome.p < found.level
     bars = cliques(ranks.tolist(), found.critical_difference if differ else last)
@@ -34,7 +34,7 @@ def critical_difference(view: View, choice: FigureChoice) -> Iterator[Drawing]:
     figure = Figure((canvas.WIDTH, 0.9 + 0.2 * (top + half)), layout="constrained")
     axes = figure.subplots()
     for place, (name, rank) in enumerate(ranks.items()):
-        left, style = place < half, canvas.look(view.results, name)
+        left, style = place < half, canvas.line_style(view.results, name)
         depth = top + (place if left else len(ranks) - 1 - place)
         edge = 1 if left else last
         style |= {"linestyle": "-", "linewidth": 0.9, "markevery": [0], "clip_on": False}
@@ -62,4 +62,4 @@ def critical_difference(view: View, choice: FigureChoice) -> Iterator[Drawing]:
         f" {p_phrase(found.outcome.p)}). A bar joins algorithms that do not differ significantly"
         f" (Nemenyi's test, level {found.level:g})."
     )
-    yield Drawing(figure, caption + some)
+    yield Drawing(figure, caption + omitted_note)

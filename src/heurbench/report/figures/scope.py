@@ -1,13 +1,9 @@
-"""Which instances share a panel."""
+"""Chooses the instances that a figure shows, and which of them share a panel."""
 
 from heurbench.analysis.measures.reference import references
 from heurbench.analysis.view import View, common
 from heurbench.report.figures.canvas import MOST_PANELS
 from heurbench.report.wording import counted
-
-
-def with_results(view: View) -> View:
-    return View(view.results, view.cells[view.values("runs - failed") > 0], view.pool)
 
 
 def with_gaps(view: View) -> View:
@@ -23,7 +19,10 @@ def shared(view: View) -> View:
 
 
 def sections(view: View) -> tuple[dict[str, View], str]:
-    """A panel for each instance if they are few; else for each group, or one for all."""
+    """Split into panels: one for each instance if they are few, else for groups and for all.
+
+    Returns the panels by title, and a sentence on any instances that are left out.
+    """
     if len(view.instances) <= MOST_PANELS:
         return dict(view.each("instance")), ""
     if not (pooled := shared(with_gaps(view))):

@@ -55,7 +55,10 @@ def solutions(view: View, choice: FigureChoice) -> Iterator[Drawing]:
 
 
 def _best(view: View) -> pd.DataFrame:
-    """A run an instance; with a front, `place` is that of its best first objective."""
+    """The best run on each instance.
+
+    For a front, `place` is the index of its point with the best first objective.
+    """
     best = [best_runs(view.runs).assign(place=None)]
     runs = view.runs[view.runs["ok"] & view.runs["cost"].isna()]
     if len(runs):

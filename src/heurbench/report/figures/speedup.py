@@ -10,7 +10,7 @@ from heurbench.analysis.measures.speedup import baseline_times, predicted_speedu
 from heurbench.analysis.view import View
 from heurbench.report.figures import canvas, scope
 from heurbench.report.figures.canvas import Drawing
-from heurbench.report.tables.speedup import PREDICTION, aimed, speedup_frame
+from heurbench.report.tables.speedup import PREDICTION, speedup_frame, with_target
 from heurbench.study.presentation.choices import FigureChoice
 
 IDEAL: dict[str, Any] = {"color": "#777777", "linewidth": 0.8}
@@ -19,34 +19,38 @@ PREDICTED: dict[str, Any] = {"linestyle": ":", "marker": ""}
 
 
 def speedup(view: View, choice: FigureChoice) -> Iterator[Drawing]:
-    view = aimed(view)
+    view = with_target(view)
     if not view or not view.values("speedup").notna().any():
         return
     view = view.where("algorithm", view.cells["algorithm"].unique()[: canvas.FEATURED])
-    parts, left_out = scope.first_instances(view)
+    parts, instances_note = scope.first_instances(view)
     first = view.cells.drop_duplicates("algorithm").set_index("algorithm")["contender"]
-    looks = {a: canvas.look(view.results, name, linestyle="-") for a, name in first.items()}
+    styles = {a: canvas.line_style(view.results, name, linestyle="-") for a, name in first.items()}
     figure, grid = canvas.panels(list(parts), 2.6, 2)
     for axes, part in zip(grid, parts.values(), strict=True):
-        most = max(_curve(axes, one, looks[label]) for label, one in part.each("algorithm"))
+        most = max(_curve(axes, one, styles[label]) for label, one in part.each("algorithm"))
         axes.plot([1, most], [1, most], **IDEAL)
         axes.set_xscale("log", base=2)
         axes.set_yscale("log", base=2)
         canvas.plain_numbers(axes.xaxis)
         canvas.plain_numbers(axes.yaxis)
     canvas.label_axes(figure, "Processes", "Speedup")
-    canvas.legend(figure, looks | {"prediction": IDEAL | PREDICTED, "ideal": IDEAL})
+    canvas.legend(figure, styles | {"prediction": IDEAL | PREDICTED, "ideal": IDEAL})
     missed = (view.values("reached") < view.values("runs")).any()
     hollow = " A hollow marker: some runs missed the target, and are not in the mean." * bool(
         missed
     )
     yield Drawing(
-        figure, f"Speedup to the target, with 95% intervals. {PREDICTION}{hollow}{left_out}"
+        figure, f"Speedup to the target, with 95% intervals. {PREDICTION}{hollow}{instances_note}"
     )
 
 
 def _curve(axes: Axes, view: View, style: dict[str, Any]) -> int:
-    """Returns the most processes that it drew. The prediction ends where the sample does."""
+    """Draw one algorithm's measured and predicted speedups. Returns the most processes drawn.
+
+    The prediction ends at the number of timed single-process runs, or at the most processes that
+    were run if that is larger.
+    """
     frame = speedup_frame(view)
     x, y, most = frame["processes"], frame["speedup"], max(2, int(frame["processes"].max()))
     axes.plot(x, y, **style)

@@ -1,4 +1,4 @@
-"""A frame as CSV, in which no label is a formula to a spreadsheet."""
+"""Writes a data frame as CSV, in which a spreadsheet takes no label for a formula."""
 
 import re
 from typing import Any
@@ -16,7 +16,7 @@ def csv_text(frame: pd.DataFrame) -> str:
 
 
 def as_text(value: Any) -> Any:
-    """Spreadsheets take what follows an apostrophe as text."""
+    """Put an apostrophe before text that looks like a formula, so that it is read as text."""
     if isinstance(value, str) and _FORMULA.match(value) and not _HARMLESS.fullmatch(value):
         return "'" + value
     return value

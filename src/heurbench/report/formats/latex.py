@@ -2,15 +2,15 @@
 
 from heurbench.report.formats import latex_fit as fit
 from heurbench.report.formats.latex_text import escape
-from heurbench.report.sheet import Cell, Sheet, spans
+from heurbench.report.sheet import ReportEntry, ReportSheet, spans
 
 PREAMBLE = "% Needs \\usepackage{booktabs,longtable}\n"
 MOST_LINES_IN_FLOAT = 32
 MOST_FLOATS = 12
-"""LaTeX can hold back only so many."""
+"""With more parts than this, none is a float: LaTeX can queue only a limited number."""
 
 
-def latex(name: str, sheets: list[Sheet]) -> str:
+def latex(name: str, sheets: list[ReportSheet]) -> str:
     parts = [part for sheet in sheets for part in fit.parts(sheet)]
     return PREAMBLE + "\n".join(
         _table(part, f"{name}:{number}" if number > 1 else name, len(parts) <= MOST_FLOATS)
@@ -18,7 +18,7 @@ def latex(name: str, sheets: list[Sheet]) -> str:
     )
 
 
-def _table(sheet: Sheet, label: str, may_float: bool) -> str:
+def _table(sheet: ReportSheet, label: str, may_float: bool) -> str:
     font, lengths = fit.setting(sheet)
     setup = rf"\{font}\setlength{{\tabcolsep}}{{{fit.padding(lengths, font)}pt}}"
     caption = rf"\caption{{{_breakable(sheet.caption)}}}\label{{tab:{label}}}"
@@ -28,17 +28,41 @@ def _table(sheet: Sheet, label: str, may_float: bool) -> str:
     words = _breakable(" ".join(sheet.notes))
     notes = [rf"{{\scriptsize\raggedright {words}\par}}"] if words else []
     if may_float and _height(sheet, lengths) <= MOST_LINES_IN_FLOAT:
-        lines = [r"\begin{table}[htbp]", r"\centering", caption, r"\smallskip", setup]
-        lines += [rf"\begin{{tabular}}{{{columns}}}", *head, *body, r"\bottomrule"]
-        lines += [r"\end{tabular}\par\smallskip", *notes, r"\end{table}"]
+        lines = [
+            r"\begin{table}[htbp]",
+            r"\centering",
+            caption,
+            r"\smallskip",
+            setup,
+            rf"\begin{{tabular}}{{{columns}}}",
+            *head,
+            *body,
+            r"\bottomrule",
+            r"\end{tabular}\par\smallskip",
+            *notes,
+            r"\end{table}",
+        ]
     else:
-        lines = [r"\begingroup" + setup, rf"\begin{{longtable}}{{{columns}}}", caption + r" \\"]
-        lines += [*head, r"\endfirsthead", r"\caption[]{continued} \\", *head, r"\endhead"]
-        lines += [r"\bottomrule", r"\endfoot", *body, r"\end{longtable}", *notes, r"\endgroup"]
+        lines = [
+            r"\begingroup" + setup,
+            rf"\begin{{longtable}}{{{columns}}}",
+            caption + r" \\",
+            *head,
+            r"\endfirsthead",
+            r"\caption[]{continued} \\",
+            *head,
+            r"\endhead",
+            r"\bottomrule",
+            r"\endfoot",
+            *body,
+            r"\end{longtable}",
+            *notes,
+            r"\endgroup",
+        ]
     return "\n".join(lines) + "\n"
 
 
-def _height(sheet: Sheet, lengths: list[float]) -> int:
+def _height(sheet: ReportSheet, lengths: list[float]) -> int:
     wrapped = [place for place, column in enumerate(sheet.columns) if column.align == "wrap"]
     return sum(
         max((len(fit.lines_of(row[place].text, lengths[place])) for place in wrapped), default=1)
@@ -46,7 +70,7 @@ def _height(sheet: Sheet, lengths: list[float]) -> int:
     )
 
 
-def _columns(sheet: Sheet, lengths: list[float], font: str) -> str:
+def _columns(sheet: ReportSheet, lengths: list[float], font: str) -> str:
     letters = [
         rf"p{{{length * fit.FONTS[font] / fit.TEXT_WIDTH - 0.0005:.3f}\linewidth}}"
         if column.align == "wrap"
@@ -56,7 +80,7 @@ def _columns(sheet: Sheet, lengths: list[float], font: str) -> str:
     return "@{}" + "".join(letters) + "@{}"
 
 
-def _head(sheet: Sheet, lengths: list[float]) -> list[str]:
+def _head(sheet: ReportSheet, lengths: list[float]) -> list[str]:
     lines, groups, rules, start = [r"\toprule"], [], [], 0
     for group, count in spans(sheet.columns):
         text = _stacked(group, fit.room(lengths[start : start + count]), "c")
@@ -73,31 +97,32 @@ def _head(sheet: Sheet, lengths: list[float]) -> list[str]:
 
 
 def _stacked(text: str, room: float, side: str) -> str:
+    """Set a heading on several lines if it is longer than `room`."""
     lines = r"\\".join(map(escape, found := fit.lines_of(text, room)))
     return (
         rf"\begin{{tabular}}[b]{{@{{}}{side}@{{}}}}{lines}\end{{tabular}}" if found[1:] else lines
     )
 
 
-def _row(sheet: Sheet, row: list[Cell]) -> str:
+def _row(sheet: ReportSheet, row: list[ReportEntry]) -> str:
     texts = []
-    for column, cell in zip(sheet.columns, row, strict=True):
+    for column, entry in zip(sheet.columns, row, strict=True):
         text = (
-            rf"\raggedright {_breakable(cell.text)}"
+            rf"\raggedright {_breakable(entry.text)}"
             if column.align == "wrap"
-            else escape(cell.text)
+            else escape(entry.text)
         )
-        if cell.value is not None and text.startswith("-"):
+        if entry.value is not None and text.startswith("-"):
             text = "$-$" + text[1:]
-        mark = rf"\textsuperscript{{{escape(cell.mark)}}}" if cell.mark else ""
-        mark = rf"\rlap{{{mark}}}" if len(cell.mark) == 1 else mark  # so that digits stay in line
-        texts.append((rf"\textbf{{{text}}}" if cell.bold else text) + mark)
+        mark = rf"\textsuperscript{{{escape(entry.mark)}}}" if entry.mark else ""
+        mark = rf"\rlap{{{mark}}}" if len(entry.mark) == 1 else mark  # so that digits stay in line
+        texts.append((rf"\textbf{{{text}}}" if entry.bold else text) + mark)
     end = r" \tabularnewline" if sheet.columns[-1].align == "wrap" else r" \\"
     return " & ".join(texts) + end
 
 
 def _breakable(text: str) -> str:
-    """Labels have no blanks to break at."""
+    """Escape text, and allow line breaks inside long labels, which have no spaces."""
     words = (
         fit.pieces(word) if fit.length(word) > fit.LEAST_WRAPPED else [word]
         for word in text.split()

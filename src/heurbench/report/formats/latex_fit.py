@@ -4,10 +4,10 @@ import re
 from dataclasses import replace
 from itertools import accumulate
 
-from heurbench.report.sheet import Sheet, spans
+from heurbench.report.sheet import ReportSheet, spans
 
 TEXT_WIDTH = 345
-"""In points: the standard article's, which is narrower than most journals'."""
+"""The text width in points of LaTeX's article class, which is narrower than most journals'."""
 PADDING = 3
 FONTS = {"small": 4.65, "footnotesize": 4.3, "scriptsize": 4.0}
 """A digit's width in each size, largest first. All lengths here are in digits' widths."""
@@ -17,7 +17,7 @@ _GAP = 2 * PADDING / FONTS["small"]
 
 
 def length(text: str, bold: bool = False) -> float:
-    """Erring on the wide side."""
+    """Estimate the width of a text in digit widths, erring on the wide side."""
 
     def width(sign: str) -> float:
         if sign in " .,:;'!|[]il":
@@ -33,7 +33,7 @@ def length(text: str, bold: bool = False) -> float:
 
 
 def pieces(text: str) -> list[str]:
-    """Cut where a heading may break. A piece ends with its blank, if it has one."""
+    """Split a text where a line may break. Each piece keeps its trailing space."""
     cut = re.split(r"(?<=[ ,])(?!s$)|(?=\[)|(?<=[a-z]{3}[_-])(?=[a-z]{3})", text)
     return [piece[start : start + 24] for piece in cut for start in range(0, len(piece), 24)]
 
@@ -47,8 +47,8 @@ def lines_of(text: str, room: float) -> list[str]:
     return [line.rstrip() for line in lines]
 
 
-def lengths(sheet: Sheet, tight: bool) -> list[float]:
-    """Each column's. If `tight`, headings break into lines rather than widen their columns."""
+def lengths(sheet: ReportSheet, tight: bool) -> list[float]:
+    """Each column's width. If `tight`, headings break into lines instead of widening it."""
 
     def heading(text: str) -> float:
         least = max((length(piece.rstrip()) for piece in pieces(text)), default=0)
@@ -56,12 +56,14 @@ def lengths(sheet: Sheet, tight: bool) -> list[float]:
 
     found = []
     for place, column in enumerate(sheet.columns):
-        cells = {
+        entries = {
             (c.text, c.bold, c.mark) for row in sheet.rows + sheet.totals for c in [row[place]]
         }
-        longest = max((length(t, b) + 1.2 * len(m) * (len(m) > 1) for t, b, m in cells), default=0)
+        longest = max(
+            (length(t, b) + 1.2 * len(m) * (len(m) > 1) for t, b, m in entries), default=0
+        )
         if column.align == "wrap":
-            words = {piece for text, _, _ in cells for piece in pieces(text)}
+            words = {piece for text, _, _ in entries for piece in pieces(text)}
             longest = max([min(longest, LEAST_WRAPPED), *map(length, words)])
         found.append(max(longest, heading(column.heading)))
     start = 0
@@ -72,23 +74,26 @@ def lengths(sheet: Sheet, tight: bool) -> list[float]:
 
 
 def room(columns: list[float]) -> float:
-    """What a heading over these columns has."""
+    """The width available to a heading that spans these columns."""
     return sum(columns) + (len(columns) - 1) * _GAP
 
 
 def width(columns: list[float], font: str) -> float:
-    """In points."""
+    """The width in points of a table with these columns."""
     return sum(columns) * FONTS[font] + 2 * PADDING * (len(columns) - 1)
 
 
 def padding(columns: list[float], font: str) -> int:
-    """Up to LaTeX's usual 6 points, where there is room."""
+    """The padding of columns in points: up to LaTeX's usual 6, where there is room."""
     spare = max(0, TEXT_WIDTH - width(columns, font))
     return min(6, PADDING + int(spare / (2 * len(columns))))
 
 
-def setting(sheet: Sheet) -> tuple[str, list[float]]:
-    """The largest font that fits, and each column's length. Sentences get what is left."""
+def setting(sheet: ReportSheet) -> tuple[str, list[float]]:
+    """Choose the largest font that fits, and each column's width.
+
+    Columns of wrapped text share the width that is left.
+    """
     wanted = {
         place: min(70, max((length(row[place].text) for row in sheet.rows), default=0))
         for place, column in enumerate(sheet.columns)
@@ -104,10 +109,13 @@ def setting(sheet: Sheet) -> tuple[str, list[float]]:
     return font, [one + share * lacking.get(place, 0) for place, one in enumerate(columns)]
 
 
-def parts(sheet: Sheet) -> list[Sheet]:
-    """As few as fit, of like width, cut between groups where that can be done."""
+def parts(sheet: ReportSheet) -> list[ReportSheet]:
+    """Split a sheet into as few parts as fit the page.
+
+    The parts have similar widths, and are cut between groups of columns where possible.
+    """
     sheet = _wrapping_long_names(sheet)
-    columns, stub = lengths(sheet, True), list(range(sheet.stub))
+    columns, label_columns = lengths(sheet, True), list(range(sheet.label_columns))
     chunks = _chunks(sheet, columns, TEXT_WIDTH)
     if len(chunks) == 1:
         return [sheet]
@@ -115,21 +123,25 @@ def parts(sheet: Sheet) -> list[Sheet]:
     chunks = next((even for even in narrower if len(even) == len(chunks)), chunks)
     return [
         replace(
-            sheet,
+            sheet.with_columns(label_columns + chunk),
             caption=f"{sheet.caption} (part {number} of {len(chunks)})",
-            columns=[sheet.columns[place] for place in stub + chunk],
-            rows=[[row[place] for place in stub + chunk] for row in sheet.rows],
-            totals=[[row[place] for place in stub + chunk] for row in sheet.totals],
         )
         for number, chunk in enumerate(chunks, 1)
     ]
 
 
-def _chunks(sheet: Sheet, columns: list[float], limit: float) -> list[list[int]]:
+def _chunks(sheet: ReportSheet, columns: list[float], limit: float) -> list[list[int]]:
     def fits(places: list[int], points: float) -> bool:
-        return width(columns[: sheet.stub] + [columns[k] for k in places], "scriptsize") <= points
+        return (
+            width(columns[: sheet.label_columns] + [columns[k] for k in places], "scriptsize")
+            <= points
+        )
 
-    ends = list(accumulate((n for _, n in spans(sheet.columns[sheet.stub :])), initial=sheet.stub))
+    ends = list(
+        accumulate(
+            (n for _, n in spans(sheet.columns[sheet.label_columns :])), initial=sheet.label_columns
+        )
+    )
     chunks: list[list[int]] = [[]]
     for group in (list(places) for places in map(range, ends, ends[1:])):
         for piece in [group] if fits(group, TEXT_WIDTH) else [[place] for place in group]:
@@ -139,7 +151,7 @@ def _chunks(sheet: Sheet, columns: list[float], limit: float) -> list[list[int]]
     return chunks
 
 
-def _wrapping_long_names(sheet: Sheet) -> Sheet:
+def _wrapping_long_names(sheet: ReportSheet) -> ReportSheet:
     texts = ({row[k].text for row in sheet.rows + sheet.totals} for k in range(len(sheet.columns)))
     columns = [
         replace(column, align="wrap") if max(map(length, own), default=0) > LONGEST_NAME else column

@@ -1,4 +1,4 @@
-"""Any text as ASCII that pdflatex prints as that text, with no package."""
+"""Escapes any text as ASCII that pdflatex prints correctly without extra packages."""
 
 import re
 import unicodedata
@@ -7,15 +7,43 @@ _GREEK = {
     letter: unicodedata.name(letter).split()[-1].replace("LAMDA", "LAMBDA").title()
     for letter in "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ"
 }
-_MATH = {"−": "-", "×": r"\times", "±": r"\pm", "≤": r"\leq", "≥": r"\geq", "≈": r"\approx"}
-_MATH |= {"†": r"\dagger", "‡": r"\ddagger", "·": r"\cdot", "→": r"\to", "∞": r"\infty"}
-_MATH |= {"µ": r"\mu"} | {
-    letter: "\\" + (name.lower() if letter.islower() else name) for letter, name in _GREEK.items()
+_MATH = {
+    "−": "-",
+    "×": r"\times",
+    "±": r"\pm",
+    "≤": r"\leq",
+    "≥": r"\geq",
+    "≈": r"\approx",
+    "†": r"\dagger",
+    "‡": r"\ddagger",
+    "·": r"\cdot",
+    "→": r"\to",
+    "∞": r"\infty",
+    "µ": r"\mu",
+} | {letter: "\\" + (name.lower() if letter.islower() else name) for letter, name in _GREEK.items()}
+_WORDS = {
+    "\\": "textbackslash",
+    "~": "textasciitilde",
+    "^": "textasciicircum",
+    "|": "textbar",
+    "<": "textless",
+    ">": "textgreater",
+    "`": "textasciigrave",
+    "§": "S",
+    "…": "dots",
+    "ł": "l",
+    "Ł": "L",
+    "ø": "o",
+    "Ø": "O",
+    "ß": "ss",
+    "æ": "ae",
+    "Æ": "AE",
+    "œ": "oe",
+    "–": "textendash",
+    "—": "textemdash",
+    "ı": "i",
+    "®": "textregistered",
 }
-_WORDS = {"\\": "textbackslash", "~": "textasciitilde", "^": "textasciicircum", "|": "textbar"}
-_WORDS |= {"<": "textless", ">": "textgreater", "`": "textasciigrave", "§": "S", "…": "dots"}
-_WORDS |= {"ł": "l", "Ł": "L", "ø": "o", "Ø": "O", "ß": "ss", "æ": "ae", "Æ": "AE", "œ": "oe"}
-_WORDS |= {"–": "textendash", "—": "textemdash", "ı": "i", "®": "textregistered"}
 _WRITTEN = (
     {sign: f"\\{sign}" for sign in "#$%&_{}"}
     | {sign: f"\\{word}{{}}" for sign, word in _WORDS.items()}
@@ -33,7 +61,7 @@ _ACCENTS = dict(
 
 
 def escape(text: str) -> str:
-    """A character that has no macro is written as its code, [U+4E2D]."""
+    """Escape text for LaTeX. A character that has no macro is written as its code: [U+4E2D]."""
     written = "".join(map(_character, unicodedata.normalize("NFC", " ".join(text.split()))))
     return re.sub(r"-(?=-)", "-{}", written)
 

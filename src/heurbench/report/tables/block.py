@@ -1,4 +1,4 @@
-"""The cells of one measure under one budget: rounded, the best in bold, with means."""
+"""The table entries of one measure under one budget: rounded, the best in bold, with means."""
 
 from dataclasses import dataclass
 
@@ -10,34 +10,36 @@ from heurbench.analysis.published.measured import FLEET_OF
 from heurbench.analysis.results import Floats
 from heurbench.analysis.view import View, common
 from heurbench.common.formulas import evaluate
-from heurbench.report.sheet import MISSING, Cell
+from heurbench.report.sheet import MISSING, ReportEntry
 from heurbench.report.wording import decimals, fixed
 from heurbench.study.presentation.vocabulary import TERMS, good_side, term
 
 QUOTED = " (quoted)"
 SCALED = ("hypervolume",)
-"""Measures whose mean over instances says nothing."""
+"""Measures whose scale depends on the instance, so that a mean over instances is meaningless."""
 
 
 @dataclass
 class Block:
-    rows: dict[str, dict[str, Cell]]
+    rows: dict[str, dict[str, ReportEntry]]
     """By instance, then by contender."""
-    totals: dict[str, dict[str, Cell]]
+    totals: dict[str, dict[str, ReportEntry]]
     """By the name of a mean, then by contender."""
     covered: dict[str, int]
     """How many instances each mean is over."""
 
 
 def means_wanted(view: View) -> dict[str, list[str]]:
+    """The rows of means below a table: each row's label, and the instances that it covers."""
     groups = {f"Mean, {name}": members for name, members in view.groups().items()}
     return groups | {"Mean": view.instances} if len(view.instances) > 1 else {}
 
 
 def block(view: View, formula: str, quoted: bool = False, alone: bool = False) -> Block:
-    """Means are over the instances on which all of our contenders have a value.
+    """Format a measure for each instance and contender, with means and any quoted results.
 
-    A time is bold only if it is shown `alone`: under a time budget the least is mere noise.
+    Means are over the instances on which all of our contenders have a value. A time is bold only if
+    it is shown `alone`: under a time budget, which is least is mere noise.
     """
     ours = view.matrix(formula)
     shared, unit = common(ours).index, term(formula).unit
@@ -61,7 +63,7 @@ def block(view: View, formula: str, quoted: bool = False, alone: bool = False) -
         kinds = {view.results.instances[name].kind for name in members}
         over = shared.intersection(members)
         if formula in SCALED or (unit == "cost" and len(kinds) > 1):
-            found.totals[label] = {name: Cell("") for name in values}
+            found.totals[label] = {name: ReportEntry("") for name in values}
             continue
         means = values.loc[over].mean(skipna=False), fleets.loc[over].mean(skipna=False)
         found.totals[label] = _row(
@@ -78,25 +80,25 @@ def _row(
     fleet_places: int | None,
     sign: int,
     rivals: pd.Index,
-) -> dict[str, Cell]:
-    """All that look equal to the best are bold."""
-    cells, keys = {}, {}
+) -> dict[str, ReportEntry]:
+    """Format one row. All entries that equal the best after rounding are bold."""
+    entries, keys = {}, {}
     for name, value, fleet in zip(values.index, values.tolist(), fleets.tolist(), strict=True):
         if np.isnan(value):
-            cells[name] = Cell(MISSING)
+            entries[name] = ReportEntry(MISSING)
             continue
         prefix = "" if fleet_places is None else f"{fixed(fleet, fleet_places)}/"
-        cells[name] = Cell(prefix + fixed(value, places), value)
+        entries[name] = ReportEntry(prefix + fixed(value, places), value)
         if not np.isnan(fleet) and name in rivals:
             keys[name] = round(fleet, 2), sign * round(value, places)
     best = min(keys.values(), default=None)
     for name, key in keys.items():
-        cells[name].bold = bool(sign) and len(rivals) > 1 and key == best
-    return cells
+        entries[name].bold = bool(sign) and len(rivals) > 1 and key == best
+    return entries
 
 
 def _beside_quoted(view: View, formula: str) -> pd.DataFrame:
-    """Our values, then published ones of the same measure."""
+    """Our values of a measure, followed by a column for each algorithm with quoted results."""
     published: dict[str, dict[str, dict[str, float]]] = {}
     for one in view.results.choices.quoted:
         published.setdefault(one.algorithm + QUOTED, {})[one.instance] = one.values
@@ -108,7 +110,7 @@ def _beside_quoted(view: View, formula: str) -> pd.DataFrame:
 
 
 def _quoted(view: View, formula: str, rows: dict[str, dict[str, float]]) -> Floats:
-    """RPD is computed as for our own results."""
+    """Evaluate a formula on quoted results. Their RPD is computed in the same way as ours."""
     known = references(view.results).loc[view.instances]
     frame = pd.DataFrame.from_dict(rows, orient="index", dtype=float)
     frame = frame.reindex(index=known.index, columns=list(TERMS))

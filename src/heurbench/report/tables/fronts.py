@@ -7,27 +7,26 @@ from heurbench.analysis.measures.fronts import reference_point_text
 from heurbench.analysis.measures.grids import Grid, grids
 from heurbench.analysis.measures.reference import references
 from heurbench.analysis.view import View
-from heurbench.report.sheet import Cell, Column, Sheet
-from heurbench.report.tables.layout import listing
+from heurbench.report.sheet import ReportColumn, ReportEntry, ReportSheet
+from heurbench.report.tables.layout import ReportTable, caption, listing
 from heurbench.report.tables.notes import Show, gap_note, hypervolume_note, pool_note
-from heurbench.report.tables.summary import headed
-from heurbench.report.tables.table import Table, caption
-from heurbench.report.wording import counted, decimals, fixed
+from heurbench.report.tables.summary import with_headings
+from heurbench.report.wording import counted, decimals, number_entry
 from heurbench.study.presentation.choices import TableChoice
 from heurbench.study.presentation.vocabulary import good_side, is_pooled, term
 
 COLUMNS = ["obtained", "non_dominated", "ratio", "hypervolume", "iterations", "cpu_seconds"]
 
 
-def fronts(view: View, choice: TableChoice) -> Table | None:
-    """A sheet a pool. Algorithms that are in none are counted among all."""
+def fronts(view: View, choice: TableChoice) -> ReportTable | None:
+    """Make a sheet for each pool. Algorithms in no pool are compared with all algorithms."""
     view, pools = view.where("instance", view.results.with_fronts), view.results.choices.pools
     parts = [view.pooled()]
     if pools and not (choice.pool or choice.algorithms):
         pooled = {label for labels in pools.values() for label in labels}
         rest = view.where("algorithm", set(view.cells["algorithm"]) - pooled)
         parts = [*map(view.in_pool, pools), rest]
-    show, frames, sheets = choice.show or headed(COLUMNS), [], []
+    show, frames, sheets = choice.show or with_headings(COLUMNS), [], []
     for part in filter(None, parts):
         points = {name: reference_point_text(view.results, name) for name in part.instances}
         frame = part.frame(dict.fromkeys([*COLUMNS, *show.values()]))
@@ -35,10 +34,10 @@ def fronts(view: View, choice: TableChoice) -> Table | None:
         for _, budget in part.each("budget"):
             pool = f"pool {part.pool}" if part.pool and not choice.title else ""
             sheets.append(listing(budget, show, caption(choice, "Fronts", budget, pool, "means")))
-    return Table(pd.concat(frames), sheets) if sheets else None
+    return ReportTable(pd.concat(frames), sheets) if sheets else None
 
 
-def grid(view: View, choice: TableChoice) -> Table | None:
+def grid(view: View, choice: TableChoice) -> ReportTable | None:
     frames, sheets = [], []
     for one in grids(view):
         show = choice.show or _default_show(one)
@@ -50,20 +49,20 @@ def grid(view: View, choice: TableChoice) -> Table | None:
             sheets.append(_one_key(one, show, title))
         else:
             sheets += [_pivot(one, formula, f"{title}: {head}") for head, formula in show.items()]
-    return Table(pd.concat(frames), sheets) if sheets else None
+    return ReportTable(pd.concat(frames), sheets) if sheets else None
 
 
 def _default_show(one: Grid) -> Show:
     first = one.default_measure()
     if len(one.points.columns) > 1:
-        return headed([first])
+        return with_headings([first])
     if one.view.has_fronts:
-        return headed(["iterations", "obtained", first, "cpu_seconds"])
+        return with_headings(["iterations", "obtained", first, "cpu_seconds"])
     second = {"rpd_mean": "rpd_min", "mean": "best", "vehicles_mean": "mean"}[first]
-    return headed([first, second, "cpu_seconds"])
+    return with_headings([first, second, "cpu_seconds"])
 
 
-def _cells(one: Grid, formula: str, values: np.ndarray) -> list[Cell]:
+def _entries(one: Grid, formula: str, values: np.ndarray) -> list[ReportEntry]:
     places = decimals(term(formula).unit, values.tolist())
     sign = {"lower": 1, "higher": -1, "neither": 0}[good_side(formula, one.view.maximise)]
     if one.view.vehicles_first and term(formula).unit == "cost":
@@ -71,30 +70,37 @@ def _cells(one: Grid, formula: str, values: np.ndarray) -> list[Cell]:
     keys = [sign * round(value, places) for value in values.tolist()]
     best = min((key for key in keys if key == key), default=None)
     return [
-        Cell(fixed(value, places), value if value == value else None, bool(sign) and key == best)
+        number_entry(value, places, bool(sign) and key == best)
         for value, key in zip(values.tolist(), keys, strict=True)
     ]
 
 
-def _one_key(one: Grid, show: Show, title: str) -> Sheet:
+def _one_key(one: Grid, show: Show, title: str) -> ReportSheet:
     key = one.points.columns[0]
-    columns = [_cells(one, formula, one.means(formula)[0].to_numpy()) for formula in show.values()]
-    rows = [[Cell(value), *cells] for value, *cells in zip(one.points[key], *columns, strict=True)]
-    headings = [Column(key), *(Column(heading) for heading in show)]
-    return Sheet(title, headings, rows, notes=grid_notes(one, show))
-
-
-def _pivot(one: Grid, formula: str, title: str) -> Sheet:
-    table = one.pivot(one.means(formula)[0])
-    cells, width = _cells(one, formula, table.to_numpy().ravel()), len(table.columns)
+    columns = [
+        _entries(one, formula, one.means(formula)[0].to_numpy()) for formula in show.values()
+    ]
     rows = [
-        [*map(Cell, key), *cells[place * width : (place + 1) * width]]
+        [ReportEntry(value), *entries]
+        for value, *entries in zip(one.points[key], *columns, strict=True)
+    ]
+    headings = [ReportColumn(key), *(ReportColumn(heading) for heading in show)]
+    return ReportSheet(title, headings, rows, notes=grid_notes(one, show))
+
+
+def _pivot(one: Grid, formula: str, title: str) -> ReportSheet:
+    table = one.pivot(one.means(formula)[0])
+    entries, width = _entries(one, formula, table.to_numpy().ravel()), len(table.columns)
+    rows = [
+        [*map(ReportEntry, key), *entries[place * width : (place + 1) * width]]
         for place, key in enumerate(table.index)
     ]
-    columns = [Column(key) for key in table.index.names]
-    columns += [Column(value, table.columns.name) for value in table.columns]
+    columns = [
+        *(ReportColumn(key) for key in table.index.names),
+        *(ReportColumn(value, table.columns.name) for value in table.columns),
+    ]
     notes = grid_notes(one, {"": formula})
-    return Sheet(title, columns, rows, notes=notes, stub=table.index.nlevels)
+    return ReportSheet(title, columns, rows, notes=notes, label_columns=table.index.nlevels)
 
 
 def grid_notes(one: Grid, show: Show) -> list[str]:

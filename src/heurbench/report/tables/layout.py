@@ -1,14 +1,17 @@
-"""Blocks of cells arranged as a sheet."""
+"""What every table consists of, and the two usual arrangements of measures in a sheet."""
 
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
+
+import pandas as pd
 
 from heurbench.analysis.measures.reference import references
 from heurbench.analysis.view import View
-from heurbench.report.sheet import MISSING, Cell, Column, Sheet
+from heurbench.report.sheet import MISSING, ReportColumn, ReportEntry, ReportSheet
 from heurbench.report.tables.block import QUOTED, Block, block, means_wanted
-from heurbench.report.tables.notes import FAULTY, FEWER, OWN, Show, sheet_notes
+from heurbench.report.tables.notes import FAULTY, FEWER, OWN_BEST, Show, sheet_notes
 from heurbench.report.wording import decimals, fixed
+from heurbench.study.presentation.choices import Choice
 from heurbench.study.presentation.vocabulary import term
 
 MOST_ACROSS = 12
@@ -16,7 +19,23 @@ MOST_MEASURES_ACROSS = 10
 Marks = Mapping[tuple[str, str], str]
 
 
-def pivot(view: View, show: Show, caption: str, marks: Marks | None = None) -> Sheet:
+@dataclass
+class ReportTable:
+    """A table of the study: its data, and the sheets that present it to readers."""
+
+    frame: pd.DataFrame
+    """The data that the CSV file holds."""
+    sheets: list[ReportSheet]
+
+
+def caption(choice: Choice, default: str, view: View, *details: str) -> str:
+    """The study's title or the default, with details, and the budget if the study has several."""
+    several = view.results.cells["budget"].nunique() > 1 and len(view.budgets) == 1
+    budget = f"budget {view.budgets[0]}" if several else ""
+    return ", ".join(filter(None, [choice.title or default, *details, budget]))
+
+
+def pivot(view: View, show: Show, title: str, marks: Marks | None = None) -> ReportSheet:
     """Instances down and algorithms across; the other way round if algorithms are too many.
 
     `marks` go on the first mean that is shown, by instance and contender.
@@ -32,27 +51,43 @@ def pivot(view: View, show: Show, caption: str, marks: Marks | None = None) -> S
         for heading, one in blocks.items()
         if name in view.contenders or any(row[name].value is not None for row in one.rows.values())
     ]
-    if turned(view):
+    if is_transposed(view):
         sheet = _algorithms_down(view, blocks, labels, known)
     else:
-        lead = [Column("Instance", align="left"), *([Column("Best known")] if known else [])]
-        across = [Column(h, name) if len(show) > 1 else Column(name) for name, h in pairs]
+        lead = [
+            ReportColumn("Instance", align="left"),
+            *([ReportColumn("Best known")] if known else []),
+        ]
+        across = [
+            ReportColumn(h, name) if len(show) > 1 else ReportColumn(name) for name, h in pairs
+        ]
         rows = [
-            [Cell(i), *([known[i]] if known else []), *(blocks[h].rows[i][c] for c, h in pairs)]
+            [
+                ReportEntry(i),
+                *([known[i]] if known else []),
+                *(blocks[h].rows[i][c] for c, h in pairs),
+            ]
             for i in view.instances
         ]
         totals = [
-            [label, *([Cell("")] if known else []), *(blocks[h].totals[key][c] for c, h in pairs)]
+            [
+                label,
+                *([ReportEntry("")] if known else []),
+                *(blocks[h].totals[key][c] for c, h in pairs),
+            ]
             for key, label in labels.items()
         ]
-        sheet = Sheet("", lead + across, rows, totals, stub=len(lead))
-    sheet.caption = caption if len(show) > 1 else f"{caption}: {next(iter(show))}"
+        sheet = ReportSheet("", lead + across, rows, totals, label_columns=len(lead))
+    sheet.caption = title if len(show) > 1 else f"{title}: {next(iter(show))}"
     sheet.notes = sheet_notes(view, show, sheet, any(name.endswith(QUOTED) for name, _ in pairs))
     return sheet
 
 
-def listing(view: View, show: Show, caption: str) -> Sheet:
-    """Algorithms down and measures across; instances across too if that fits, else down."""
+def listing(view: View, show: Show, title: str) -> ReportSheet:
+    """A row for each algorithm and a column for each measure.
+
+    Instances are set side by side if they fit, and below one another if not.
+    """
     blocks, several = _blocks(view, show), len(view.instances) > 1
     if (
         several
@@ -60,26 +95,36 @@ def listing(view: View, show: Show, caption: str) -> Sheet:
         and len(view.contenders) > 1
     ):
         sheet = _algorithms_down(view, blocks, {}, {})
-        caption += "" if len(show) > 1 else f": {next(iter(show))}"
-        return replace(sheet, caption=caption, notes=sheet_notes(view, show, sheet, False))
+        title += "" if len(show) > 1 else f": {next(iter(show))}"
+        return replace(sheet, caption=title, notes=sheet_notes(view, show, sheet, False))
     labels, here = _total_labels(view, blocks), view.cells[["instance", "contender"]]
     rows = [
-        [*[Cell(i)] * several, Cell(name), *(one.rows[i][name] for one in blocks.values())]
+        [
+            *[ReportEntry(i)] * several,
+            ReportEntry(name),
+            *(one.rows[i][name] for one in blocks.values()),
+        ]
         for i, name in here.itertuples(index=False)
     ]
     totals = [
-        [label, Cell(name), *(one.totals[key][name] for one in blocks.values())]
+        [label, ReportEntry(name), *(one.totals[key][name] for one in blocks.values())]
         for key, label in list(labels.items())[-1:]  # means by group would double its length
         for name in view.contenders
     ]
-    lead = [*[Column("Instance", align="left")] * several, Column("Algorithm", align="left")]
-    caption += "" if several else f", on {view.instances[0]}"
-    sheet = Sheet(caption, lead + [Column(h) for h in show], rows, totals, stub=len(lead))
+    lead = [
+        *[ReportColumn("Instance", align="left")] * several,
+        ReportColumn("Algorithm", align="left"),
+    ]
+    title += "" if several else f", on {view.instances[0]}"
+    sheet = ReportSheet(
+        title, lead + [ReportColumn(h) for h in show], rows, totals, label_columns=len(lead)
+    )
     sheet.notes = sheet_notes(view, show, sheet, False)
     return sheet
 
 
-def turned(view: View) -> bool:
+def is_transposed(view: View) -> bool:
+    """Whether `pivot` gives the algorithms rows, because they are too many for columns."""
     alone = len(view.instances) == 1 and len(view.contenders) > 3
     return alone or len(view.contenders) > max(MOST_ACROSS, len(view.instances))
 
@@ -97,20 +142,22 @@ def _blocks(view: View, show: Show, quoted: bool = False) -> dict[str, Block]:
     return blocks
 
 
-def _total_labels(view: View, blocks: Mapping[str, Block]) -> dict[str, Cell]:
-    """A mean over fewer instances than its group has says so."""
+def _total_labels(view: View, blocks: Mapping[str, Block]) -> dict[str, ReportEntry]:
+    """Label the rows of means, and mark the means that cover only part of their group."""
     labels = {}
     for key, members in means_wanted(view).items():
         counts = [one.covered[key] for one in blocks.values() if key in one.covered]
         most = max(counts, default=len(members))
-        labels[key] = Cell(key if most == len(members) else f"{key} ({most} of {len(members)})")
+        labels[key] = ReportEntry(
+            key if most == len(members) else f"{key} ({most} of {len(members)})"
+        )
         for one in blocks.values():
-            for cell in one.totals[key].values() if one.covered.get(key, most) < most else ():
-                cell.mark += FEWER if cell.value is not None else ""
+            for entry in one.totals[key].values() if one.covered.get(key, most) < most else ():
+                entry.mark += FEWER if entry.value is not None else ""
     return labels
 
 
-def _known(view: View, show: Show) -> dict[str, Cell]:
+def _known(view: View, show: Show) -> dict[str, ReportEntry]:
     """The column of best-known values, if costs or gaps are shown."""
     known = references(view.results).loc[view.instances]
     units = {term(formula).unit for formula in show.values()}
@@ -118,20 +165,23 @@ def _known(view: View, show: Show) -> dict[str, Cell]:
         return {}
     places = decimals("cost", known["value"])
     return {
-        name: Cell(
+        name: ReportEntry(
             (f"{fixed(fleet, 0)}/" if view.vehicles_first else "") + fixed(value, places),
             value,
-            mark=OWN * own,
+            mark=OWN_BEST * own,
         )
         if value == value
-        else Cell(MISSING)
+        else ReportEntry(MISSING)
         for name, value, fleet, own in known.itertuples()
     }
 
 
 def _algorithms_down(
-    view: View, blocks: Mapping[str, Block], labels: Mapping[str, Cell], known: Mapping[str, Cell]
-) -> Sheet:
+    view: View,
+    blocks: Mapping[str, Block],
+    labels: Mapping[str, ReportEntry],
+    known: Mapping[str, ReportEntry],
+) -> ReportSheet:
     def titled(name: str) -> str:
         return f"{name} (best known {known[name].text}{known[name].mark})" if known else name
 
@@ -140,11 +190,11 @@ def _algorithms_down(
         (label.text, {h: one.totals[key] for h, one in blocks.items()})
         for key, label in labels.items()
     ]
-    columns = [Column(heading, title) for title, cells in parts for heading in cells]
+    columns = [ReportColumn(heading, title) for title, entries in parts for heading in entries]
     if len(blocks) == 1 and len(parts) > 1:
         columns = [replace(column, heading=column.group, group="") for column in columns]
     rows = [
-        [Cell(name), *(row[name] for _, cells in parts for row in cells.values())]
+        [ReportEntry(name), *(row[name] for _, entries in parts for row in entries.values())]
         for name in next(iter(parts[0][1].values()))
     ]
-    return Sheet("", [Column("Algorithm", align="left"), *columns], rows)
+    return ReportSheet("", [ReportColumn("Algorithm", align="left"), *columns], rows)

@@ -1,34 +1,34 @@
-"""The notes below a table: what its figures and marks mean, and what they must not hide."""
+"""The notes below a table, which explain its numbers and marks and give its caveats."""
 
 from collections.abc import Mapping
 
 from heurbench.analysis.measures.fronts import reference_point_text
 from heurbench.analysis.measures.reference import references
-from heurbench.analysis.measures.traces import silent
+from heurbench.analysis.measures.traces import late_reporters
 from heurbench.analysis.provenance import facts, kept_runs, mixed_versions
 from heurbench.analysis.view import View
 from heurbench.common.formulas import names_in
-from heurbench.report.sheet import Sheet
+from heurbench.report.sheet import ReportSheet
 from heurbench.report.wording import counted, listed
 from heurbench.study.presentation.vocabulary import is_pooled
 
-FAULTY, OWN, FEWER = "†", "‡", "§"
+FAULTY, OWN_BEST, FEWER = "†", "‡", "§"
 Show = Mapping[str, str]
 """Measures by their headings."""
 
 
-def sheet_notes(view: View, show: Show, sheet: Sheet, quoted: bool) -> list[str]:
-    cells = [cell for row in sheet.rows + sheet.totals for cell in row]
-    marks = {sign for cell in cells for sign in cell.mark}
-    marks |= {OWN for column in sheet.columns if OWN in column.group + column.heading}
+def sheet_notes(view: View, show: Show, sheet: ReportSheet, quoted: bool) -> list[str]:
+    entries = [entry for row in sheet.rows + sheet.totals for entry in row]
+    marks = {sign for entry in entries for sign in entry.mark}
+    marks |= {OWN_BEST for column in sheet.columns if OWN_BEST in column.group + column.heading}
     names = {name for formula in show.values() for name in names_in(formula)}
     seeds = counted(int(view.values("runs").max()), "run")
     sentences = {
         f"Each entry is from {seeds}.": True,
-        "The best is bold.": any(cell.bold for cell in cells),
+        "The best is bold.": any(entry.bold for entry in entries),
         "Entries are vehicles/distance.": view.vehicles_first and names & {"best", "mean"},
         gap_note(view): any(name.startswith("rpd_") for name in names),
-        f"{OWN} No value is known: the study's own best.": OWN in marks,
+        f"{OWN_BEST} No value is known: the study's own best.": OWN_BEST in marks,
         f"{FAULTY} Some runs were faulty, and are left out.": FAULTY in marks,
         "Means are over the instances on which every algorithm has a result.": any(
             " of " in row[0].text for row in sheet.totals
@@ -63,7 +63,7 @@ def hypervolume_note(view: View, show: Show) -> list[str]:
 
 
 def caveats(view: View) -> list[str]:
-    """What must travel with a table when it is pasted into a manuscript."""
+    """The warnings that must stay with a table when it is pasted into a manuscript."""
     notes = ["From the quick form of the study."] if view.results.outline.quick else []
     mixed = {key: values for key, values in facts(view).items() if len(values) > 1}
     if mixed := mixed | mixed_versions(view):
@@ -74,9 +74,9 @@ def caveats(view: View) -> list[str]:
     return notes
 
 
-def silence_note(view: View) -> str:
-    """A solver that tells only its final result looks slower than it is."""
-    names = [name for name in silent(view.results) if name in view.contenders]
+def late_reporting_note(view: View) -> str:
+    """Name the solvers that report only their final result, and so look slower than they are."""
+    names = [name for name in late_reporters(view.results) if name in view.contenders]
     return f" Solutions of {listed(names, 4)} arrived only at the end of each run." * bool(names)
 
 

@@ -1,7 +1,6 @@
 """The `published` table: one sheet of single claims, and one for each table of the paper."""
 
 from collections import Counter
-from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -9,8 +8,8 @@ import pandas as pd
 from heurbench.analysis.published.judge import VERDICTS, digits
 from heurbench.analysis.published.verdicts import COLUMNS, verdicts
 from heurbench.analysis.view import View
-from heurbench.report.sheet import MISSING, Cell, Column, Sheet
-from heurbench.report.tables.table import Table
+from heurbench.report.sheet import MISSING, ReportColumn, ReportEntry, ReportSheet
+from heurbench.report.tables.layout import ReportTable
 from heurbench.report.wording import counted, decimals, fixed, listed
 from heurbench.study.presentation.choices import TableChoice
 
@@ -20,7 +19,7 @@ MOST_ROWS_NOT_RUN = 5
 MOST_ROWS_IN_OVERVIEW = 4
 
 
-def published(view: View, choice: TableChoice) -> Table | None:
+def published(view: View, choice: TableChoice) -> ReportTable | None:
     frame, paper = verdicts(view.results), view.results.choices.published
     if frame.empty or paper is None:
         return None
@@ -29,27 +28,30 @@ def published(view: View, choice: TableChoice) -> Table | None:
     overview = [
         line
         for rows in claims
-        for line in ([_overview_row(rows)] if _apart(rows) else map(_claim_row, rows.itertuples()))
+        for line in (
+            [_overview_row(rows)] if _has_own_sheet(rows) else map(_claim_row, rows.itertuples())
+        )
     ]
     columns = [
-        Column("Claim", align="wrap"),
-        Column("Printed"),
-        Column("Ours"),
-        Column("Tolerance"),
+        ReportColumn("Claim", align="wrap"),
+        ReportColumn("Printed"),
+        ReportColumn("Ours"),
+        ReportColumn("Tolerance"),
+        ReportColumn("Verdict", align="wrap"),
+        ReportColumn("Note", align="wrap"),
     ]
-    columns += [Column("Verdict", align="wrap"), Column("Note", align="wrap")]
     notes = [f"In all: {tally(frame['verdict'])}."]
     if "worse" in set(frame["verdict"]):
         notes.append(
             "Worse is also said of a claim that does not hold, and of a value that misses its"
             " tolerance where neither side is the better."
         )
-    sheets = [_without_empty_columns(Sheet(title, columns, overview, notes=notes))]
-    detailed = (rows for rows in claims if _apart(rows) and rows["measured"].notna().any())
-    return Table(frame[COLUMNS], [*sheets, *map(_details, detailed)])
+    sheets = [_without_empty_columns(ReportSheet(title, columns, overview, notes=notes))]
+    detailed = (rows for rows in claims if _has_own_sheet(rows) and rows["measured"].notna().any())
+    return ReportTable(frame[COLUMNS], [*sheets, *map(_details, detailed)])
 
 
-def _apart(rows: pd.DataFrame) -> bool:
+def _has_own_sheet(rows: pd.DataFrame) -> bool:
     """Whether a claim gets a sheet of its own, and one line in the overview."""
     return len(rows) > MOST_ROWS_IN_OVERVIEW
 
@@ -59,17 +61,17 @@ def tally(found: Any) -> str:
     return ", ".join(f"{counts[verdict]} {verdict}" for verdict in VERDICTS if counts[verdict])
 
 
-def _measured(row: Any) -> Cell:
+def _measured(row: Any) -> ReportEntry:
     if row.measured is None or isinstance(row.measured, str):
-        return Cell(row.measured or MISSING)
+        return ReportEntry(row.measured or MISSING)
     places = getattr(row, "places", None)
-    return Cell(
+    return ReportEntry(
         digits(row.measured) if places is None else fixed(row.measured, places), row.measured
     )
 
 
 def _aligned(rows: pd.DataFrame) -> pd.DataFrame:
-    """Within a column, ours have one number of decimals, and so have the paper's."""
+    """Give each column's printed values equally many decimals, and likewise our values."""
     printed, places = rows["printed"].copy(), pd.Series(0, rows.index)
     for _, column in rows.groupby("column"):
         numbers = column["printed"][column["printed"].str.fullmatch(r"-?\d+(\.\d+)?").astype(bool)]
@@ -81,36 +83,47 @@ def _aligned(rows: pd.DataFrame) -> pd.DataFrame:
     return rows.assign(printed=printed, places=places)
 
 
-def _without_empty_columns(sheet: Sheet) -> Sheet:
+def _without_empty_columns(sheet: ReportSheet) -> ReportSheet:
     kept = [k for k in range(len(sheet.columns)) if any(row[k].text for row in sheet.rows)]
-    rows = [[row[k] for k in kept] for row in sheet.rows]
-    return replace(sheet, columns=[sheet.columns[k] for k in kept], rows=rows)
+    return sheet.with_columns(kept)
 
 
-def _verdict(verdict: str) -> Cell:
-    return Cell(verdict, tone=TONES.get(verdict, "dim"))
+def _verdict(verdict: str) -> ReportEntry:
+    return ReportEntry(verdict, tone=TONES.get(verdict, "dim"))
 
 
-def _claim_row(row: Any) -> list[Cell]:
+def _claim_row(row: Any) -> list[ReportEntry]:
     note = "; ".join(filter(None, [row.remark, row.details]))
-    printed = Cell(row.printed)
+    printed = ReportEntry(row.printed)
     if len(row.printed) > 20:  # an ordering, which would make the column of numbers too wide
-        printed, note = Cell("in order"), "; ".join(filter(None, [row.printed, note]))
-    cells = [Cell(row.claim), printed, _measured(row), Cell(row.tolerance)]
-    return [*cells, _verdict(row.verdict), Cell(note)]
+        printed, note = ReportEntry("in order"), "; ".join(filter(None, [row.printed, note]))
+    return [
+        ReportEntry(row.claim),
+        printed,
+        _measured(row),
+        ReportEntry(row.tolerance),
+        _verdict(row.verdict),
+        ReportEntry(note),
+    ]
 
 
-def _overview_row(rows: pd.DataFrame) -> list[Cell]:
+def _overview_row(rows: pd.DataFrame) -> list[ReportEntry]:
     first, found = rows.iloc[0], set(rows["verdict"])
     tones = {TONES[verdict] for verdict in found & set(TONES)} or {"dim"}
     tone = tones.pop() if len(tones) == 1 else ""
     reason = first["details"] if found == {"not run"} else ""
-    cells = [Cell(first["title"]), Cell(counted(len(rows), "value")), Cell(""), Cell("")]
     note = "; ".join(filter(None, [first["remark"], reason]))
-    return [*cells, Cell(tally(rows["verdict"]), tone=tone), Cell(note)]
+    return [
+        ReportEntry(first["title"]),
+        ReportEntry(counted(len(rows), "value")),
+        ReportEntry(""),
+        ReportEntry(""),
+        ReportEntry(tally(rows["verdict"]), tone=tone),
+        ReportEntry(note),
+    ]
 
 
-def _details(rows: pd.DataFrame) -> Sheet:
+def _details(rows: pd.DataFrame) -> ReportSheet:
     first, notes = rows.iloc[0], []
     absent = rows["row"].map(rows["verdict"].eq("not run").groupby(rows["row"]).all())
     if len(names := rows["row"][absent].unique()) > MOST_ROWS_NOT_RUN:
@@ -127,32 +140,49 @@ def _details(rows: pd.DataFrame) -> Sheet:
     return sheet
 
 
-def _long(rows: pd.DataFrame) -> Sheet:
+def _long(rows: pd.DataFrame) -> ReportSheet:
+    """The sheet for a paper's table of one column, with a row for each value."""
     body = [
         [
-            *(Cell(row.row), Cell(row.printed), _measured(row), Cell(row.tolerance)),
-            *(_verdict(row.verdict), Cell(row.details)),
+            *(
+                ReportEntry(row.row),
+                ReportEntry(row.printed),
+                _measured(row),
+                ReportEntry(row.tolerance),
+            ),
+            *(_verdict(row.verdict), ReportEntry(row.details)),
         ]
         for row in rows.itertuples()
     ]
-    columns = [Column("", align="left"), Column("Printed"), Column("Ours"), Column("Tolerance")]
-    columns += [Column("Verdict", align="left"), Column("Note", align="wrap")]
-    return _without_empty_columns(Sheet("", columns, body))
+    columns = [
+        ReportColumn("", align="left"),
+        ReportColumn("Printed"),
+        ReportColumn("Ours"),
+        ReportColumn("Tolerance"),
+        ReportColumn("Verdict", align="left"),
+        ReportColumn("Note", align="wrap"),
+    ]
+    return _without_empty_columns(ReportSheet("", columns, body))
 
 
-def _wide(rows: pd.DataFrame) -> Sheet:
-    """As the paper lays its table out, each verdict a mark on our value."""
-    cells = {}
+def _wide(rows: pd.DataFrame) -> ReportSheet:
+    """The sheet that is laid out like the paper's table, with verdicts as marks on our values."""
+    entries = {}
     for row in rows.itertuples():
         ours = _measured(row)
         ours.mark, ours.tone = MARKS.get(row.verdict, ""), TONES.get(row.verdict, "dim")
-        cells[row.row, row.column] = [Cell(row.printed), ours]
-    across, gap = list(rows["column"].unique()), [Cell(""), Cell("")]
+        entries[row.row, row.column] = [ReportEntry(row.printed), ours]
+    across, gap = list(rows["column"].unique()), [ReportEntry(""), ReportEntry("")]
     body = [
-        [Cell(name), *(cell for column in across for cell in cells.get((name, column), gap))]
+        [
+            ReportEntry(name),
+            *(entry for column in across for entry in entries.get((name, column), gap)),
+        ]
         for name in rows["row"].unique()
     ]
-    columns = [Column(heading, column) for column in across for heading in ("Printed", "Ours")]
+    columns = [
+        ReportColumn(heading, column) for column in across for heading in ("Printed", "Ours")
+    ]
     limits = rows[rows["tolerance"] != ""].groupby("column", sort=False)["tolerance"].unique()
     texts = {column: ", on the mean ".join(values) for column, values in limits.items()}
     words = list(set(texts.values()))
@@ -165,4 +195,4 @@ def _wide(rows: pd.DataFrame) -> Sheet:
     remarks = rows[(rows["details"] != "") & (rows["verdict"] != "not run")]
     for text, some in remarks.groupby("details", sort=False):
         notes.append(f"{listed(list(some['row'].unique()), 4)}: {text}.")
-    return Sheet("", [Column("", align="left"), *columns], body, notes=notes)
+    return ReportSheet("", [ReportColumn("", align="left"), *columns], body, notes=notes)

@@ -4,12 +4,11 @@ import numpy as np
 import pandas as pd
 
 from heurbench.analysis.statistics import comparisons
-from heurbench.analysis.statistics import significance as statistics
 from heurbench.analysis.statistics.standings import Standings, standings
 from heurbench.analysis.view import View
-from heurbench.report.sheet import MISSING, Cell, Column, Sheet
-from heurbench.report.tables.table import Table, caption
-from heurbench.report.wording import counted, fixed, p_phrase, p_value
+from heurbench.report.sheet import MISSING, ReportColumn, ReportEntry, ReportSheet
+from heurbench.report.tables.layout import ReportTable, caption
+from heurbench.report.wording import counted, fixed, number_entry, p_phrase, p_value
 from heurbench.study.presentation.choices import TableChoice
 
 SIGNS = {"better": "+", "worse": "−"}
@@ -17,44 +16,52 @@ TITLES = {"mann-whitney": "Mann-Whitney tests", "t": "Student's t tests"}
 MOST_PAIRS_ACROSS = 6
 
 
-def tests(view: View, choice: TableChoice) -> Table | None:
+def tests(view: View, choice: TableChoice) -> ReportTable | None:
     frames, sheets = [], []
     for _, budget in view.each("budget"):
-        for test in [choice.test] if choice.test else statistics.TESTS:
+        for test in [choice.test] if choice.test else TITLES:
             if len(frame := comparisons.compare(budget, test)):
                 frames.append(frame[comparisons.COLUMNS])
                 sheet = _tests_sheet(frame, test, caption(choice, TITLES[test], budget))
                 sheet.notes = _tests_notes(budget, frame, test)
                 sheets.append(sheet)
-    return Table(pd.concat(frames), sheets) if sheets else None
+    return ReportTable(pd.concat(frames), sheets) if sheets else None
 
 
-def _tests_sheet(frame: pd.DataFrame, test: str, title: str) -> Sheet:
+def _tests_sheet(frame: pd.DataFrame, test: str, title: str) -> ReportSheet:
     heading, column = ("t", "statistic") if test == "t" else ("A", "effect")
-    cells = {
+    entries = {
         (row.instance, row.contender, row.against): [
-            _number(getattr(row, column)),
-            _p_cell(row.p_adjusted, row.outcome),
+            number_entry(getattr(row, column)),
+            _p_entry(row.p_adjusted, row.outcome),
         ]
         for row in frame.itertuples()
     }
     pairs = frame.groupby(["contender", "against"], sort=False)["outcome"]
     if pairs.ngroups > MOST_PAIRS_ACROSS:
-        lead = [Column(name, align="left") for name in ("Instance", "Algorithm", "Against")]
-        rows = [[*map(Cell, key), *values] for key, values in cells.items()]
-        return Sheet(title, [*lead, Column(heading), Column("p")], rows, stub=2)
-    tallies, absent = {pair: _tally(outcomes) for pair, outcomes in pairs}, [Cell(MISSING)] * 2
-    columns = [Column(name, " vs ".join(pair)) for pair in tallies for name in (heading, "p")]
+        lead = [ReportColumn(name, align="left") for name in ("Instance", "Algorithm", "Against")]
+        rows = [[*map(ReportEntry, key), *values] for key, values in entries.items()]
+        return ReportSheet(
+            title, [*lead, ReportColumn(heading), ReportColumn("p")], rows, label_columns=2
+        )
+    tallies, absent = (
+        {pair: _tally(outcomes) for pair, outcomes in pairs},
+        [ReportEntry(MISSING)] * 2,
+    )
+    columns = [ReportColumn(name, " vs ".join(pair)) for pair in tallies for name in (heading, "p")]
     rows = [
-        [Cell(name), *(cell for pair in tallies for cell in cells.get((name, *pair), absent))]
+        [
+            ReportEntry(name),
+            *(entry for pair in tallies for entry in entries.get((name, *pair), absent)),
+        ]
         for name in frame["instance"].unique()
     ]
     total = [
-        Cell("+ / n.s. / −"),
-        *(c for text in tallies.values() for c in (Cell(""), Cell(text))),
+        ReportEntry("+ / n.s. / −"),
+        *(c for text in tallies.values() for c in (ReportEntry(""), ReportEntry(text))),
     ]
-    return Sheet(
-        title, [Column("Instance", align="left"), *columns], rows, [total] * (len(rows) > 1)
+    return ReportSheet(
+        title, [ReportColumn("Instance", align="left"), *columns], rows, [total] * (len(rows) > 1)
     )
 
 
@@ -62,13 +69,9 @@ def _tally(outcomes: pd.Series) -> str:
     return "/".join(str((outcomes == one).sum()) for one in ("better", "not significant", "worse"))
 
 
-def _number(value: float) -> Cell:
-    return Cell(fixed(value), None if np.isnan(value) else value)
-
-
-def _p_cell(p: float, outcome: str) -> Cell:
+def _p_entry(p: float, outcome: str) -> ReportEntry:
     sign = SIGNS.get(outcome, "")
-    return Cell(p_value(p), None if np.isnan(p) else p, bold=bool(sign), mark=sign)
+    return ReportEntry(p_value(p), None if np.isnan(p) else p, bold=bool(sign), mark=sign)
 
 
 def _tests_notes(view: View, frame: pd.DataFrame, test: str) -> list[str]:
@@ -91,13 +94,13 @@ def _tests_notes(view: View, frame: pd.DataFrame, test: str) -> list[str]:
     return notes + [f"In {counted(count, 'test')}: {note}." for note, count in cases.items()]
 
 
-def ranks(view: View, choice: TableChoice) -> Table | None:
+def ranks(view: View, choice: TableChoice) -> ReportTable | None:
     frames, sheets = [], []
     for name, budget in view.each("budget"):
         if found := standings(budget):
             frames.append(_ranks_frame(budget, found).assign(budget=name))
             sheets.append(_ranks_sheet(budget, found, caption(choice, "Mean ranks", budget)))
-    return Table(pd.concat(frames), sheets) if sheets else None
+    return ReportTable(pd.concat(frames), sheets) if sheets else None
 
 
 def _ranks_frame(view: View, found: Standings) -> pd.DataFrame:
@@ -115,21 +118,21 @@ def _ranks_frame(view: View, found: Standings) -> pd.DataFrame:
     )
 
 
-def _ranks_sheet(view: View, found: Standings, title: str) -> Sheet:
+def _ranks_sheet(view: View, found: Standings, title: str) -> ReportSheet:
     gaps = view.matrix("rpd_mean").loc[found.instances, found.ranks.index]
     with_gaps = bool(gaps.notna().all(axis=None))
     rows = [
         [
-            Cell(name),
-            Cell(fixed(rank), rank, bold=bool(rank == found.ranks.min())),
-            *[_number(gaps[name].mean())] * with_gaps,
-            _p_cell(found.against_best[name], "worse" if found.differs(name) else ""),
+            ReportEntry(name),
+            number_entry(rank, bold=bool(rank == found.ranks.min())),
+            *[number_entry(gaps[name].mean())] * with_gaps,
+            _p_entry(found.against_best[name], "worse" if found.differs(name) else ""),
         ]
         for name, rank in found.ranks.items()
     ]
     headings = ["Mean rank", *["Mean RPD"] * with_gaps, "p against the first"]
-    columns = [Column("Algorithm", align="left"), *map(Column, headings)]
-    return Sheet(title, columns, rows, notes=ranks_notes(view, found))
+    columns = [ReportColumn("Algorithm", align="left"), *map(ReportColumn, headings)]
+    return ReportSheet(title, columns, rows, notes=ranks_notes(view, found))
 
 
 def ranks_notes(view: View, found: Standings) -> list[str]:

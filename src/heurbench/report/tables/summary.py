@@ -1,17 +1,24 @@
-"""The `summary` table, and the others that hold one measure a cell: `anytime` and `counters`."""
+"""The `summary`, `anytime` and `counters` tables, which show measures of each cell's runs."""
 
 import pandas as pd
 
 from heurbench.analysis.measures.counters import counter_means
+from heurbench.analysis.measures.ranking import leaders
 from heurbench.analysis.measures.reference import references
-from heurbench.analysis.provenance import overruns
+from heurbench.analysis.provenance import time_overruns
 from heurbench.analysis.results import LABELS
 from heurbench.analysis.view import View
 from heurbench.common.formulas import counter
-from heurbench.report.sheet import Cell, Column, Sheet
-from heurbench.report.tables.layout import listing, mean_heading, pivot, turned
-from heurbench.report.tables.notes import Show, silence_note
-from heurbench.report.tables.table import Table, caption
+from heurbench.report.sheet import ReportColumn, ReportEntry, ReportSheet
+from heurbench.report.tables.layout import (
+    ReportTable,
+    caption,
+    is_transposed,
+    listing,
+    mean_heading,
+    pivot,
+)
+from heurbench.report.tables.notes import Show, late_reporting_note
 from heurbench.study.presentation.choices import TableChoice
 from heurbench.study.presentation.vocabulary import term
 
@@ -23,40 +30,39 @@ COLUMNS = [
 WHOLE = {"runs": "Int64", "failed": "Int64", "vehicles_min": "Int64", "vehicles_best": "Int64"}
 
 
-def summary(view: View, choice: TableChoice) -> Table:
+def summary(view: View, choice: TableChoice) -> ReportTable:
     view = view.pooled()
     frame = view.frame(dict.fromkeys([*COLUMNS, *(choice.show or {}).values()])).astype(WHOLE)
     frame["own_best"] = view.cells["instance"].map(references(view.results)["own"])
-    late = overruns(view.results)[["cpu_seconds", "wall_seconds"]].max(axis="columns")
-    frame["overrun"] = late.groupby(view.results.runs["cell"]).max()
+    frame["overrun"] = time_overruns(view.results).groupby(view.results.runs["cell"]).max()
     sheets = []
-    for _, budget in view.each("budget"):
-        for family in budget.families():
-            show = choice.show or _default_show(family)
-            marks, note = _significance(family) if mean_heading(show) else ({}, "")
-            sheets.append(pivot(family, show, caption(choice, "Results", family), marks))
-            sheets[-1].notes += [note] if note else []
-    empty = Sheet("Results", [Column("Instance", align="left")], [[Cell("There are no runs.")]])
-    return Table(frame, sheets or [empty])
+    for family in view.budget_families():
+        show = choice.show or _default_show(family)
+        marks, note = _significance(family) if mean_heading(show) else ({}, "")
+        sheets.append(pivot(family, show, caption(choice, "Results", family), marks))
+        sheets[-1].notes += [note] if note else []
+    empty = ReportSheet(
+        "Results", [ReportColumn("Instance", align="left")], [[ReportEntry("There are no runs.")]]
+    )
+    return ReportTable(frame, sheets or [empty])
 
 
-def anytime(view: View, choice: TableChoice) -> Table | None:
+def anytime(view: View, choice: TableChoice) -> ReportTable | None:
     view = view.where("budget", view.cells["budget"][view.values("primal_integral").notna()])
     sheets = []
-    for _, budget in view.single_objective().each("budget"):
-        for family in budget.families():
-            if family.values("primal_integral").notna().any():
-                title = caption(choice, "Anytime results", family)
-                sheets.append(pivot(family, headed(["primal_integral"]), title))
-                sheets[-1].notes.append(
-                    "The primal integral is the mean RPD of the best solution so far over the time"
-                    " budget. It counts as 10 while there is no solution, or only a worse one."
-                    + silence_note(family)
-                )
-    return Table(view.frame(["primal_integral", "reference"]), sheets) if sheets else None
+    for family in view.single_objective().budget_families():
+        if family.values("primal_integral").notna().any():
+            title = caption(choice, "Anytime results", family)
+            sheets.append(pivot(family, with_headings(["primal_integral"]), title))
+            sheets[-1].notes.append(
+                "The primal integral is the mean RPD of the best solution so far over the time"
+                " budget. It counts as 10 while there is no solution, or only a worse one."
+                + late_reporting_note(family)
+            )
+    return ReportTable(view.frame(["primal_integral", "reference"]), sheets) if sheets else None
 
 
-def counters(view: View, choice: TableChoice) -> Table | None:
+def counters(view: View, choice: TableChoice) -> ReportTable | None:
     means = counter_means(view.results).loc[view.cells.index].dropna(how="all")
     means = means.dropna(axis="columns", how="all")
     if means.empty:
@@ -69,15 +75,15 @@ def counters(view: View, choice: TableChoice) -> Table | None:
             sheets.append(listing(part, show, caption(choice, "Solvers' counters", part, "means")))
     frame = view.frame((choice.show or {}).values())
     means = means.rename(columns=lambda name: counter(name) if name in LABELS else name)
-    return Table(frame.join(means.drop(columns=frame.columns, errors="ignore")), sheets)
+    return ReportTable(frame.join(means.drop(columns=frame.columns, errors="ignore")), sheets)
 
 
-def headed(formulas: list[str]) -> Show:
+def with_headings(formulas: list[str]) -> Show:
     return {term(formula).heading: formula for formula in formulas}
 
 
 def _by_counters(view: View, means: pd.DataFrame) -> list[View]:
-    """Algorithms share a sheet if they share a counter."""
+    """Split the algorithms into sheets, so that those with a counter in common share one."""
     kept = means.loc[view.cells.index].notna().groupby(view.cells["algorithm"], sort=False).any()
     parts: list[tuple[set[str], list[str]]] = []
     for label, row in kept.iterrows():
@@ -91,8 +97,8 @@ def _by_counters(view: View, means: pd.DataFrame) -> list[View]:
 def _default_show(view: View) -> Show:
     """As many measures as leave the table legible."""
     if view.has_fronts:
-        return headed(["hypervolume", "obtained", "cpu_seconds"])
-    across = len(view.instances if turned(view) else view.contenders)
+        return with_headings(["hypervolume", "obtained", "cpu_seconds"])
+    across = len(view.instances if is_transposed(view) else view.contenders)
     gap = "rpd_min" if view.vehicles_first else "rpd_mean"
     wanted = ["best", "mean", "std", gap, "cpu_seconds"]
     if view.values("runs").max() == 1:
@@ -104,21 +110,25 @@ def _default_show(view: View) -> Show:
     if across > 6 and not view.vehicles_first:
         complete = view.values("rpd_mean").count() == view.values("mean").count()
         wanted = ["rpd_mean" if complete else "mean"]
-    return headed([formula for formula in wanted if view.values(formula).notna().any()] or ["mean"])
+    return with_headings(
+        [formula for formula in wanted if view.values(formula).notna().any()] or ["mean"]
+    )
 
 
 def _significance(view: View) -> tuple[dict[tuple[str, str], str], str]:
-    """Marks for those that differ from one contender: the study's reference, else the best."""
+    """Mark significant differences from one contender: the study's reference, else the best.
+
+    Returns the marks by instance and contender, and a note that explains them.
+    """
     if len(view.contenders) < 2 or view.values("runs - failed").max() < 2:
         return {}, ""
-    from heurbench.analysis.measures import ranking
     from heurbench.analysis.statistics import comparisons
 
     asked, pairs = view.results.choices.tests, comparisons.chosen_pairs(view)
     if not pairs:
         return {}, ""
     free = not asked.pairs and asked.reference not in set(view.cells["algorithm"])
-    first = (ranking.leaders(view) or view.contenders)[0] if free else pairs[0][0]
+    first = (leaders(view) or view.contenders)[0] if free else pairs[0][0]
     found = comparisons.seen_from(comparisons.compare(view, "mann-whitney", pairs), first)
     signs = found["outcome"].map({"better": "−", "worse": "+"}).dropna()
     marks = {(found["instance"][row], found["against"][row]): sign for row, sign in signs.items()}
