@@ -51,7 +51,7 @@ def _options(
         bool, typer.Option("--version", callback=_print_version, help="Show the version.")
     ] = False,
 ) -> None:
-    pass
+    """Declares the options that come before a command. Their callbacks do the work."""
 
 
 for command in (init, plan, check, solve, solvers, fetch, keep, redo, prune):
@@ -59,7 +59,7 @@ for command in (init, plan, check, solve, solvers, fetch, keep, redo, prune):
 
 
 def main() -> None:
-    """Bad input gives one message and the exit code 2."""
+    """Run the command. Bad input gives one message and the exit code 2."""
     if isinstance(sys.stdout, io.TextIOWrapper):  # names need not fit the terminal's encoding
         sys.stdout.reconfigure(errors="backslashreplace")
     try:

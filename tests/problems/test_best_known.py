@@ -1,7 +1,7 @@
 import pytest
 
 from heurbench.common.errors import InputError
-from heurbench.problems.best_known import beside, lookup, read_quoted
+from heurbench.problems.best_known import from_solution_file, lookup, read_best_known
 from tests.problems.samples import VRP, load
 from tests.problems.test_catalog import named
 
@@ -47,12 +47,12 @@ def test_another_convention_has_no_value(mirror, name, options):
 
 def test_a_solution_beside_the_instance_counts_as_the_checker_finds_it(tmp_path):
     instance, path = load(tmp_path, VRP), tmp_path / "sample.txt"
-    assert beside(path, instance) is None
+    assert from_solution_file(path, instance) is None
     (tmp_path / "sample.sol").write_text("Route #1: 1 2\nRoute #2: 3 4\nCost 1\n")
-    known = beside(path, instance)
+    known = from_solution_file(path, instance)
     assert (known.value, known.vehicles, known.quoted) == (61, 2, False)
     with pytest.warns(UserWarning, match="above the capacity"):
-        assert beside(path, load(tmp_path, VRP, capacity=8)) is None
+        assert from_solution_file(path, load(tmp_path, VRP, capacity=8)) is None
 
 
 def test_a_users_table_is_quoted_and_keeps_conventions_apart(tmp_path):
@@ -60,9 +60,10 @@ def test_a_users_table_is_quoted_and_keeps_conventions_apart(tmp_path):
     table.write_text(
         "Our records\n\nName;Best known;Distance\nSample.txt;60,5;exact\nsample;61;EUC_2D"
     )
-    quoted = read_quoted(table)
+    quoted = read_best_known(table)
     exact = quoted.lookup(load(tmp_path, VRP, distance="exact"))
-    assert (exact.value, exact.quoted, quoted.names) == (60.5, True, ["sample"])
+    assert (exact.value, exact.quoted) == (60.5, True)
+    assert {name for name, _, _ in quoted.values} == {"sample"}
     assert quoted.lookup(load(tmp_path, VRP)).value == 61
     assert quoted.lookup(load(tmp_path, VRP, distance="trunc1")) is None
 
@@ -78,4 +79,4 @@ def test_a_users_table_is_quoted_and_keeps_conventions_apart(tmp_path):
 def test_a_faulty_table_is_refused(tmp_path, text, cause):
     (tmp_path / "my.csv").write_text(text)
     with pytest.raises(InputError, match=cause):
-        read_quoted(tmp_path / "my.csv")
+        read_best_known(tmp_path / "my.csv")

@@ -119,5 +119,5 @@ def test_the_routing_example_adds_its_section_to_our_checks(monkeypatch):
 
 @pytest.mark.parametrize("example", ["open-routes", "knapsack"])
 def test_the_docs_show_the_examples_as_they_are(example):
-    page = (ROOT / "docs" / "own-problem.md").read_text()
+    page = (ROOT / "docs" / "reference" / "own-problem.md").read_text()
     assert (EXAMPLES / example / "problem.py").read_text() in page

@@ -6,7 +6,7 @@ import pytest
 
 from heurbench.common.errors import InputError
 from heurbench.problems import fetch as fetching
-from heurbench.problems.catalog import Entry
+from heurbench.problems.catalog import CatalogEntry
 from heurbench.problems.fetch import fetch
 from tests.problems.samples import VRP
 
@@ -54,7 +54,9 @@ def server(tmp_path, monkeypatch):
 
 def entry(server, route):
     url = f"http://127.0.0.1:{server.server_port}/{route}"
-    return Entry("mine", "five", "mine/five.vrp", "cvrp", hashlib.sha256(DATA).hexdigest(), url)
+    return CatalogEntry(
+        "mine", "five", "mine/five.vrp", "cvrp", hashlib.sha256(DATA).hexdigest(), url
+    )
 
 
 def test_a_file_is_downloaded_once_and_again_if_it_is_damaged(server, tmp_path):

@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from heurbench.common.errors import Infeasible, InputError
+
 if TYPE_CHECKING:
     from heurbench.problems.instance import Instance, Options
 
@@ -45,13 +47,12 @@ def check(
     heurbench check R101.txt mine.sol --distance exact
     heurbench check customers.csv mine.sol --capacity 200
     """
-    from heurbench.common.errors import Infeasible
     from heurbench.common.text import number_row, read_text
     from heurbench.problems.instance import Options
     from heurbench.problems.solutions import parse_solutions
 
     fleet = int(vehicles) if vehicles and vehicles.isdecimal() and len(vehicles) < 20 else vehicles
-    with warnings.catch_warnings(action="ignore", category=UserWarning):  # of --capacity
+    with warnings.catch_warnings(action="ignore", category=UserWarning):  # --capacity warns
         loaded, remark = _load(instance, Options(distance, objective, fleet, capacity), problem)
     try:
         listed = parse_solutions(read_text(solution), loaded, solution)
@@ -72,7 +73,6 @@ def check(
 
 def _load(name: str, options: Options, problem: Path | None) -> tuple[Instance, str]:
     """The instance, and where its distance comes from if neither the user nor the file says."""
-    from heurbench.common.errors import InputError
     from heurbench.fingerprints.importing import import_users_file
     from heurbench.problems import catalog
     from heurbench.problems.fetch import fetch
@@ -105,5 +105,5 @@ def _exists(path: Path) -> bool:
 
 
 def _differs(stated: str, cost: float) -> bool:
-    """By more than the decimals that the file gives can explain."""
+    """Whether a file's stated cost differs from the true one by more than rounding explains."""
     return abs(float(stated) - cost) >= max(10.0 ** -len(stated.partition(".")[2]), 1e-6)

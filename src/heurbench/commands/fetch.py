@@ -35,7 +35,7 @@ def fetch(
                 f"{name} ({len(found)}): {', '.join(shown)}" + ", ..." * (len(shown) < len(found))
             )
         return
-    entries: list[catalog.Entry] = []
+    entries: list[catalog.CatalogEntry] = []
     for name in names or [configured().study]:
         if name.partition("/")[0].casefold() in catalog.sets() and not name.endswith(".yaml"):
             entries += catalog.find(name)

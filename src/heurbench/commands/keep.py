@@ -2,8 +2,7 @@
 
 import json
 import time
-from collections import Counter, defaultdict
-from typing import Any
+from collections import Counter
 
 from heurbench.commands.options import Algorithms, Instances, Quick, Results, Study, planned
 
@@ -31,10 +30,10 @@ def keep(
     from heurbench.store.parts import key_of
     from heurbench.store.selection import runs
     from heurbench.study.cells import canonical
-    from heurbench.study.request import configured
 
-    narrowing = {"algorithms": algorithms, "instances": instances}
-    plans, selection = planned(configured(study=study, results=results, quick=quick, **narrowing))
+    plans, selection = planned(
+        study=study, results=results, quick=quick, algorithms=algorithms, instances=instances
+    )
     kept = {
         (task.fingerprint, task.cell.code.entry): (task, old)
         for plan in plans
@@ -47,16 +46,21 @@ def keep(
     rows = selection.store.fetch([key_of(old.fingerprint, old.attempt) for _, old in kept.values()])
     if rows["status"].null_count:
         raise InputError("some of these runs can no longer be read", selection.store.folder)
-    changed: dict[str, list[Any]] = defaultdict(list)
+    changes = []
     for (task, old), provenance in zip(kept.values(), rows["provenance"].to_pylist(), strict=True):
         entry, inputs = task.cell.code.entry, old.attempt.inputs
         mended = {"mended": json.loads(old.attempt.code).get("mended", 0)}
-        changed["fingerprint"].append(task.fingerprint)
-        changed["stored"].append(max(time.time_ns(), task.after + 1))
-        changed["provenance"].append(canonical(json.loads(provenance) | {"kept": True}))
-        changed["recipe"].append(task.cell.recipe["recipe"])
-        changed["code"].append(canonical(json.loads(task.cell.recipe["code"]) | mended))
-        changed["inputs"].append(entry and selection.present.refreshed(inputs, entry))
+        changes.append(
+            {
+                "fingerprint": task.fingerprint,
+                "stored": max(time.time_ns(), task.after + 1),
+                "provenance": canonical(json.loads(provenance) | {"kept": True}),
+                "recipe": task.cell.recipe["recipe"],
+                "code": canonical(json.loads(task.cell.recipe["code"]) | mended),
+                "inputs": entry and selection.present.refreshed(inputs, entry),
+            }
+        )
+    changed = {column: [one[column] for one in changes] for column in changes[0]}
     selection.store.add(pa.table({n: changed.get(n, rows[n]) for n in rows.column_names}))
     for reason, count in Counter(old.reason for _, old in kept.values()).most_common():
         print(f"Kept {runs(count)}, although {reason}.")

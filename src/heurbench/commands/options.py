@@ -1,13 +1,15 @@
-"""What the commands that work on a study share. All import late, so that `--help` is quick."""
+"""The options and the planning that the commands on a study share.
 
-from typing import TYPE_CHECKING, Annotated
+All commands import heavy modules inside their functions, so that `--help` is quick.
+"""
+
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 if TYPE_CHECKING:
     from heurbench.planning.plan import Plan
     from heurbench.store.selection import Selection
-    from heurbench.study.request import Request
 
 Study = Annotated[
     str | None,
@@ -27,13 +29,18 @@ Instances = Annotated[
 ]
 
 
-def planned(request: "Request") -> "tuple[list[Plan], Selection]":
-    """The plans, as if there were cores for every run; and the store's attempts."""
+def planned(**settings: Any) -> "tuple[list[Plan], Selection]":
+    """Plan the studies that a command's settings name, as if there were cores for every run.
+
+    Returns the plans, and the stored attempts at their runs.
+    """
     from heurbench.planning.plan import make_plans
     from heurbench.planning.staleness import History
     from heurbench.store.layout import Layout
     from heurbench.study.read import read_studies
+    from heurbench.study.request import configured
 
+    request = configured(**settings)
     studies, layout = read_studies(request), Layout(request.folder)
     for study in studies:
         layout.require_own_folder(study.name, study.file)

@@ -26,10 +26,15 @@ def plan(
     from heurbench.execution.provenance import usable_cores
     from heurbench.planning.plan import blind_spots, describe
     from heurbench.store.selection import runs
-    from heurbench.study.request import configured
 
-    narrowing = {"algorithms": algorithms, "instances": instances, "seeds": seeds}
-    plans, _ = planned(configured(study=study, results=results, quick=quick, **narrowing))
+    plans, _ = planned(
+        study=study,
+        results=results,
+        quick=quick,
+        algorithms=algorithms,
+        instances=instances,
+        seeds=seeds,
+    )
     for one in plans:
         print("\n".join(describe(one)))
         if wide := sum(task.cell.processes > usable_cores() for task in one.tasks):

@@ -46,7 +46,7 @@ def redo(
     from heurbench.store.parts import REDO, as_table
     from heurbench.store.selection import faults_mended_since, is_unobserved, runs
     from heurbench.study.cells import fingerprint
-    from heurbench.study.request import configured, selected
+    from heurbench.study.request import selected
 
     if not any(
         (algorithms, instances, budgets, seeds, statuses, predating, unobserved, everything)
@@ -56,9 +56,9 @@ def redo(
         )
     for status in set(statuses or ()) - set(STATUSES):
         raise InputError(unknown("status", status, STATUSES))
-    narrowing = {"algorithms": algorithms, "instances": instances}
-    request = configured(study=study, results=results, quick=quick, **narrowing)
-    plans, selection = planned(request)
+    plans, selection = planned(
+        study=study, results=results, quick=quick, algorithms=algorithms, instances=instances
+    )
     cells = [one for plan in plans for one in plan.study.cells.items()]
     chosen = selected(budgets or [], sorted({cell.budget for cell, _ in cells}), "budget")
     marks = {}
@@ -72,9 +72,14 @@ def redo(
                 continue
             if unobserved and not is_unobserved(attempt, entry):
                 continue
-            mark = {"fingerprint": name, "seed": seed, "status": REDO, **cell.recipe}
-            mark |= {"stored": selection.attempts[name][0].stored + 1}
-            marks[name, entry] = mark | {"inputs": entry and entry.without_inputs()}
+            marks[name, entry] = {
+                "fingerprint": name,
+                "seed": seed,
+                "status": REDO,
+                **cell.recipe,
+                "stored": selection.attempts[name][0].stored + 1,
+                "inputs": entry and entry.without_inputs(),
+            }
     if not marks:
         raise InputError("no stored run matches")
     selection.store.add(as_table(list(marks.values())))

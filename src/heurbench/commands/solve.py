@@ -5,15 +5,14 @@ import sys
 from pathlib import Path
 from typing import Annotated, Any
 
-import typer
-from typer import Option
+from typer import Argument, Exit, Option
 
 Limit = Annotated[str | None, Option(help="A limit of the budget.", metavar="AMOUNT")]
 
 
 def solve(
-    solver: Annotated[str, typer.Argument(help="A built-in's name, or file.py:function.")],
-    instance: Annotated[str, typer.Argument(help="A file, or a catalog name such as cmt/CMT1.")],
+    solver: Annotated[str, Argument(help="A built-in's name, or file.py:function.")],
+    instance: Annotated[str, Argument(help="A file, or a catalog name such as cmt/CMT1.")],
     param: Annotated[
         list[str] | None, Option("--param", "-p", help="NAME=VALUE. May be repeated.")
     ] = None,
@@ -46,20 +45,31 @@ def solve(
     from heurbench.common.errors import InputError
     from heurbench.pipeline.single_run import SingleRun, perform
 
-    limits = {"iterations": iterations, "evaluations": evaluations, "stall": stall}
-    limits |= {"cpu_seconds": cpu_seconds, "wall_seconds": wall_seconds, "target": target}
+    limits = {
+        "iterations": iterations,
+        "evaluations": evaluations,
+        "stall": stall,
+        "cpu_seconds": cpu_seconds,
+        "wall_seconds": wall_seconds,
+        "target": target,
+    }
     if malformed := [text for text in param or () if "=" not in text]:
         raise InputError(f"--param takes NAME=VALUE, not {malformed[0]!r}")
     if output and not output.absolute().parent.is_dir():
         raise InputError("there is no such folder", output.parent)
     params = {name: _typed(value) for name, _, value in (p.partition("=") for p in param or ())}
-    conventions = {"distance": distance, "objective": objective, "capacity": capacity}
-    keys = {**conventions, "vehicles": vehicles and _typed(vehicles), "problem": problem}
+    keys = {
+        "distance": distance,
+        "objective": objective,
+        "capacity": capacity,
+        "vehicles": vehicles and _typed(vehicles),
+        "problem": problem,
+    }
     budget = {key: _typed(value) for key, value in limits.items() if value}
     row, text = perform(SingleRun(solver, instance, seed, params, processes, budget, keys))
     if row["status"] != "ok":
         print(f"{row.get('log', '')}{row['status']}: {row['message']}", file=sys.stderr)
-        raise typer.Exit(1)
+        raise Exit(1)
     work = f"{row['iterations']} iterations, {row['evaluations']} evaluations"
     print(f"{work}, {row['cpu_seconds']:.2f} CPU s; stop: {row['stop_reason']}", file=sys.stderr)
     print(text, end="")

@@ -1,1 +1,1 @@
-"""Plumbing that all other packages share."""
+"""What all other packages share: errors, reading and writing files, formulas and patterns."""

@@ -15,8 +15,8 @@ MAX_BYTES = 256_000
 MAX_VALUES = 200_000
 
 _QUOTED = r"""(?:"(?:[^"\\]|\\.)*"|'[^']*')"""
-_TIGHT_LINE = re.compile(r"^( *[A-Za-z_][\w-]*:)(?=[^\s])(?!//|\\)")
-_TIGHT_FLOW = re.compile(rf"{_QUOTED}|([{{,] *[A-Za-z_][\w-]*:)(?=[^\s])(?!//|\\)")
+_KEY_WITHOUT_BLANK = re.compile(r"^( *[A-Za-z_][\w-]*:)(?=[^\s])(?!//|\\)")
+_FLOW_KEY_WITHOUT_BLANK = re.compile(rf"{_QUOTED}|([{{,] *[A-Za-z_][\w-]*:)(?=[^\s])(?!//|\\)")
 _FLOW_START = re.compile(r"^[ -]*(?:[\w-]+: *)?[\[{]")
 _BLOCK_START = re.compile(r": +[|>][-+\d]* *(#.*)?$")
 
@@ -39,8 +39,8 @@ class Document:
             raise InputError("it is nested too deeply, or contains itself", path) from None
 
     def error(self, mistake: Mistake) -> InputError:
-        """The mistake with its file, line and key."""
-        key = _folded(mistake.key)
+        """Turn a mistake into an InputError that names its file, line and key."""
+        key = _lower_case(mistake.key)
         known = (key[:length] for length in range(len(key), 0, -1))
         line = next((self._lines[start] for start in known if start in self._lines), None)
         name = ".".join(part for part in mistake.key if isinstance(part, str))
@@ -48,7 +48,7 @@ class Document:
 
     def _plain(self, node: Node, key: Key) -> Any:
         line = node.start_mark.line + 1
-        self._lines.setdefault(_folded(key), line)
+        self._lines.setdefault(_lower_case(key), line)
         self._values += 1
         if self._values > MAX_VALUES:
             raise InputError(f"it holds more than {MAX_VALUES:,} values", self.path, line)
@@ -82,12 +82,12 @@ class Document:
                         raise InputError("<< takes a mapping", self.path, line)
                     merged = base | merged
             else:
-                self._lines[_folded((*key, name.value))] = line
+                self._lines[_lower_case((*key, name.value))] = line
                 own[name.value] = self._plain(value, (*key, name.value))
         return merged | own
 
 
-def _folded(key: Key) -> Key:
+def _lower_case(key: Key) -> Key:
     return tuple(part.lower() if isinstance(part, str) else part for part in key)
 
 
@@ -101,9 +101,9 @@ def _tidied(text: str) -> str:
         line = " " * indent + body
         if block is None:
             line = re.sub(rf"({_QUOTED})|[\t\xa0]", lambda m: m[1] or " ", line)
-            line = _TIGHT_LINE.sub(r"\1 ", line)
+            line = _KEY_WITHOUT_BLANK.sub(r"\1 ", line)
             if depth > 0 or _FLOW_START.match(line):
-                line = _TIGHT_FLOW.sub(lambda m: f"{m[1]} " if m[1] else m[0], line)
+                line = _FLOW_KEY_WITHOUT_BLANK.sub(lambda m: f"{m[1]} " if m[1] else m[0], line)
                 bare = re.sub(rf"{_QUOTED}| #.*", "", line)
                 depth += sum(map(bare.count, "[{")) - sum(map(bare.count, "]}"))
             elif _BLOCK_START.search(line):

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from heurbench.common.mistakes import Mistake, unknown
+from heurbench.common.mistakes import Mistake, require_known, unknown
 
 VARIABLES = ("n", "m", "best_known")
 Variables = Mapping[str, float | None]
@@ -27,6 +27,8 @@ _CARET_OUTSIDE_QUOTES = re.compile(r"""("[^"]*"|'[^']*')|\^""")
 
 
 class Operation(NamedTuple):
+    """An operator or function, in one version for exact numbers and one for arrays."""
+
     exact: Callable[..., Any]
     elementwise: Callable[..., Any]
     is_logical: bool = False
@@ -88,7 +90,10 @@ def uses_variables(text: str) -> bool:
 
 
 def evaluate_exactly(value: str | float, variables: Variables) -> Fraction:
-    """Decimals are taken as written, so `0.29*n` is 29 for n = 100, and not just under it."""
+    """Evaluate a number or formula in fractions.
+
+    Decimals are taken as written, so `0.29*n` is 29 for n = 100, and not just under it.
+    """
     try:
         if isinstance(value, str):
             check_amount(value)
@@ -143,8 +148,7 @@ def _term(node: ast.expr) -> Term:
         case ast.Call(ast.Name(id="counter"), [ast.Constant(value=str() as name)], []):
             return COUNTER + name
         case ast.Call(ast.Name(id=name), operands, []):
-            if name not in _FUNCTIONS:
-                raise ValueError(unknown("function", name, _FUNCTIONS))
+            require_known("function", name, _FUNCTIONS)
             return (_FUNCTIONS[name], *map(_term, operands))
         case ast.UnaryOp(sign, operand) if type(sign) in _OPERATORS:
             return _OPERATORS[type(sign)], _term(operand)
@@ -176,7 +180,7 @@ def _exactly(term: Term, variables: Variables) -> Fraction:
 
 
 def _elementwise(term: Term, lookup: Callable[[str], Any]) -> Any:
-    """A comparison with a missing value is missing, not false."""
+    """Evaluate a parsed formula on arrays. A comparison with NaN gives NaN, not false."""
     if not isinstance(term, tuple):
         return lookup(term) if isinstance(term, str) else float(term)
     values = [_elementwise(operand, lookup) for operand in term[1:]]

@@ -4,8 +4,8 @@ MAX_FILE_BYTES = 50_000_000
 MAX_LINES = 5_000_000
 MAX_NODES = 200_000
 MAX_MATRIX_NODES = 4_000
-"""Of an instance that lists its distances."""
+"""The most nodes of an instance whose file lists its distances."""
 MAX_OPERATIONS = 1_000_000
-"""Jobs times machines."""
+"""The largest product of a flow shop's numbers of jobs and machines."""
 MAX_NUMBER = 1e12
 """Below it, sums of whole numbers along a route stay exact in double precision."""

@@ -5,13 +5,13 @@ from pathlib import Path
 
 from heurbench.common.errors import InputError
 
-_HARMLESS = 200_000_000
+_UNCHECKED_BYTES = 200_000_000
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
 def require_memory(needed: int, purpose: str) -> None:
     """Raise InputError unless `needed` bytes are to be had."""
-    if needed > _HARMLESS and needed > (free := available_memory()):
+    if needed > _UNCHECKED_BYTES and needed > (free := available_memory()):
         raise InputError(
             f"{purpose} needs {needed / 1e9:.1f} GB of memory, and {free / 1e9:.1f} GB are free"
         )

@@ -1,14 +1,14 @@
 """Mistakes in a study, each tied to its key, and the nearest right name for a mistyped one."""
 
 import difflib
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 
 Key = tuple[str | int, ...]
 
 
 class Mistake(Exception):
-    """Becomes an InputError once the key's line is looked up."""
+    """A fault at a key of a YAML file. It becomes an InputError once its line is looked up."""
 
     def __init__(self, cause: str, *key: str | int) -> None:
         super().__init__(cause)
@@ -17,7 +17,7 @@ class Mistake(Exception):
 
 @contextmanager
 def under(*key: str | int) -> Iterator[None]:
-    """Mistakes inside belong under this key."""
+    """Put `key` in front of the key of any Mistake that is raised inside the block."""
     try:
         yield
     except Mistake as mistake:
@@ -32,7 +32,7 @@ def nearest(name: str, known: Iterable[str], similarity: float = 0.55) -> str | 
 
 
 def unknown(what: str, name: object, known: Iterable[str]) -> str:
-    """`unknown solver 'savings_ant'; did you mean 'savings_ants'?`"""
+    """Word a message such as `unknown solver 'savings_ant'; did you mean 'savings_ants'?`"""
     listed = list(dict.fromkeys(known))
     said = f"unknown {what} {str(name)[:60]!r}"
     if near := nearest(str(name), listed):
@@ -40,3 +40,9 @@ def unknown(what: str, name: object, known: Iterable[str]) -> str:
     if not listed:
         return f"{said}; there are none"
     return f"{said}; choose from {', '.join(listed[:24])}" + (", ..." if len(listed) > 24 else "")
+
+
+def require_known(what: str, name: object, known: Collection[str]) -> None:
+    """Raise ValueError, with the message of `unknown`, unless `name` is one of `known`."""
+    if name not in known:
+        raise ValueError(unknown(what, name, known))

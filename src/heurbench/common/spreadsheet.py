@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from heurbench.common.errors import InputError
-from heurbench.common.text import last_line, number, numbered_lines, quoted, read_text
+from heurbench.common.text import last_line, number, quoted, read_text
 
 Columns = Mapping[str, Collection[str]]
 """Each column's name, and the other titles that it may have."""
@@ -19,7 +19,7 @@ Columns = Mapping[str, Collection[str]]
 _DELIMITERS = ",;\t| "
 _TITLE_LINES = 50
 _MAX_LINE = 100_000
-_EITHER = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
+_AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
 _SPACED = re.compile(r"[-+]?\d{1,3}([\s'’]\d{3})+([.,]\d+)?")
 _WITH_MARK = {
     ".": re.compile(r"[-+]?(([1-9]\d{0,2}(,\d{3})+|\d*)\.\d*([eE][-+]?\d+)?|\d{1,3}(,\d{3}){2,})"),
@@ -28,33 +28,33 @@ _WITH_MARK = {
 
 
 @dataclass
-class Sheet:
+class CsvSheet:
     """The rows below a header, blank ones left out."""
 
     path: Path
     delimiter: str
     line: int
-    """The header's."""
+    """The line number of the header."""
     titles: list[str]
     """The header's cells, as written."""
     header: dict[str, int]
-    """The place of each known column."""
-    rows: list["Row"] = field(default_factory=list)
+    """The index of each known column."""
+    rows: list["CsvRow"] = field(default_factory=list)
 
     @cached_property
     def decimal_mark(self) -> str | None:
-        """The one that the sheet's own numbers show, which tells what 1,234 and 1.234 mean."""
+        """The decimal mark of the sheet's unambiguous numbers, which decides what 1,234 means."""
         cells = {row.text(name) for row in self.rows for name in self.header}
-        clear = [cell for cell in cells if not _EITHER.fullmatch(cell)]
+        clear = [cell for cell in cells if not _AMBIGUOUS.fullmatch(cell)]
         marks = [mark for mark, form in _WITH_MARK.items() if any(map(form.fullmatch, clear))]
         return marks[0] if len(marks) == 1 else None
 
 
 @dataclass(slots=True)
-class Row:
+class CsvRow:
     """One row. Columns go by their names in `Columns`."""
 
-    sheet: Sheet = field(repr=False, compare=False)
+    sheet: CsvSheet = field(repr=False, compare=False)
     line: int
     cells: list[str]
 
@@ -78,10 +78,11 @@ class Row:
         return InputError(cause, self.sheet.path, self.line)
 
     def _with_point(self, cell: str) -> str:
+        """Rewrite a number with a decimal point and without thousands separators."""
         mark: str | None = "," if _WITH_MARK[","].fullmatch(cell) else "."
-        if either := _EITHER.fullmatch(cell):
+        if ambiguous := _AMBIGUOUS.fullmatch(cell):
             usual = "," if self.sheet.delimiter == ";" else "."
-            mark = self.sheet.decimal_mark or (usual if either[1] == usual else None)
+            mark = self.sheet.decimal_mark or (usual if ambiguous[1] == usual else None)
         elif not _WITH_MARK[mark or "."].fullmatch(cell):
             return cell
         if mark is None:
@@ -92,7 +93,7 @@ class Row:
         return cell.replace("," if mark == "." else ".", "").replace(",", ".")
 
 
-def read_sheet(path: Path, columns: Columns, required: Collection[str]) -> Sheet:
+def read_sheet(path: Path, columns: Columns, required: Collection[str]) -> CsvSheet:
     """The table whose header has the `required` columns. Raises InputError if there is none."""
     text = read_text(path)
     sheet = find_sheet(text, path, columns, required)
@@ -102,10 +103,14 @@ def read_sheet(path: Path, columns: Columns, required: Collection[str]) -> Sheet
     return sheet
 
 
-def find_sheet(text: str, path: Path, columns: Columns, required: Collection[str]) -> Sheet | None:
-    """A sheet with its header, and no rows as yet."""
+def find_sheet(
+    text: str, path: Path, columns: Columns, required: Collection[str]
+) -> CsvSheet | None:
+    """Look for a header with the `required` columns. The sheet is returned without its rows."""
     names = {plain_title(title): name for name in columns for title in (*columns[name], name)}
-    for line, row in islice(_raw_lines(text), _TITLE_LINES):
+    head = text[: 10 * _MAX_LINE].split("\n")  # not stripped, as leading tabs are empty cells
+    filled = ((line, row) for line, row in enumerate(head, 1) if row.strip())
+    for line, row in islice(filled, _TITLE_LINES):
         for delimiter in _DELIMITERS if len(row) < _MAX_LINE else "":
             titles = [cell.strip() for cell in next(_reader([row], delimiter), [])]
             found = [names.get(plain_title(title)) for title in titles]
@@ -114,11 +119,11 @@ def find_sheet(text: str, path: Path, columns: Columns, required: Collection[str
                     if found.count(name) > 1:
                         raise InputError(f"two columns give {name}", path, line)
                 header = {name: found.index(name) for name in found if name}
-                return Sheet(path, delimiter, line, titles, header)
+                return CsvSheet(path, delimiter, line, titles, header)
     return None
 
 
-def rows_of(sheet: Sheet, text: str) -> Iterator[Row]:
+def rows_of(sheet: CsvSheet, text: str) -> Iterator[CsvRow]:
     """The rows below the header, but for blank ones, comments and the header repeated."""
     lines = (match.group() for match in re.finditer(r"[^\n]*\n|[^\n]+", text))
     reader = _reader(islice(lines, sheet.line, None), sheet.delimiter, strict=True)
@@ -130,7 +135,7 @@ def rows_of(sheet: Sheet, text: str) -> Iterator[Row]:
                 if any(cells[width:]):
                     cause = f"this row has {len(cells)} cells, and the header {width}"
                     raise InputError(cause, sheet.path, line)
-                yield Row(sheet, line, cells)
+                yield CsvRow(sheet, line, cells)
     except csv.Error as error:
         line = min(sheet.line + reader.line_num, last_line(text))
         raise InputError(f"a quoted cell is damaged: {error}", sheet.path, line) from None
@@ -140,13 +145,6 @@ def plain_title(title: str) -> str:
     """A column's title without its unit, case, accents and punctuation."""
     bare = re.sub(r"\s*[(\[][^()\[\]]*[)\]]\s*$", "", title) or title
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", bare).casefold()))
-
-
-def _raw_lines(text: str) -> Iterator[tuple[int, str]]:
-    """Like `numbered_lines`, keeping leading tabs, which are empty cells."""
-    head = text[: 10 * _MAX_LINE]
-    lines = head.split("\n")
-    return ((line, lines[line - 1]) for line, _ in numbered_lines(head))
 
 
 def _reader(lines: Any, delimiter: str, strict: bool = False) -> Any:

@@ -52,7 +52,10 @@ def read_text(path: Path | str, max_bytes: int = MAX_FILE_BYTES) -> str:
 
 
 def _plausibility(reading: CharsetMatch) -> tuple[bool, bool, bool]:
-    """The library ranks by language, of which tables of numbers have too little to go by."""
+    """Rank one decoding of a file.
+
+    charset_normalizer ranks by language, which a table of numbers does not show.
+    """
     return (
         "\n" in (text := str(reading)) or "\r" in text,
         "\0" not in text,
@@ -92,17 +95,17 @@ def last_line(text: str) -> int:
 
 
 def number_row(values: Iterable[Any], width: int = 0) -> str:
-    """Numbers with every digit, and whole ones without a decimal point."""
+    """Format numbers with every digit, and whole ones without a decimal point."""
     return " ".join(repr(float(value)).removesuffix(".0").rjust(width) for value in values)
 
 
 def quoted(word: str) -> str:
-    """A piece of a user's file, short enough for a message."""
+    """Quote a piece of a user's file, shortened to fit in a message."""
     return repr(word if len(word) <= 40 else word[:37] + "...")
 
 
 def number(word: str, path: Path | str, line: int, what: str = "a number") -> float:
-    """A finite number, where `float` would also take nan, inf and 1_0."""
+    """Parse a finite number. Unlike `float`, it refuses nan, inf and 1_0."""
     try:
         value = float(word)
     except ValueError:

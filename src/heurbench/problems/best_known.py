@@ -1,4 +1,7 @@
-"""Best-known values: the catalog's, that of a solution beside an instance, and a user's table."""
+"""Finds the best-known value of an instance.
+
+It comes from the catalog, from a solution file in the instance's folder, or from a user's table.
+"""
 
 import csv
 import warnings
@@ -7,8 +10,8 @@ from functools import cache
 from pathlib import Path
 
 from heurbench.common.errors import Infeasible, InputError
-from heurbench.common.spreadsheet import Row, read_sheet
-from heurbench.problems.catalog import FOLDER, Entry
+from heurbench.common.spreadsheet import CsvRow, read_sheet
+from heurbench.problems.catalog import FOLDER, CatalogEntry
 from heurbench.problems.instance import Instance
 from heurbench.problems.load import bare_name
 from heurbench.problems.solutions import read_solution
@@ -39,9 +42,9 @@ class BestKnown:
     value: float
     vehicles: int | None = None
     proven_optimal: bool = False
-    """Under the study's own fleet. A cost below `value - tolerance` is then an error."""
+    """Whether it is optimal for the study's fleet. A cost below `value - tolerance` is an error."""
     quoted: bool = False
-    """Taken from print, rather than recomputed from a solution."""
+    """Whether it was taken from a publication, rather than recomputed from a solution."""
     source: str = ""
 
     @property
@@ -50,26 +53,32 @@ class BestKnown:
         return (0.005 if self.value == round(self.value, 2) else 0.00005) + 1e-12 * abs(self.value)
 
 
-def lookup(entry: Entry, instance: Instance) -> BestKnown | None:
+def lookup(entry: CatalogEntry, instance: Instance) -> BestKnown | None:
     """The catalog's value under the instance's own distance, objective and capacity, or None."""
-    row = _table().get((entry.set, entry.name, instance.distance or "", instance.objective))
+    row = _catalog_values().get(
+        (entry.set, entry.name, instance.distance or "", instance.objective)
+    )
     if row is None or (entry.capacity and instance.problem.capacity != entry.capacity):
         return None
     vehicles = int(row["vehicles"]) if row["vehicles"] else None
     assumed = int(row["fleet"]) if row["fleet"] else None
     # An optimum for a free fleet stays one under any limit that it meets.
-    same = instance.vehicles == assumed or (
+    same_fleet = instance.vehicles == assumed or (
         not assumed and (instance.vehicles or 0) >= (vehicles or 0)
     )
-    quoted = row["verified"] != "true"
-    proven = same and row["proven_optimal"] == "true"
-    return BestKnown(float(row["value"]), vehicles, proven, quoted, row["source"])
+    return BestKnown(
+        float(row["value"]),
+        vehicles,
+        proven_optimal=same_fleet and row["proven_optimal"] == "true",
+        quoted=row["verified"] != "true",
+        source=row["source"],
+    )
 
 
-def beside(path: Path, instance: Instance) -> BestKnown | None:
-    """The checked cost of NAME.sol, NAME.opt.tour or NAME.tour in the instance's folder.
+def from_solution_file(path: Path, instance: Instance) -> BestKnown | None:
+    """Check NAME.sol, NAME.opt.tour or NAME.tour in the instance's folder, and take its cost.
 
-    One that is infeasible under the study's options gives a warning and no value.
+    A solution that is infeasible under the study's options gives a warning and no value.
     """
     for suffix in (".sol", ".opt.tour", ".tour"):
         file = path.with_name(bare_name(path) + suffix)
@@ -86,15 +95,10 @@ def beside(path: Path, instance: Instance) -> BestKnown | None:
 
 
 @dataclass(frozen=True)
-class Quoted:
+class BestKnownTable:
     """A user's table of values. A row without a distance or an objective holds for any."""
 
     values: dict[tuple[str, str, str], BestKnown]
-
-    @property
-    def names(self) -> list[str]:
-        """The instances that it lists, in lower case."""
-        return list(dict.fromkeys(name for name, _, _ in self.values))
 
     def lookup(self, instance: Instance) -> BestKnown | None:
         name = instance.name.casefold()
@@ -105,8 +109,8 @@ class Quoted:
         return None
 
 
-def read_quoted(path: Path) -> Quoted:
-    """A CSV with the columns instance and value, and perhaps vehicles, distance and objective."""
+def read_best_known(path: Path) -> BestKnownTable:
+    """Read a CSV with the columns instance and value, and perhaps vehicles, distance, objective."""
     values: dict[tuple[str, str, str], BestKnown] = {}
     for row in read_sheet(path, _COLUMNS, ("instance", "value")).rows:
         name, distance, objective = (
@@ -125,13 +129,13 @@ def read_quoted(path: Path) -> Quoted:
         if not name or key in values:
             raise row.error(f"{row.text('instance')} is repeated" if name else "instance is empty")
         if row.text("value"):
-            values[key] = _quoted(row, path)
+            values[key] = _row_value(row, path)
     if not values:
         raise InputError("the table has no values", path, 1)
-    return Quoted(values)
+    return BestKnownTable(values)
 
 
-def _quoted(row: Row, path: Path) -> BestKnown:
+def _row_value(row: CsvRow, path: Path) -> BestKnown:
     vehicles = row.number("vehicles") if row.text("vehicles") else None
     if vehicles is not None and (vehicles < 1 or vehicles % 1):
         raise row.error(f"vehicles must be a positive whole number, not {vehicles:g}")
@@ -140,7 +144,7 @@ def _quoted(row: Row, path: Path) -> BestKnown:
 
 
 @cache
-def _table() -> dict[tuple[str, ...], dict[str, str]]:
+def _catalog_values() -> dict[tuple[str, ...], dict[str, str]]:
     with (FOLDER / "best_known.csv").open(encoding="utf-8", newline="") as file:
         keys = ("set", "name", "distance", "objective")
         return {tuple(row[key] for key in keys): row for row in csv.DictReader(file)}

@@ -18,11 +18,16 @@ from heurbench.problems.load import bare_name, load_instance
 FOLDER = ROOT / "instances"
 
 # The distance that a set's results are customarily given in, where its files do not say so.
-_CUSTOMS = {"cmt": "exact", "taillard-vrp": "exact", "solomon": "trunc1", "homberger": "trunc1"}
+_USUAL_DISTANCE = {
+    "cmt": "exact",
+    "taillard-vrp": "exact",
+    "solomon": "trunc1",
+    "homberger": "trunc1",
+}
 
 
 @dataclass(frozen=True)
-class Entry:
+class CatalogEntry:
     """One instance. The columns of catalog.csv are described in instances/README.md."""
 
     set: str
@@ -35,17 +40,12 @@ class Entry:
     capacity: float | None = None
     data: str = ""
 
-    @property
-    def options(self) -> Options:
-        """The set's custom."""
-        return Options(distance=_CUSTOMS.get(self.set))
-
     def resolve(self, given: Options) -> Options:
-        """A study's options, with the set's custom where the study is silent."""
-        custom = self.options.distance
-        if custom == "trunc1" and given.objective == "vehicles-then-distance":
-            custom = "exact"  # nobody reports that objective with truncated distances
-        return replace(given, distance=given.distance or custom)
+        """A study's options, with the set's usual distance convention if the study gives none."""
+        usual = _USUAL_DISTANCE.get(self.set)
+        if usual == "trunc1" and given.objective == "vehicles-then-distance":
+            usual = "exact"  # nobody reports that objective with truncated distances
+        return replace(given, distance=given.distance or usual)
 
 
 def sets() -> list[str]:
@@ -54,21 +54,23 @@ def sets() -> list[str]:
 
 
 @cache
-def entries() -> tuple[Entry, ...]:
+def entries() -> tuple[CatalogEntry, ...]:
     """All instances, each set in natural order."""
     with (FOLDER / "catalog.csv").open(encoding="utf-8", newline="") as file:
         found = [_entry(row) for row in csv.DictReader(file) if row["role"] != "solution"]
-    for path in (FOLDER / "bundled").glob("[!.]*"):
-        found.append(Entry("bundled", path.stem, f"bundled/{path.name}"))
-    return tuple(sorted(found, key=lambda entry: (entry.set, _natural(entry.name))))
+    found += [
+        CatalogEntry("bundled", path.stem, f"bundled/{path.name}")
+        for path in (FOLDER / "bundled").glob("[!.]*")
+    ]
+    return tuple(sorted(found, key=lambda entry: (entry.set, natural_key(entry.name.casefold()))))
 
 
-def find(pattern: str) -> list[Entry]:
+def find(pattern: str) -> list[CatalogEntry]:
     """The instances that `set/glob` matches, in any case. A set's name alone means all of it."""
     group, _, glob = pattern.casefold().partition("/")
     if group not in sets():
         known = f"the sets are {', '.join(sets())}"
-        raise InputError(f"{pattern!r} is not in the catalog{_nearest(pattern)} ({known})")
+        raise InputError(f"{pattern!r} is not in the catalog{_suggestion(pattern)} ({known})")
     members = [entry for entry in entries() if entry.set == group]
     named = [e for e in members if glob in (e.name.casefold(), _file_name(e))]
     found = named or [
@@ -76,14 +78,17 @@ def find(pattern: str) -> list[Entry]:
     ]
     if not found:
         span = f"{group} has {members[0].name} to {members[-1].name}"
-        raise InputError(f"{pattern!r} matches nothing in the catalog{_nearest(pattern)} ({span})")
+        raise InputError(
+            f"{pattern!r} matches nothing in the catalog{_suggestion(pattern)} ({span})"
+        )
     return found
 
 
-def identify(path: Path) -> Entry | None:
-    """The entry that a file is a copy of: byte for byte, or by its name and its data as read.
+def identify(path: Path) -> CatalogEntry | None:
+    """Find the entry that a file is a copy of: byte for byte, or by its name and parsed data.
 
-    The data alone will not do, since CMT1 and E-n51-k5 differ only in their sets' customs.
+    The data alone is not enough: CMT1 and E-n51-k5 differ only in the distance convention that is
+    usual for their sets.
     """
     try:
         if not Path(path).is_file():  # a pipe can be read only once
@@ -104,23 +109,24 @@ def identify(path: Path) -> Entry | None:
     return None
 
 
-def _entry(row: dict[str, str]) -> Entry:
-    return Entry(
+def _entry(row: dict[str, str]) -> CatalogEntry:
+    return CatalogEntry(
         **{key: row[key] for key in ("set", "name", "path", "problem", "sha256", "url", "data")},
         derived=row["role"] == "derived",
         capacity=float(row["capacity"]) if row["capacity"] else None,
     )
 
 
-def _file_name(entry: Entry) -> str | None:
+def _file_name(entry: CatalogEntry) -> str | None:
     return None if entry.derived else entry.path.rpartition("/")[2].casefold()
 
 
-def _natural(name: str) -> list[str | int]:
-    return [int(part) if part.isdigit() else part for part in re.split(r"(\d+)", name.casefold())]
+def natural_key(name: str | Path) -> list[str | int]:
+    """A key for sorting that compares runs of digits as numbers, so that CMT2 precedes CMT10."""
+    return [int(part) if i % 2 else part for i, part in enumerate(re.split(r"(\d+)", str(name)))]
 
 
-def _nearest(pattern: str) -> str:
+def _suggestion(pattern: str) -> str:
     full = [f"{entry.set}/{entry.name}" for entry in entries()] + [f"{s}/*" for s in sets()]
     bare = pattern.casefold().rpartition("/")[2]
     in_another_set = (name for name in full if name.casefold().endswith(f"/{bare}") and bare != "*")

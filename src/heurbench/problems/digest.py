@@ -1,4 +1,4 @@
-"""A hash of data that depends on its values only."""
+"""Hashes an instance's data, so that equal values give the same hash however they were read."""
 
 import dataclasses
 import hashlib
@@ -13,7 +13,7 @@ from heurbench.problems.instance import Problem
 
 
 class Unhashable(Exception):
-    """The data holds something whose value cannot be told."""
+    """The data holds an object of a type that cannot be hashed by its value."""
 
 
 def digest(value: Any) -> str:
@@ -39,7 +39,7 @@ def _canonical(value: Any) -> bytes:
     if isinstance(value, Mapping):  # in order, as a solver that iterates over it sees that
         return _joined(b"dict", [_canonical(item) for item in value.items()])
     if isinstance(value, Problem):
-        return _canonical(_telling_fields(value))
+        return _canonical(_hashed_fields(value))
     if isinstance(value, SimpleNamespace):
         return _canonical(vars(value))
     if dataclasses.is_dataclass(value) and not isinstance(value, type):
@@ -49,9 +49,10 @@ def _canonical(value: Any) -> bytes:
 
 
 def added_fields(kind: type[Problem]) -> dict[str, Any]:
-    """The fields that the first release lacked, each with the value that means what it did then.
+    """The fields added since the first release, each with its neutral value.
 
-    That is the ledger's value, or the field's default until the ledger has one.
+    With its neutral value, a field leaves the problem as it was before the field existed. That
+    value is the one in the ledger, or the field's default until the ledger has one.
     """
     name = kind.__mro__[kind.__mro__.index(Problem) - 1].__name__  # ours, not a user's subclass
     fields = {field.name: field.default for field in dataclasses.fields(kind)}
@@ -61,12 +62,12 @@ def added_fields(kind: type[Problem]) -> dict[str, Any]:
     return {key: value for key, value in values.items() if value is not dataclasses.MISSING}
 
 
-def _telling_fields(problem: Problem) -> dict[str, Any]:
-    """All but its name, and but the added fields that say nothing new."""
+def _hashed_fields(problem: Problem) -> dict[str, Any]:
+    """The fields that are hashed: all but the name, and added fields with their neutral value."""
     values = {field.name: getattr(problem, field.name) for field in dataclasses.fields(problem)}
     added = added_fields(type(problem))
-    silent = [name for name in added if _canonical(values[name]) == _canonical(added[name])]
-    return {name: values[name] for name in sorted(values.keys() - {"name", *silent})}
+    neutral = [name for name in added if _canonical(values[name]) == _canonical(added[name])]
+    return {name: values[name] for name in sorted(values.keys() - {"name", *neutral})}
 
 
 def _joined(tag: bytes, parts: list[bytes]) -> bytes:

@@ -12,7 +12,7 @@ from heurbench.common.files import cache_root, write
 from heurbench.common.limits import MAX_FILE_BYTES
 from heurbench.common.resources import INSTALLED
 from heurbench.common.text import read_bytes
-from heurbench.problems.catalog import FOLDER, Entry
+from heurbench.problems.catalog import FOLDER, CatalogEntry
 from heurbench.problems.load import load_instance
 from heurbench.problems.routing.formats.writing import vrplib_text
 
@@ -27,7 +27,7 @@ _RETRY: dict[str, Any] = {
 """GitHub answers 429 to a quick series of requests. We wait as long as it asks, or ever longer."""
 
 
-def fetch(entry: Entry) -> Path:
+def fetch(entry: CatalogEntry) -> Path:
     """The instance's file, downloaded if need be. Raises InputError if it cannot be had."""
     if entry.set == "bundled":
         return FOLDER / entry.path
@@ -45,7 +45,7 @@ def downloads_folder() -> Path:
     return cache_root().absolute() / "instances"
 
 
-def _mirrored(entry: Entry, mirror: Path) -> Path:
+def _mirrored(entry: CatalogEntry, mirror: Path) -> Path:
     path = mirror / entry.path
     if not path.is_file():
         fault = f"has no {entry.path}" if mirror.is_dir() else "is not a folder"
@@ -56,7 +56,7 @@ def _mirrored(entry: Entry, mirror: Path) -> Path:
     return path
 
 
-def _downloaded(entry: Entry) -> Path:
+def _downloaded(entry: CatalogEntry) -> Path:
     """The file in the downloads folder, which is downloaded if it is missing or damaged."""
     import pooch  # late, as most invocations download nothing
     import requests
@@ -93,7 +93,7 @@ def _downloaded(entry: Entry) -> Path:
     )
 
 
-def _without_last_city(entry: Entry, source: Path) -> Path:
+def _without_last_city(entry: CatalogEntry, source: Path) -> Path:
     """Eilon's 50 and 75 cities are published only with a depot added as the last city."""
     whole = load_instance(source).problem
     cut = {key: getattr(whole, key)[:-1] for key in ("coordinates", "demands", "service_times")}

@@ -19,7 +19,7 @@ DISTANCES = ("exact", "round", "trunc1")
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """The data of one of our own problems. Its name is no part of its digest."""
+    """The data of a built-in problem. Its name is not part of its digest."""
 
     name: str
 
@@ -41,7 +41,7 @@ class Options:
     capacity: float | None = None
 
     def validate(self, path: Path, objectives: tuple[str, ...] = ()) -> None:
-        """Raise InputError at an option that no built-in problem takes."""
+        """Raise InputError if an option has a value that no built-in problem takes."""
         for key, known in (("distance", DISTANCES), ("objective", objectives)):
             if (value := getattr(self, key)) not in (None, *known):
                 raise InputError(f"{key} must be one of {', '.join(known)}, not {value!r}", path)
@@ -51,6 +51,9 @@ class Options:
             raise InputError(cause, path)
         if self.capacity is not None and not 0 < self.capacity <= MAX_NUMBER:
             raise InputError(f"capacity must be a positive number, not {self.capacity!r}", path)
+
+
+AS_IN_FILE = Options()
 
 
 @dataclass(frozen=True, eq=False)

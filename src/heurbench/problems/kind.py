@@ -34,7 +34,7 @@ class Recognised(IntEnum):
 
 @dataclass(frozen=True)
 class Kind:
-    """A subclass must recognise and read its files. All else has a default."""
+    """A kind of problem, such as the CVRP. A subclass must recognise and read its files."""
 
     name: str
     """As tables and `@solver(problems=...)` call it, such as `cvrp`."""
@@ -48,11 +48,11 @@ class Kind:
 
     @property
     def family(self) -> str:
-        """The name of its folder, which is also that of its unit in the ledger."""
+        """The name of its folder, such as `routing`. The ledger lists its code under that name."""
         return type(self).__module__.split(".")[-2]
 
     def recognise(self, head: str) -> Recognised:
-        """`head` is the start of a file's text."""
+        """Say how sure it is that a file whose text starts with `head` is of this kind."""
         return Recognised.NO
 
     def read(self, text: str, path: Path, name: str, options: Options) -> Instance:
@@ -60,11 +60,11 @@ class Kind:
         raise NotImplementedError
 
     def instance(self, problem: Any) -> Instance:
-        """A problem that is in memory, with its checker."""
+        """Make an instance, with its checker, of a problem that is in memory."""
         raise NotImplementedError
 
     def instance_text(self, problem: Any) -> str:
-        """A file that `read` reads back."""
+        """The text of an instance file that `read` reads back."""
         raise NotImplementedError
 
     def describe(self, instance: Instance) -> str:
@@ -74,7 +74,7 @@ class Kind:
         return ", ".join([f"{instance.name}: {self.name}", *known])
 
     def solution_from_text(self, instance: Instance, text: str) -> Any:
-        """The solution in a format of the kind's own. None leaves it to `solutions.py`."""
+        """Parse a solution in the kind's own format, or return None to try the common formats."""
 
     def solution_from_lists(
         self, instance: Instance, lists: list[list[int]], labelled: bool

@@ -8,12 +8,11 @@ from typing import Any
 from heurbench.common.errors import InputError
 from heurbench.common.mistakes import unknown
 from heurbench.common.text import read_text
-from heurbench.problems.instance import Instance, Options
+from heurbench.problems.instance import AS_IN_FILE, Instance, Options
 from heurbench.problems.kind import Kind, head_of
 from heurbench.problems.own_problem import kind as own_problem
 from heurbench.problems.registry import KINDS, OBJECTIVES
 
-AS_IN_FILE = Options()
 _SOLUTION = re.compile(r"^[^\S\n]*(route\s*#?\s*\d+\s*:|type\s*:\s*tour\b)", re.I | re.M)
 
 
@@ -45,12 +44,12 @@ def read_instance(
 
 
 def as_instance(problem: Any) -> Instance:
-    """A problem of ours with its checker. Its arrays become read-only."""
+    """Make an instance, with its checker, of a built-in problem. Its arrays become read-only."""
     return kind_named(problem.kind).instance(problem)
 
 
 def kind_named(name: str, problem: ModuleType | None = None) -> Kind:
-    """`problem` is the module of a user's own problem, where it is at hand."""
+    """Look up a kind by its name. `problem` is the module of a user's own problem, if any."""
     if name == own_problem.NAME:
         return own_problem.OwnProblem(name, problem)
     if name not in KINDS:

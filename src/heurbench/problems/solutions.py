@@ -19,7 +19,7 @@ _WORD = re.compile(r"(?:(?!->)[^\s,;\[\]()>])+")
 _MAX_NUMBERS = 25 * MAX_NODES
 
 
-class Listed(NamedTuple):
+class ParsedSolution(NamedTuple):
     """A solution as `Instance.check` takes it, and the cost that its file claims."""
 
     solution: Any
@@ -39,19 +39,21 @@ def parse_solution(text: str, instance: Instance, path: Path | str = "solution")
     return parse_solutions(text, instance, path)[-1].solution
 
 
-def parse_solutions(text: str, instance: Instance, path: Path | str = "solution") -> list[Listed]:
+def parse_solutions(
+    text: str, instance: Instance, path: Path | str = "solution"
+) -> list[ParsedSolution]:
     """All solutions in a text, each of which ends at a `Cost` line."""
     kind = instance.definition
     if (own := kind.solution_from_text(instance, text)) is not None:
-        return [Listed(own)]
+        return [ParsedSolution(own)]
     if re.search(r"^[^\S\n]*tour_section", text, re.IGNORECASE | re.MULTILINE):
         nodes = [node for _, node in parse_vrplib(text, Path(path)).listed("TOUR_SECTION")]
-        return [Listed(kind.solution_from_tour(instance, nodes))]
+        return [ParsedSolution(kind.solution_from_tour(instance, nodes))]
     if re.search(r"^[^\S\n]*(node_coord|edge_weight)_section|^vehicle$", text, re.I | re.M):
         raise InputError("this is an instance, not a solution", path, 1)
     labelled = any(_ROUTE.match(row) for _, row in numbered_lines(text))
     found = [
-        Listed(kind.solution_from_lists(instance, lists, labelled), stated)
+        ParsedSolution(kind.solution_from_lists(instance, lists, labelled), stated)
         for lists, stated in _blocks(text, labelled, path)
     ]
     if not found:
@@ -63,6 +65,7 @@ def parse_solutions(text: str, instance: Instance, path: Path | str = "solution"
 def _blocks(
     text: str, labelled: bool, path: Path | str
 ) -> list[tuple[list[list[int]], str | None]]:
+    """Split a text into solutions: the lists of numbers of each, and the cost that it states."""
     blocks: list[tuple[list[list[int]], str | None]] = []
     lists: list[list[int]] = []
     count, previous = 0, -1

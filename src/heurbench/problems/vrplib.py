@@ -13,7 +13,7 @@ from heurbench.common.errors import InputError
 from heurbench.common.limits import MAX_NODES
 from heurbench.common.text import last_line, number, numbered_lines, quoted, read_text, whole
 
-_WORDY_LINE = re.compile(r"\n[^\S\n]*+((?!(?i:nan|inf|infinity)\b)(?:[^\W\d]|#)[^\n]*)")
+_HEADING_LINE = re.compile(r"\n[^\S\n]*+((?!(?i:nan|inf|infinity)\b)(?:[^\W\d]|#)[^\n]*)")
 # A name has blanks in it only if it ends in SECTION or comes before a colon.
 _KEYWORD = re.compile(
     r"(?!#)(?P<name>(?!comment|name)[a-z_ \t]+\ssection\b|[\w-]+(?:[^:=\d]{0,40}?(?=\s*[:=]))?)"
@@ -24,7 +24,7 @@ _WORD = re.compile(r"\S+")
 _MAX_KEYWORDS = 10_000
 
 
-class Entry(NamedTuple):
+class VrplibEntry(NamedTuple):
     """A key's value or a section's body, and the line of its name."""
 
     text: str
@@ -36,8 +36,8 @@ class VrplibFile:
     """A parsed file. Names are in upper case. Every method raises InputError with the line."""
 
     path: Path
-    keys: dict[str, Entry] = field(default_factory=dict)
-    sections: dict[str, Entry] = field(default_factory=dict)
+    keys: dict[str, VrplibEntry] = field(default_factory=dict)
+    sections: dict[str, VrplibEntry] = field(default_factory=dict)
     end: int = 1
     """The last line."""
     closed: bool = False
@@ -70,7 +70,7 @@ class VrplibFile:
         entry = self.keys.get(name) or self.sections.get(name)
         return InputError(cause, self.path, entry.line if entry else self.end)
 
-    def section(self, name: str) -> Entry:
+    def section(self, name: str) -> VrplibEntry:
         """A section that must be there."""
         return self._required(self.sections, name)
 
@@ -102,7 +102,7 @@ class VrplibFile:
             raise InputError(f"the file is cut short: {name} lacks its -1", self.path, self.end)
         return found
 
-    def table(self, name: str, columns: int) -> "Table":
+    def table(self, name: str, columns: int) -> "NodeTable":
         """A section of one row a node, `id value...`, put in the order of the ids."""
         size = self.dimension
         rows: dict[int, tuple[int, list[float]]] = {}
@@ -129,17 +129,21 @@ class VrplibFile:
             cause = f"{name} has {len(rows)} rows for {size} nodes: node {missing[0]} is missing"
             raise InputError(cause + cut, self.path, line)
         values = np.array([rows[node][1] for node in nodes], dtype=np.float64)
-        return Table(values, [rows[node][0] for node in nodes], first)
+        return NodeTable(values, [rows[node][0] for node in nodes], first)
 
-    def _required(self, entries: dict[str, Entry], name: str) -> Entry:
+    def _required(self, entries: dict[str, VrplibEntry], name: str) -> VrplibEntry:
         if name not in entries:
             cut = "" if self.closed else "; is the file cut short?"
             raise InputError(f"{name} is missing{cut}", self.path, self.end)
         return entries[name]
 
 
-class Table(NamedTuple):
-    """A section's rows by node, the line of each, and the lowest id: 1, or in some files 0."""
+class NodeTable(NamedTuple):
+    """A section with one row a node.
+
+    It holds the rows in the order of the nodes, the line number of each, and the lowest node id,
+    which is 1 or in some files 0.
+    """
 
     values: NDArray[np.float64]
     lines: list[int]
@@ -166,7 +170,7 @@ def parse_vrplib(text: str, path: Path) -> VrplibFile:
         elif name == "EOF":
             file.closed = True
         elif name.endswith("_SECTION"):
-            _add(file, file.sections, name, Entry("", line))
+            _add(file, file.sections, name, VrplibEntry("", line))
             section, bodies[name] = name, [value, body]
         elif section and not name:
             bodies[section].append(body)
@@ -178,16 +182,16 @@ def parse_vrplib(text: str, path: Path) -> VrplibFile:
                 raise InputError(f"{quoted(row)} is in no section", path, stray)
             section = None
             if name:
-                _add(file, file.keys, name, Entry(value.strip("\"' \t"), line))
+                _add(file, file.keys, name, VrplibEntry(value.strip("\"' \t"), line))
             if name == "DIMENSION":
                 _ = file.dimension  # refuses a huge instance before its rows are looked at
     for name, parts in bodies.items():
-        file.sections[name] = Entry("".join(parts), file.sections[name].line)
+        file.sections[name] = VrplibEntry("".join(parts), file.sections[name].line)
     return file
 
 
 def _keyword(heading: str) -> tuple[str, str]:
-    """A line's key or section, and the rest of it. A comment has neither."""
+    """Split a line into the name of its key or section, and the rest. A comment has neither."""
     match = _KEYWORD.match(heading, 0, 200)
     if match is None:
         return "", ""
@@ -198,14 +202,14 @@ def _blocks(text: str) -> Iterator[tuple[int, str, str]]:
     """Each line that starts with a word: its number, itself, and the rows below it."""
     text = "\n" + text
     line, heading, start = 0, "", 0
-    for match in _WORDY_LINE.finditer(text):
+    for match in _HEADING_LINE.finditer(text):
         yield line, heading, text[start : match.start()]
         line += text.count("\n", start, match.end())
         heading, start = match[1], match.end()
     yield line, heading, text[start:]
 
 
-def _add(file: VrplibFile, entries: dict[str, Entry], name: str, entry: Entry) -> None:
+def _add(file: VrplibFile, entries: dict[str, VrplibEntry], name: str, entry: VrplibEntry) -> None:
     if (
         name in entries
         and name != "COMMENT"

@@ -1,4 +1,8 @@
-"""A study's algorithms: each point of a grid, and its cells on an instance."""
+"""Checks a study's algorithms, and expands them into cells.
+
+An algorithm has one variant for each point of its parameter grid. A cell is the runs of one variant
+on one instance, with one budget and number of processes.
+"""
 
 import itertools
 import json
@@ -20,18 +24,20 @@ from heurbench.runs.traits import BUDGET_KEYS
 from heurbench.study.budgets import resolve_budget, seconds
 from heurbench.study.cells import Cell, Environment, SolverCode
 from heurbench.study.commands import command_solver
-from heurbench.study.instances import Loaded
+from heurbench.study.instances import LoadedInstance
 from heurbench.study.model import Budget, StudyFile
 from heurbench.study.outline import AlgorithmOutline
 from heurbench.study.solvers import Solver, depending_on, with_entry_point
 
 FindSolver = Callable[[str, Environment], Solver]
 
-_ALWAYS_TOLD = ("instance", "seed", "distance", "solution", "processes")
+_BUILT_IN_PLACEHOLDERS = ("instance", "seed", "distance", "solution", "processes")
 
 
 @dataclass(frozen=True)
 class UsersProblem:
+    """The file of a user's own problem, the code that it uses, and where that is imported from."""
+
     file: Path
     sources: list[Source]
     units: list[Unit]
@@ -61,6 +67,7 @@ class CheckedAlgorithm:
 
     @property
     def budgets(self) -> dict[str, Budget]:
+        """The study's budgets, after this algorithm has replaced or dropped some."""
         chosen = {
             name: self._written.budgets.get(name, b) for name, b in self._study.budgets.items()
         }
@@ -83,8 +90,13 @@ class CheckedAlgorithm:
         return points
 
     def cells(
-        self, study: str, point: AlgorithmOutline, loaded: Loaded, problem: UsersProblem | None
+        self,
+        study: str,
+        point: AlgorithmOutline,
+        loaded: LoadedInstance,
+        problem: UsersProblem | None,
     ) -> Iterator[Cell]:
+        """The cells of one point of the grid on one instance."""
         written, variables, kind = self._written, loaded.variables, loaded.instance.definition
         with under("algorithms", self.name):
             if (kinds := self.solver.traits.problems) and kind.name not in kinds:
@@ -131,18 +143,21 @@ class CheckedAlgorithm:
         return self.solver.signature.bind(given)
 
     def _check_values(self) -> None:
-        written, told = self._written, self.solver.code.placeholders
+        """Check placeholders and parameters, except for values that depend on the instance."""
+        written, placeholders = self._written, self.solver.code.placeholders
         singles = {name: [value] for name, value in written.params.items()}
-        if written.command is not None:
-            for name in told - {*_ALWAYS_TOLD, *BUDGET_KEYS, *singles, *written.grid}:
-                known = (*_ALWAYS_TOLD, *BUDGET_KEYS, *singles, *written.grid)
-                raise Mistake(unknown("placeholder", name, known), "command")
+        known = (*_BUILT_IN_PLACEHOLDERS, *BUDGET_KEYS, *singles, *written.grid)
+        for name in placeholders - set(known):
+            raise Mistake(unknown("placeholder", name, known), "command")
         for key, axes in (("params", singles), ("grid", written.grid)):
             for name, values in axes.items():
                 with under(key, name):
-                    if written.command is not None and name in (*_ALWAYS_TOLD, *BUDGET_KEYS):
+                    if written.command is not None and name in (
+                        *_BUILT_IN_PLACEHOLDERS,
+                        *BUDGET_KEYS,
+                    ):
                         raise Mistake(f"{{{name}}} is filled in by the study: choose another name")
-                    if written.command is not None and name not in told:
+                    if written.command is not None and name not in placeholders:
                         raise Mistake(f"the command has no {{{name}}}, and would never be told")
                     parameter = self.solver.signature.find(name)
                     for value in values:
@@ -158,15 +173,20 @@ class CheckedAlgorithm:
             cause = "several processes need mpi4py: install heurbench with its `mpi` extra"
             raise Mistake(cause, "processes")
 
-    def _check_budget(self, limits: dict[str, Any], params: dict[str, Any], loaded: Loaded) -> None:
+    def _check_budget(
+        self, limits: dict[str, Any], params: dict[str, Any], loaded: LoadedInstance
+    ) -> None:
         traits, instance, command = self.solver.traits, loaded.instance, self.solver.code.command
         for key in limits:
             if key not in traits.budgets:
-                how = f"its command has no {{{key}}}" if command else "it takes "
-                how += "" if command else ", ".join(traits.budgets)
+                how = (
+                    f"its command has no {{{key}}}"
+                    if command
+                    else f"it takes {', '.join(traits.budgets)}"
+                )
                 raise Mistake(f"{self.name} cannot honour {key}: {how}", key)
-        if untold := self.solver.code.placeholders.intersection(BUDGET_KEYS) - limits.keys():
-            raise Mistake(f"{self.name}'s command has {{{min(untold)}}}, which this budget lacks")
+        if unfilled := self.solver.code.placeholders.intersection(BUDGET_KEYS) - limits.keys():
+            raise Mistake(f"{self.name}'s command has {{{min(unfilled)}}}, which this budget lacks")
         if limits.keys() == {"evaluations"} and not self.solver.counts_evaluations:
             why = f"{self.name} would never stop, as it does not call run.count(evaluations=...)"
             raise Mistake(why, "evaluations")
@@ -178,6 +198,7 @@ class CheckedAlgorithm:
             raise Mistake(f"{self.name} cannot do this run: {cause}")
 
     def _code(self, family: str, parallel: bool, problem: UsersProblem | None) -> SolverCode:
+        """The solver's code, together with that of the problem and of the harness that runs it."""
         if (family, parallel) not in self._codes:
             code = self.solver.code
             if problem:
@@ -190,7 +211,7 @@ class CheckedAlgorithm:
                 )
             assert code.entry
             is_users = bool(problem or not code.module)
-            harness = _harness(family, bool(code.command), parallel)
+            harness = _harness_units(family, bool(code.command), parallel)
             self._codes[family, parallel] = replace(
                 code,
                 units=tuple(dict.fromkeys([*code.units, *map(unit, harness)])),
@@ -200,7 +221,7 @@ class CheckedAlgorithm:
         return self._codes[family, parallel]
 
 
-def _harness(family: str, command: bool, parallel: bool) -> list[str]:
+def _harness_units(family: str, command: bool, parallel: bool) -> list[str]:
     """The units that compute distances and costs, and that seed a run and enforce its budget."""
     if command:
         return ["harness", family, "programs"]

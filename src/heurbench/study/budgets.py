@@ -21,8 +21,10 @@ def resolve_budget(
     budget: Budget, instance: str, variables: Variables
 ) -> tuple[dict[str, Any], float | None]:
     """The limits, and the timeout. Of several `per_instance` entries that match, the last wins."""
-    written = {key: (value, ()) for key, value in budget if key != "per_instance"}
-    places: dict[str, tuple[Any, tuple[str, ...]]] = dict(written)
+    # Each limit as written, and the keys under which it stands in the budget.
+    places: dict[str, tuple[Any, tuple[str, ...]]] = {
+        key: (value, ()) for key, value in budget if key != "per_instance"
+    }
     for pattern, own in budget.per_instance.items():
         if names_instance(pattern, instance):
             places |= {k: (v, ("per_instance", pattern)) for k, v in own if v is not None}
@@ -45,7 +47,7 @@ def seconds(value: str | float, variables: Variables) -> float:
 
 
 def _count(value: str | float, variables: Variables) -> int:
-    """Arithmetic is rounded down."""
+    """Evaluate a limit that must be a whole number. The result of a formula is rounded down."""
     if isinstance(value, float) and not value.is_integer():
         raise Mistake(f"must be a whole number, not {value}")
     count = math.floor(evaluate_exactly(value, variables))

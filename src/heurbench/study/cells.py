@@ -1,4 +1,8 @@
-"""What a run is: all that a worker needs in order to do it, and its fingerprint."""
+"""Describes a run: all that a worker needs in order to do it, and its fingerprint.
+
+Runs that differ only in their seed form a cell. The fingerprint is a hash of all that decides a
+run's results, and the store keeps the run under it.
+"""
 
 import json
 import re
@@ -55,7 +59,7 @@ class SolverCode:
 
     @cached_property
     def digest(self) -> str:
-        """It does not depend on the order of the files, or on where they are."""
+        """A hash of the code. It depends neither on the order of the files nor on their paths."""
         pairs = {(source.role, source.digest) for source in self.sources}
         pairs.update(pair for unit in self.units for pair in unit.fingerprinted)
         return digest_of(self.identity + digest_of(repr(sorted(pairs))))
@@ -68,7 +72,7 @@ class SolverCode:
 
     @cached_property
     def placeholders(self) -> set[str]:
-        """The names of the values that its command is told."""
+        """The names that stand in braces in its command, such as `seed`."""
         return {name for word in self.command for name in PLACEHOLDER.findall(word) if name}
 
     @cached_property
@@ -89,17 +93,24 @@ class SolverCode:
         )
 
     def without_added(self, params: dict[str, Any]) -> dict[str, Any]:
-        """Leaves out a parameter that a built-in gained later, while it behaves as before."""
+        """Drop parameters that a built-in solver gained later, if they have their neutral value.
+
+        With that value the solver behaves as before, so stored runs keep their fingerprints.
+        """
         neutral = LEDGER.parameters.get(self.name, {}) if self.module else {}
         return {name: value for name, value in params.items() if neutral.get(name, ...) != value}
 
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> Self:
-        tuples = {key: tuple(data[key]) for key in ("command", "roots")}
-        tuples["env"] = tuple(map(tuple, data["env"]))
-        data = data | {"entry": data["entry"] and EntryPoint.from_json(data["entry"])}
-        units = tuple(Unit(a, b, c, _sources(sources)) for a, b, c, sources in data["units"])
-        return cls(**{**data, **tuples, "sources": _sources(data["sources"]), "units": units})
+        restored: dict[str, Any] = {
+            "command": tuple(data["command"]),
+            "roots": tuple(data["roots"]),
+            "env": tuple(map(tuple, data["env"])),
+            "entry": data["entry"] and EntryPoint.from_json(data["entry"]),
+            "sources": _sources(data["sources"]),
+            "units": tuple(Unit(a, b, c, _sources(sources)) for a, b, c, sources in data["units"]),
+        }
+        return cls(**data | restored)
 
 
 def _sources(rows: list[list[str]]) -> tuple[Source, ...]:
@@ -156,7 +167,7 @@ class Cell:
 
     @property
     def uses_mpi(self) -> bool:
-        """A command is given its cores, and starts its processes itself."""
+        """Whether heurbench starts MPI ranks. A command is given cores, and starts its own."""
         return self.processes > 1 and not self.code.command
 
     @property
@@ -175,12 +186,17 @@ class Cell:
     @cached_property
     def recipe(self) -> dict[str, str]:
         """The columns from which a later plan can tell why a stored run is stale."""
-        names = {"study": self.study, "algorithm": self.algorithm, "budget": self.budget}
-        names |= {"solver": self.code.name, "instance": self.instance.name}
+        names = {
+            "study": self.study,
+            "algorithm": self.algorithm,
+            "budget": self.budget,
+            "solver": self.code.name,
+            "instance": self.instance.name,
+        }
         return {"recipe": canonical({**names, **self.setting}), "code": self.code.summary}
 
     def to_json(self, code: int) -> dict[str, Any]:
-        """`code` is the place of its solver's code in a list, since many cells share one."""
+        """The cell as JSON data. `code` is the index of its code in a list that cells share."""
         data = {name: getattr(self, name) for name in self.__dataclass_fields__}
         return {**data, "code": code, "instance": asdict(self.instance)}
 

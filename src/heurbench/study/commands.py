@@ -1,4 +1,4 @@
-"""A user's program as a solver: its words, and the files that it names."""
+"""Makes a solver of an algorithm's `command`, which runs a user's program."""
 
 import os
 import re
@@ -23,7 +23,7 @@ _INTERPRETER = re.compile(
 
 
 def command_solver(text: str, entry: EntryPoint, env: Environment) -> Solver:
-    """The files that a command names are fingerprinted, and their paths are not."""
+    """Parse a command. The files that it names are fingerprinted by content, not by path."""
     try:
         words = shlex.split(text)
     except ValueError as error:
@@ -62,7 +62,10 @@ def command_solver(text: str, entry: EntryPoint, env: Environment) -> Solver:
 
 
 def _executable(word: str, folder: Path, own_path: str | None) -> Path:
-    """On the path, or beside this Python, or in the study's folder. `own_path` is from `env`."""
+    """Find a program on the PATH, beside this Python, or in the study's folder.
+
+    `own_path` is the PATH that the algorithm sets under `env`, which is searched first.
+    """
     if "/" not in word:
         beside = str(Path(sys.executable).parent)
         search = [os.environ.get("PATH", ""), beside]

@@ -1,6 +1,5 @@
 """The keys of a study file, and the shape of their values."""
 
-import math
 from typing import Annotated, Any, Self, TypeVar
 
 from pydantic import (
@@ -19,6 +18,7 @@ from heurbench.common.mistakes import Mistake, unknown
 from heurbench.problems.instance import DISTANCES
 from heurbench.problems.registry import OBJECTIVES
 from heurbench.study.presentation.keys import Presentation
+from heurbench.study.published.values import is_number
 
 MAX_RUNS = 10_000_000
 SENSES = ("minimise", "minimize", "min", "maximise", "maximize", "max")
@@ -26,14 +26,14 @@ SENSES = ("minimise", "minimize", "min", "maximise", "maximize", "max")
 M = TypeVar("M", bound=BaseModel)
 
 
-def _amount(value: Any) -> float | str:
+def _amount(value: Any) -> Any:
     if isinstance(value, str):
         try:
             check_amount(value)
         except Mistake as mistake:
             raise ValueError(mistake.cause) from None
         return value
-    if isinstance(value, bool) or not isinstance(value, int | float) or not abs(value) < math.inf:
+    if not is_number(value):
         raise ValueError(f"must be a number, or arithmetic such as 2*n, not {value!r}")
     return value
 
@@ -66,7 +66,7 @@ def _distinct(values: list[Any]) -> list[Any]:
 
 
 def seeds_from(value: Any) -> list[int] | range:
-    """A count is the seeds 1 to that count."""
+    """Read a list of seeds, or a count, which stands for the seeds 1 to that count."""
     if isinstance(value, list):
         return _distinct([_whole(seed, 0) for seed in value])
     return range(1, _whole(value, 1, "a list of seeds, or a count") + 1)
@@ -77,6 +77,7 @@ def _fleet(value: Any) -> int | str:
 
 
 def _variables(written: dict[str, Any]) -> dict[str, str]:
+    """Check an algorithm's environment variables, and turn their values into text."""
     for name, value in written.items():
         if not name or "=" in name or "\0" in f"{name}{value}":
             raise _AtKey("a variable cannot have this name or value", name)
@@ -120,18 +121,20 @@ class Keys(BaseModel):
         return {key: value for key, value in known.items() if value is not None}
 
 
-class _AtKey(ValueError):
-    def __init__(self, cause: str, key: str) -> None:
-        super().__init__(cause)
-        self.key = key
+class _AtKey(Mistake, ValueError):
+    """A mistake at a key inside the value being validated. Pydantic collects only ValueErrors."""
 
 
 class Target(Keys):
+    """The quality at which a run stops: a cost, a number of vehicles, or both."""
+
     cost: Amount | None = None
     vehicles: Amount | None = None
 
 
 class Limits(Keys):
+    """When a run stops. Each limit is a number, or a formula such as `2*n`."""
+
     iterations: Amount | None = None
     evaluations: Amount | None = None
     cpu_seconds: Amount | None = None
@@ -144,15 +147,21 @@ class Limits(Keys):
 
 
 class Budget(Limits):
+    """An entry of `budgets`: limits, some of which `per_instance` may replace on some instances."""
+
     per_instance: dict[str, Limits] = {}
 
 
-class Guards(Keys):
+class RunGuards(Keys):
+    """The limits at which a run is stopped as faulty. A study or one algorithm may set them."""
+
     timeout: Amount | None = None
     memory_mb: Positive | None = None
 
 
-class Algorithm(Guards):
+class Algorithm(RunGuards):
+    """An entry of `algorithms`: a solver or a command, with its parameters."""
+
     solver: str | None = None
     command: str | None = None
     params: dict[str, Any] = {}
@@ -184,6 +193,8 @@ class Algorithm(Guards):
 
 
 class Convention(Keys):
+    """How instances are read. A study or one entry of its `instances` may set these keys."""
+
     distance: Annotated[str, _one_of("distance", DISTANCES)] | None = None
     objective: Annotated[str, _one_of("objective", OBJECTIVES + SENSES)] | None = None
     vehicles: Annotated[int | str, PlainValidator(_fleet)] | None = None
@@ -191,6 +202,8 @@ class Convention(Keys):
 
 
 class InstanceEntry(Convention):
+    """An entry of `instances`: a path, a glob or a name in the catalog."""
+
     path: Text
     name: Text | None = None
 
@@ -200,7 +213,9 @@ class InstanceEntry(Convention):
         return data if isinstance(data, dict) else {"path": data}
 
 
-class StudyFile(Convention, Guards, Presentation):
+class StudyFile(Convention, RunGuards, Presentation):
+    """The keys at the top level of a study file."""
+
     title: Text | None = None
     instances: Annotated[list[InstanceEntry], BeforeValidator(_listed), Field(min_length=1)]
     problem: str | None = None
@@ -214,14 +229,14 @@ class StudyFile(Convention, Guards, Presentation):
 
 
 def validated(model: type[M], data: Any) -> M:
-    """Raises Mistake for the first thing that is wrong."""
+    """Validate `data` against a model. Raises Mistake for the first thing that is wrong."""
     try:
         return model.model_validate(data)
     except ValidationError as errors:
         error = errors.errors()[0]
-        cause, key = error["msg"].removeprefix("Value error, "), _present(error["loc"], data)
+        cause, key = error["msg"].removeprefix("Value error, "), _written_key(error["loc"], data)
         if isinstance(reason := error.get("ctx", {}).get("error"), _AtKey):
-            key = (*key, reason.key)
+            key = (*key, *reason.key)
         elif error["type"] == "missing":
             cause = f"the key `{error['loc'][-1]}` is missing"
         elif error["type"] in ("model_type", "dict_type"):
@@ -231,7 +246,7 @@ def validated(model: type[M], data: Any) -> M:
         raise Mistake(cause, *key) from None
 
 
-def _present(location: tuple[str | int, ...], data: Any) -> tuple[str | int, ...]:
+def _written_key(location: tuple[str | int, ...], data: Any) -> tuple[str | int, ...]:
     """The parts of a location that the file has, without those that pydantic adds."""
     key = []
     for part in location:

@@ -10,6 +10,8 @@ METADATA_KEY = b"heurbench.outline"
 
 
 class InstanceOutline(BaseModel):
+    """What the analysis knows of an instance without reading its file."""
+
     name: str
     set: str | None = None
     """The catalog's set, or None for a user's file."""
@@ -30,6 +32,8 @@ class InstanceOutline(BaseModel):
 
 
 class AlgorithmOutline(BaseModel):
+    """An algorithm at one point of its parameter grid."""
+
     label: str
     """As in the `algorithm` column: `ga[k=2,n_ls=4]`."""
     name: str
@@ -40,6 +44,8 @@ class AlgorithmOutline(BaseModel):
 
 
 class Outline(BaseModel):
+    """A study's algorithms, instances, budgets and seeds, and how its runs are to be shown."""
+
     name: str
     title: str
     quick: bool = False

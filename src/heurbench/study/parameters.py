@@ -12,13 +12,15 @@ from typing import Annotated, Any, Literal, get_args, get_origin
 from pydantic import PydanticUserError, TypeAdapter, ValidationError
 
 from heurbench.common.formulas import Variables, check_amount, evaluate_exactly, uses_variables
-from heurbench.common.mistakes import Mistake, under, unknown
+from heurbench.common.mistakes import Mistake, unknown
 
 REQUIRED: Any = inspect.Parameter.empty
 
 
 @dataclass(frozen=True)
 class Parameter:
+    """One parameter of a solver's function, with its type annotation and its default."""
+
     name: str
     annotation: Any = Any
     default: Any = REQUIRED
@@ -76,6 +78,8 @@ class Parameter:
 
 @dataclass(frozen=True)
 class Signature:
+    """A solver's parameters. With `takes_any`, it accepts other names too."""
+
     parameters: dict[str, Parameter]
     takes_any: bool = False
 
@@ -89,23 +93,22 @@ class Signature:
         raise Mistake(unknown("parameter", name, self.parameters))
 
     def bind(self, given: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
-        """All values with defaults filled in, and those that differ from the defaults."""
+        """Return all values with defaults filled in, and those that differ from the defaults."""
         arguments = {n: v for n, v in given.items() if not _same(v, self.defaults.get(n, REQUIRED))}
         for name, parameter in self.parameters.items():
             if parameter.default is REQUIRED and name not in given:
-                with under("params"):
-                    raise Mistake(f"{name} has no default, and needs a value")
+                raise Mistake(f"{name} has no default, and needs a value", "params")
         return self.defaults | arguments, arguments
 
     @cached_property
     def defaults(self) -> dict[str, Any]:
-        """Those that JSON can hold. The others are fingerprinted as part of the code."""
+        """The defaults that JSON can hold. The others are fingerprinted as part of the code."""
         values = {name: as_json(p.default) for name, p in self.parameters.items()}
         return {name: value for name, value in values.items() if value is not REQUIRED}
 
 
 def signature_of(function: Callable[..., Any]) -> Signature:
-    """Raises TypeError unless `function` takes a problem and a run."""
+    """Read a solver's parameters. Raises TypeError unless it takes a problem and a run."""
     signature = inspect.signature(function)
     taken = signature.bind_partial(None, None).arguments
     parameters = {
@@ -126,7 +129,7 @@ def as_json(value: Any) -> Any:
 
 
 def _annotation(function: Callable[..., Any], annotation: Any) -> Any:
-    """Each is resolved alone, since one that names an unimported type must not spoil the rest."""
+    """Resolve one annotation alone, so that one with an unimported type does not spoil the rest."""
     if annotation is REQUIRED:
         return Any
     holder = type("Holder", (), {"__annotations__": {"value": annotation}})
@@ -138,6 +141,7 @@ def _annotation(function: Callable[..., Any], annotation: Any) -> Any:
 
 
 def _leaves(annotation: Any) -> Iterator[Any]:
+    """The types that an annotation allows, with unions and `Annotated` taken apart."""
     if get_origin(annotation) is Annotated:
         yield from _leaves(get_args(annotation)[0])
     elif get_origin(annotation) in (typing.Union, type(int | None)):

@@ -9,7 +9,7 @@ from heurbench.common.mistakes import unknown
 def expand(pattern: str, folder: Path) -> list[Path]:
     """The path itself if it exists, else what it matches as a glob."""
     path = folder / Path(pattern).expanduser()
-    if os.path.exists(path):  # noqa: PTH110  (it takes any text, however long)
+    if os.path.exists(path):  # noqa: PTH110  (pathlib raises at too long a name)
         return [path]
     base = Path(path.anchor) if Path(pattern).expanduser().is_absolute() else folder
     try:
@@ -19,10 +19,11 @@ def expand(pattern: str, folder: Path) -> list[Path]:
 
 
 def missing_file(path: Path) -> str:
+    """Word the message for a missing file, with a similar name in its folder if there is one."""
     neighbours = [p.name for p in path.parent.iterdir()] if os.path.isdir(path.parent) else []  # noqa: PTH112
     hint = unknown("file", path.name, neighbours).partition("; ")[2]
     return f"there is no file {path}" + (f"; {hint}" if hint.startswith("did") else "")
 
 
 def is_file(path: Path) -> bool:
-    return os.path.isfile(path)  # noqa: PTH113  (it takes any text, however long)
+    return os.path.isfile(path)  # noqa: PTH113  (pathlib raises at too long a name)

@@ -13,15 +13,15 @@ from heurbench.common.mistakes import Mistake, under, unknown
 from heurbench.fingerprints.importing import Importer
 from heurbench.fingerprints.sources import users_roots
 from heurbench.fingerprints.units import users_code
-from heurbench.problems.best_known import read_quoted
-from heurbench.problems.catalog import Entry
+from heurbench.problems.best_known import read_best_known
+from heurbench.problems.catalog import CatalogEntry
 from heurbench.study.algorithms import CheckedAlgorithm, FindSolver, UsersProblem
 from heurbench.study.budgets import names_instance
 from heurbench.study.cells import Cell, PlannedRun
-from heurbench.study.instances import Wanted, load, wanted_instances
+from heurbench.study.instances import LocatedInstance, load, locate_instances
 from heurbench.study.model import MAX_RUNS, SENSES, StudyFile, validated
 from heurbench.study.outline import AlgorithmOutline, Outline
-from heurbench.study.request import Request, locate, selected
+from heurbench.study.request import NothingSelected, Request, locate, selected
 from heurbench.study.solvers import function_solver, users_module
 
 
@@ -45,12 +45,15 @@ class Study:
 
 
 def read_studies(request: Request) -> list[Study]:
-    """All that a request names. In a folder, a study that it narrows to nothing is left out."""
+    """Read the studies that a request names.
+
+    Of a folder's studies, those in which the request selects nothing are left out.
+    """
     studies, unmatched = [], []
     for name, path in locate(request.study).items():
         try:
             studies.append(read_study(name, path, request))
-        except _Unmatched as error:
+        except NothingSelected as error:
             unmatched.append(error)
     if not studies:
         raise unmatched[0]
@@ -65,29 +68,29 @@ def read_study(name: str, path: Path, request: Request) -> Study:
         raise document.error(mistake) from None
 
 
-def catalog_entries(path: Path) -> list[Entry]:
-    """The catalog's instances that a study names, in either form. No solver is looked at."""
+def catalog_entries(path: Path) -> list[CatalogEntry]:
+    """The catalog's instances in a study's full or quick form. No solver is imported."""
     document = Document(path)
     try:
         full = validated(StudyFile, document.data)
         forms = [full, validated(StudyFile, _quick_data(document.data, full))]
-        wanted = [one for form in forms for one in wanted_instances(form, path.parent)]
+        wanted = [one for form in forms for one in locate_instances(form, path.parent)]
     except Mistake as mistake:
         raise document.error(mistake) from None
-    return [one.origin for one in wanted if isinstance(one.origin, Entry)]
+    return [one.origin for one in wanted if isinstance(one.origin, CatalogEntry)]
 
 
 def study_from(data: Any, name: str, path: Path, request: Request) -> Study:
-    """Raises Mistake, or InputError for what is wrong in another file."""
+    """Make a study of parsed YAML. Raises Mistake, or InputError for a fault in another file."""
     if not isinstance(data, dict):
         raise Mistake("a study has the keys instances, budgets and algorithms")
     with Importer().active() as importer:
         find = cache(partial(function_solver, folder=path.parent))
-        full = _Form(data, path.parent, find)
+        full = _StudyForm(data, path.parent, find)
         forms = [full]
         if overrides := {key.lower() for key in full.file.quick}:
             with under("quick"):
-                forms.append(_Form(_quick_data(data, full.file), path.parent, find))
+                forms.append(_StudyForm(_quick_data(data, full.file), path.parent, find))
         _check_names(forms)
         form = forms[-1] if request.quick else full
         try:
@@ -102,16 +105,12 @@ def _quick_data(data: dict[str, Any], file: StudyFile) -> dict[str, Any]:
     return {key.lower(): value for key, value in (*data.items(), *file.quick.items())}
 
 
-class _Unmatched(InputError):
-    pass
-
-
-class _Form:
+class _StudyForm:
     """A study in its full or its quick form, checked as far as can be without reading instances."""
 
     def __init__(self, data: dict[str, Any], folder: Path, find: FindSolver) -> None:
         self.file = file = validated(StudyFile, data)
-        self.instances = wanted_instances(file, folder)
+        self.instances = locate_instances(file, folder)
         self.algorithms = [CheckedAlgorithm(name, file, folder, find) for name in file.algorithms]
         self.check_size(file.seeds)
         if file.objective in SENSES and not file.problem:
@@ -123,8 +122,8 @@ class _Form:
             raise Mistake(f"the study has {runs:,} runs, and the limit is {MAX_RUNS:,}", "seeds")
 
 
-def _check_names(forms: list[_Form]) -> None:
-    """A name is right if either form has it."""
+def _check_names(forms: list[_StudyForm]) -> None:
+    """Check the names of budgets and instances. Each must be in the full or the quick form."""
     budgets = [name for form in forms for name in form.file.budgets]
     instances = [wanted.name for form in forms for wanted in form.instances]
     for form, top in zip(forms, [(), ("quick",)], strict=False):
@@ -143,8 +142,14 @@ def _check_names(forms: list[_Form]) -> None:
 
 
 def _expand(
-    name: str, path: Path, form: _Form, forms: list[_Form], request: Request, importer: Importer
+    name: str,
+    path: Path,
+    form: _StudyForm,
+    forms: list[_StudyForm],
+    request: Request,
+    importer: Importer,
 ) -> Study:
+    """Read the instances of one form of the study, and list the runs that the request selects."""
     file, folder = form.file, path.parent
     form.check_size(seeds := request.seeds or file.seeds)
     presentation = _presentation(form, forms, path)
@@ -155,7 +160,7 @@ def _expand(
                 raise Mistake(f"two algorithms are labelled {point.label}", "algorithms")
     labels, instances = _narrowed(list(points), form.instances, request)
     module, problem = _users_problem(file, folder, importer)
-    quoted = read_quoted(folder / file.best_known) if file.best_known else None
+    quoted = read_best_known(folder / file.best_known) if file.best_known else None
 
     cells: dict[str, list[Cell]] = {label: [] for label in labels}
     outlines, notices = [], []
@@ -174,6 +179,8 @@ def _expand(
     taken = {outline.objective for outline in outlines}
     if file.objective and not (file.problem or request.instances or file.objective in taken):
         raise Mistake(f"no instance of the study can have {file.objective}", "objective")
+    if rating := file.reference_rating:
+        notices.append(f"All times are scaled to a CPU with a rating of {rating:g}.")
     outline = Outline(
         name=name,
         title=file.title or name,
@@ -183,7 +190,7 @@ def _expand(
         instances=outlines,
         budgets={key: _as_written(budget) for key, budget in file.budgets.items()},
         seeds=list(seeds),
-        notices=notices + _rating_notice(file),
+        notices=notices,
         presentation=presentation,
     )
     runs = [PlannedRun(cell, seed) for label in labels for cell in cells[label] for seed in seeds]
@@ -191,19 +198,16 @@ def _expand(
 
 
 def _narrowed(
-    labels: list[str], instances: list[Wanted], request: Request
-) -> tuple[list[str], list[Wanted]]:
-    try:
-        labels = selected(request.algorithms, labels, "algorithm")
-        names = set(selected(request.instances, [one.name for one in instances], "instance"))
-    except InputError as error:
-        raise _Unmatched(error.cause) from None
+    labels: list[str], instances: list[LocatedInstance], request: Request
+) -> tuple[list[str], list[LocatedInstance]]:
+    labels = selected(request.algorithms, labels, "algorithm")
+    names = set(selected(request.instances, [one.name for one in instances], "instance"))
     if not labels or not names:
-        raise _Unmatched("the settings `instances` and `algorithms` leave no runs")
+        raise NothingSelected("the settings `instances` and `algorithms` leave no runs")
     return labels, [one for one in instances if one.name in names]
 
 
-def _presentation(form: _Form, forms: list[_Form], path: Path) -> dict[str, Any]:
+def _presentation(form: _StudyForm, forms: list[_StudyForm], path: Path) -> dict[str, Any]:
     file, seen = form.file, dict.fromkeys([forms[0], form])
     printed = path.with_name(f"{path.stem}.printed.yaml")
     if not file.published and printed.is_file():
@@ -233,8 +237,3 @@ def _as_written(budget: Any) -> dict[str, Any]:
         if list(limits.get("target", ())) == ["cost"]:
             limits["target"] = limits["target"]["cost"]
     return written
-
-
-def _rating_notice(file: StudyFile) -> list[str]:
-    rating = file.reference_rating
-    return [f"All times are scaled to a CPU with a rating of {rating:g}."] if rating else []

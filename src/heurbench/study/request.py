@@ -14,7 +14,7 @@ from heurbench.study.model import Keys, Positive, Text, seeds_from, validated
 
 STUDIES = ROOT / "config" / "studies"
 CONFIG = Path("config/config.yaml")
-_TAKEN = ("tables", "figures", "solutions", "logs")
+_RESERVED_NAMES = ("tables", "figures", "solutions", "logs")
 
 
 def _patterns(value: Any) -> Any:
@@ -44,6 +44,8 @@ Patterns = Annotated[list[Text], BeforeValidator(_patterns)]
 
 
 class Request(Keys):
+    """Which study to run, which part of it, and where its results go."""
+
     study: Text = "demo"
     results: Text = "results"
     quick: bool = False
@@ -80,8 +82,15 @@ def configured(**options: Any) -> Request:
     return request_from((config or {}) | given)
 
 
+class NothingSelected(InputError):
+    """A pattern matches no name in a study, or the patterns together leave no runs."""
+
+
 def selected(patterns: list[str], names: list[str], what: str) -> list[str]:
-    """The names that match any pattern, or all if there is none; less those that match a `!`."""
+    """The names that match any pattern, or all names if no pattern includes any.
+
+    A pattern that starts with `!` excludes the names that it matches.
+    """
     chosen = set() if any(not p.startswith("!") for p in patterns) else set(names)
     for pattern in sorted(patterns, key=lambda pattern: pattern.startswith("!")):
         bare = pattern.removeprefix("!")
@@ -91,7 +100,7 @@ def selected(patterns: list[str], names: list[str], what: str) -> list[str]:
             if any(matches(bare, one, any_case=True) for one in (name, name.partition("[")[0]))
         }
         if not found:
-            raise InputError(f"setting {what}s: {unknown(what, bare, names)}")
+            raise NothingSelected(f"setting {what}s: {unknown(what, bare, names)}")
         chosen = chosen - found if pattern.startswith("!") else chosen | found
     return [name for name in names if name in chosen]
 
@@ -130,7 +139,11 @@ def _named(files: list[Path], top: str) -> dict[str, Path]:
     found: dict[str, Path] = {}
     for file in files:
         name = top if file.stem == top else f"{top}/{file.stem}"
-        if top in ("_store", "_work") or (name != top and file.stem in _TAKEN) or name in found:
+        if (
+            top in ("_store", "_work")
+            or (name != top and file.stem in _RESERVED_NAMES)
+            or name in found
+        ):
             raise InputError(f"results/{name} is taken: give this study another name", file)
         found[name] = file.parent.resolve() / file.name
     return found

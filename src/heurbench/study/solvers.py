@@ -23,13 +23,15 @@ from heurbench.study.cells import Environment, SolverCode
 from heurbench.study.parameters import Signature, signature_of
 from heurbench.study.paths import expand, missing_file
 
-_NAMED = ("solver", "word 0")
+_MAIN_FILE_ROLES = ("solver", "word 0")
 """The roles of the files that an algorithm runs, which no `ignore` leaves out."""
 _COUNTING = re.compile(rb"\b(count|evaluations)\b")
 
 
 @dataclass(frozen=True)
 class Solver:
+    """A function or command that a study runs: its code, parameters and declared abilities."""
+
     code: SolverCode
     """Without the code of the problem and the budget, which depends on the instance."""
     signature: Signature
@@ -37,7 +39,7 @@ class Solver:
 
     @cached_property
     def counts_evaluations(self) -> bool:
-        """False only for a user's function whose code plainly cannot."""
+        """Whether it may count evaluations. False only if a user's code plainly never does."""
         if not self.code.file:
             return True
         paths = [Path(source.path) for source in self.code.watched]
@@ -61,10 +63,13 @@ def built_in(name: str) -> ModuleType:
 
 
 def function_solver(text: str, env: Environment, folder: Path) -> Solver:
-    """`text` is a built-in's name, `file.py:function`, or `file.py` for its `solve`."""
+    """Import a solver.
+
+    `text` is a built-in's name, `file.py:function`, or `file.py` for its function `solve`.
+    """
     if match := re.fullmatch(r"(.*\.py)(?:: ?(\w+))?", text):
         file, name = (folder / match[1]).resolve(), match[2] or "solve"
-        with Importer().active() as importer, _setting(env, folder):  # helpers may share a name
+        with Importer().active() as importer, _environment(env, folder):  # helpers may share a name
             module, roots = users_module(file, folder, importer), users_roots()
             sources, units = users_code(file, "solver", roots)
         place: dict[str, Any] = {"file": str(file), "roots": tuple(map(str, roots))}
@@ -102,7 +107,7 @@ def with_entry_point(solver: Solver, entry: EntryPoint) -> Solver:
     code = solver.code
     if code.file:
         entry = replace(entry, paths=entry.names_of(code.name.rpartition(".py")[0] + ".py"))
-    sources = [s for s in code.sources if s.role in _NAMED or not entry.ignores(s.path)]
+    sources = [s for s in code.sources if s.role in _MAIN_FILE_ROLES or not entry.ignores(s.path)]
     code = replace(code, sources=tuple(sources), entry=code.entry or entry)
     return replace(solver, code=code)
 
@@ -134,7 +139,10 @@ def depending_on(solver: Solver, patterns: list[str]) -> Solver:
 
 
 def with_file(code: SolverCode, file: Path, role: str) -> SolverCode:
-    """Adds a file; and if it is Python, what it imports. A link is followed anew at each check."""
+    """Add a file to a solver's code, and if it is Python, what it imports.
+
+    A symbolic link is followed anew at each check.
+    """
     sources, units = users_code(file, role, [file.resolve().parent, Path(code.folder)])
     return replace(code, sources=(*code.sources, *sources), units=(*code.units, *units))
 
@@ -153,7 +161,7 @@ def _files_in(
 
 
 @contextmanager
-def _setting(env: Environment, folder: Path) -> Iterator[None]:
+def _environment(env: Environment, folder: Path) -> Iterator[None]:
     """Lets a solver's module find its variables when it is imported for the plan."""
     before = {name: os.environ.get(name) for name, _ in env}
     os.environ.update(env)

@@ -20,7 +20,11 @@ _MAX_TIME = 10**9
 
 
 def read_flowshop(text: str, path: Path, name: str) -> FlowShop:
-    """A first row with one number is ParadisEO's; one that has jobs and machines is Taillard's."""
+    """Read a flow shop, whose first row shows the layout.
+
+    One number there means ParadisEO's layout. The numbers of jobs and machines mean Taillard's or
+    OR-Library's.
+    """
     rows = _rows(text, path)
     line, first = next(rows, (last_line(text), ""))
     header = [(line, word) for word in first.split(None, 5)]
@@ -41,10 +45,11 @@ def read_flowshop(text: str, path: Path, name: str) -> FlowShop:
     if len(header) == 2 and len(found) == 2 * wanted:
         return FlowShop(name, _paired(found, machines, path))
     if len(found) != wanted:
-        fault = f"only {len(found)}: a row is missing or the file is cut short"
-        fault, line = (
-            (fault, last_line(text)) if len(found) < wanted else ("more", found[wanted][0])
+        is_short = len(found) < wanted
+        fault = (
+            f"only {len(found)}: a row is missing or the file is cut short" if is_short else "more"
         )
+        line = last_line(text) if is_short else found[wanted][0]
         cause = f"{jobs} jobs on {machines} machines need {wanted} numbers, but there are {fault}"
         raise InputError(cause, path, line)
     if due_dates:
@@ -82,6 +87,7 @@ def _paired(words: list[Word], machines: int, path: Path) -> np.ndarray:
 
 
 def _by_job(words: list[Word], machines: int, path: Path, name: str) -> FlowShop:
+    """Read ParadisEO's layout: for each job, its index, its due date and its processing times."""
     jobs = len(words) // (machines + 2)
     times, due_dates = np.zeros((jobs, machines), np.int64), np.zeros(jobs, np.int64)
     seen = set()

@@ -28,7 +28,11 @@ class CustomChecker:
         return Checked(lists, self._values(lists, nested))
 
     def shaped(self, lists: list[list[int]]) -> Any:
-        """A file cannot tell [a, b] from [[a, b]]: the first, unless `evaluate` cannot take it."""
+        """Give a file's lines of numbers the shape that `evaluate` takes.
+
+        A single line may mean [a, b] or [[a, b]]. It is taken as the first, unless `evaluate` fails
+        on that shape.
+        """
         if len(lists) > 1:
             return lists
         try:
@@ -67,7 +71,7 @@ def _is_finite(value: Any) -> bool:
 
 
 def with_line(error: Exception, module: ModuleType) -> str:
-    """An exception, and the line of the user's module at which it arose."""
+    """Describe an exception, with the line of the user's module at which it arose."""
     frames = traceback.extract_tb(error.__traceback__)
     own = [frame for frame in frames if frame.filename == module.__file__]
     place = f" ({Path(own[-1].filename).name}, line {own[-1].lineno})" if own else ""

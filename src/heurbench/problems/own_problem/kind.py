@@ -14,7 +14,7 @@ import numpy as np
 from heurbench.common.errors import InputError
 from heurbench.common.text import read_bytes
 from heurbench.problems.digest import Unhashable, digest
-from heurbench.problems.instance import Instance, Options
+from heurbench.problems.instance import AS_IN_FILE, Instance, Options
 from heurbench.problems.kind import Kind
 from heurbench.problems.own_problem.check import CustomChecker, with_line
 from heurbench.problems.plain import is_sequence
@@ -22,12 +22,12 @@ from heurbench.problems.plain import is_sequence
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_SENSES = dict.fromkeys(("maximise", "maximize", "max"), True)
-_SENSES |= dict.fromkeys(("minimise", "minimize", "min"), False)
-_NO_OPTIONS = Options()
+_SENSES = dict.fromkeys(("maximise", "maximize", "max"), True) | dict.fromkeys(
+    ("minimise", "minimize", "min"), False
+)
 _MAX_BYTES = 2_000_000_000
 NAME = "custom"
-PRESENTING = ("draw_solution", "solution_to_text")
+REPORT_FUNCTIONS = ("draw_solution", "solution_to_text")
 """The optional functions that the report calls, if the module has them."""
 
 
@@ -61,7 +61,7 @@ class OwnProblem(Kind):
         self._call("draw_solution", axes, instance.problem, lists)
 
     def _call(self, function: str, *arguments: Any) -> Any:
-        """None if the module has no such function."""
+        """Call a function of the user's module, or return None if it has no such function."""
         if not self.module or not hasattr(self.module, function):
             return None
         try:
@@ -72,7 +72,7 @@ class OwnProblem(Kind):
 
 
 def custom_instance(
-    module: ModuleType, path: Path, name: str, options: Options = _NO_OPTIONS
+    module: ModuleType, path: Path, name: str, options: Options = AS_IN_FILE
 ) -> Instance:
     """What the module reads from `path`, with its `evaluate` as the checker."""
     for function, arguments in (("read", "path"), ("evaluate", "problem, solution")):
@@ -104,7 +104,7 @@ def custom_instance(
 
 
 def _read(module: ModuleType, path: Path, options: Options) -> tuple[Any, dict[str, Any]]:
-    """The problem, and those of the study's options that `read` has a parameter for."""
+    """Call the user's `read`. Returns the problem, and the study's options that were passed."""
     taken = inspect.signature(module.read).parameters
     given = {key: getattr(options, key) for key in ("distance", "vehicles", "capacity")}
     passed = {key: value for key, value in given.items() if value is not None}

@@ -67,6 +67,7 @@ class RoutingChecker:
             raise Infeasible(f"all {fleet} vehicles must be used, not {used}")
 
     def _load(self, route: list[int]) -> str | None:
+        """Say what is wrong with a route's load or its order of pickups, if anything."""
         parts = [route]
         if self._backhaul:
             pickups = [customer for customer in route if self._backhaul[customer]]
@@ -83,6 +84,7 @@ class RoutingChecker:
         return None
 
     def _duration(self, route: list[int], legs: list[float]) -> str | None:
+        """Describe the fault if a route exceeds the limit on travel plus service."""
         limit = self.problem.max_duration
         if limit < math.inf:
             taken = math.fsum(legs + [self._service[customer] for customer in route]) / self._scale
@@ -91,6 +93,7 @@ class RoutingChecker:
         return None
 
     def _lateness(self, route: list[int], legs: list[float]) -> str | None:
+        """Say where a route first misses a time window, if it does."""
         if self._windows is None:
             return None
         time = self._windows[0][0]

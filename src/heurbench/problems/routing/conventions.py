@@ -26,6 +26,7 @@ def under_conventions(options: Options, problem: RoutingProblem, path: Path) -> 
 
 
 def _distance(wanted: str, problem: RoutingProblem, path: Path) -> str:
+    """The name of the convention that results when the study asks for `wanted`."""
     if problem.matrix is not None:
         same = all(np.array_equal(rounded(row, wanted), row) for row in problem.matrix)
         return "EXPLICIT" if same else wanted

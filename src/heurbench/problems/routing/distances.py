@@ -71,6 +71,9 @@ def _geographical(start: NDArray[Any], end: NDArray[Any]) -> NDArray[Any]:
 
 
 def _radians(places: NDArray[Any]) -> NDArray[Any]:
-    """From DDD.MM. TSPLIB's text rounds the degrees, but its optima come from truncating them."""
+    """Convert coordinates written as degrees and minutes (DDD.MM) to radians.
+
+    TSPLIB's documentation rounds the degrees, but its optima come from truncating them.
+    """
     degrees = np.trunc(places)
     return _GEO_PI * (degrees + 5 * (places - degrees) / 3) / 180

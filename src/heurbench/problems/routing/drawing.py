@@ -8,7 +8,7 @@ from heurbench.problems.routing.problem import RoutingProblem
 
 
 def draw_routes(axes: Axes, problem: RoutingProblem, routes: list[list[int]]) -> None:
-    """The legs from and to the depot are faint, since they would hide the rest."""
+    """Draw the routes. The legs from and to the depot are faint, as they would hide the rest."""
     assert problem.coordinates is not None
     points = problem.coordinates[:, :2]
     points = points[:, ::-1] if problem.distance == "GEO" else points  # latitude comes first there

@@ -79,7 +79,29 @@ class Routing(Kind):
         return [r[1:-1] if len(r) > 1 and r[0] == r[-1] == 0 else r for r in lists]
 
     def solution_from_tour(self, instance: Instance, nodes: list[int]) -> Any:
-        return _from_tour(nodes, instance, each_once=not self.has_fleet)
+        """Split a cycle through the file's nodes into routes, at each visit to the depot.
+
+        As in LKH, numbers past the last node stand for the depot.
+        """
+        size, first = len(instance.problem.demands), int(0 not in nodes)
+        if nodes[-1:] == [-1] or (len(nodes) > 1 and nodes[0] == nodes[-1]):
+            nodes = nodes[:-1]
+        if not self.has_fleet:
+            require_each_once(nodes, range(first, first + size), "city")
+        places = [node - first for node in nodes]
+        ours = [
+            0 if k == instance.depot or k >= size else k + (0 <= k < instance.depot) for k in places
+        ]
+        if 0 not in ours:
+            raise Infeasible("the tour does not visit the depot")
+        start = ours.index(0)
+        routes: list[list[int]] = []
+        for node in ours[start:] + ours[:start]:
+            if node:
+                routes[-1].append(node)
+            else:
+                routes.append([])
+        return routes
 
     def can_draw(self, instance: Instance | None = None) -> bool:
         return not instance or instance.problem.coordinates is not None
@@ -104,26 +126,3 @@ class TravellingSalesman(Routing):
 
 
 KINDS = (TravellingSalesman("tsp"), Routing("cvrp"), Routing("vrpb"), Routing("vrptw"))
-
-
-def _from_tour(nodes: list[int], instance: Instance, each_once: bool) -> list[list[int]]:
-    """A cycle through the file's nodes. As in LKH, numbers past the last node are the depot."""
-    size, first = len(instance.problem.demands), int(0 not in nodes)
-    if nodes[-1:] == [-1] or (len(nodes) > 1 and nodes[0] == nodes[-1]):
-        nodes = nodes[:-1]
-    if each_once:
-        require_each_once(nodes, range(first, first + size), "city")
-    places = [node - first for node in nodes]
-    ours = [
-        0 if k == instance.depot or k >= size else k + (0 <= k < instance.depot) for k in places
-    ]
-    if 0 not in ours:
-        raise Infeasible("the tour does not visit the depot")
-    start = ours.index(0)
-    routes: list[list[int]] = []
-    for node in ours[start:] + ours[:start]:
-        if node:
-            routes[-1].append(node)
-        else:
-            routes.append([])
-    return routes

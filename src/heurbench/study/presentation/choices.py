@@ -4,7 +4,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
-from heurbench.common.mistakes import unknown
+from heurbench.common.mistakes import require_known
 from heurbench.common.patterns import expand
 from heurbench.study.presentation.quoted import Quoted
 from heurbench.study.presentation.vocabulary import checked_measure, term
@@ -49,7 +49,8 @@ def _expandable(pattern: str) -> str:
     return pattern
 
 
-def _headed(value: Any) -> Any:
+def _with_headings(value: Any) -> Any:
+    """Turn a list of measures into a mapping from each one's heading to its formula."""
     if isinstance(value := _listed(value), list):
         headings = {}
         for formula in map(str, value):
@@ -65,24 +66,25 @@ Patterns = Annotated[
 ]
 Show = Annotated[
     dict[str, Annotated[str, AfterValidator(checked_measure)]],
-    BeforeValidator(_headed),
+    BeforeValidator(_with_headings),
     Field(min_length=1),
 ]
 
 
-class Strict(BaseModel):
+class StrictKeys(BaseModel):
+    """A mapping with fixed keys. Unlike in the rest of a study, their case matters."""
+
     model_config = ConfigDict(extra="forbid", coerce_numbers_to_str=True)
 
     @model_validator(mode="before")
     @classmethod
     def _known_keys(cls, written: Any) -> Any:
         for key in written if isinstance(written, dict) else ():
-            if key not in cls.model_fields:
-                raise ValueError(unknown("key", key, cls.model_fields))
+            require_known("key", key, cls.model_fields)
         return written
 
 
-class Choice(Strict):
+class Choice(StrictKeys):
     """What an entry of `tables` and one of `figures` have in common."""
 
     WORD: ClassVar[str]
@@ -107,8 +109,7 @@ class Choice(Strict):
 
     @model_validator(mode="after")
     def _fits_its_kind(self) -> Self:
-        if self.kind not in self.KINDS:
-            raise ValueError(unknown(self.WORD, self.kind, self.KINDS))
+        require_known(self.WORD, self.kind, self.KINDS)
         for key in {key for keys in self.KINDS.values() for key in keys}:
             if getattr(self, key) is not None and key not in self.KINDS[self.kind]:
                 raise ValueError(f"the {self.WORD} {self.kind!r} takes no `{key}`")
@@ -139,12 +140,14 @@ class FigureChoice(Choice):
 
     @model_validator(mode="after")
     def _known_axis(self) -> Self:
-        if self.x is not None and self.x not in AXES:
-            raise ValueError(unknown("`x`", self.x, AXES))
+        if self.x is not None:
+            require_known("`x`", self.x, AXES)
         return self
 
 
-class Comparisons(Strict):
+class Comparisons(StrictKeys):
+    """The key `tests`: which algorithms are compared, and at which significance level."""
+
     reference: str | None = None
     pairs: list[tuple[str, str]] | None = None
     level: Annotated[float, Field(gt=0, lt=1)] = 0.05
@@ -153,7 +156,11 @@ class Comparisons(Strict):
 
 
 class Choices(BaseModel):
-    """`Outline.presentation`: algorithms are labels here, and files have been read."""
+    """The checked content of `Outline.presentation`.
+
+    Patterns of algorithms have been replaced by labels, and the files that the study names have
+    been read.
+    """
 
     algorithms: list[str] = []
     """The whole study's labels, of which a narrowed one has run only some."""

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 from pydantic import BaseModel, ConfigDict
 
 from heurbench.common.errors import InputError
-from heurbench.common.mistakes import unknown
+from heurbench.common.mistakes import require_known, unknown
 from heurbench.common.patterns import select_names
 from heurbench.study.presentation.choices import (
     Choice,
@@ -21,7 +21,7 @@ from heurbench.study.presentation.choices import (
 )
 from heurbench.study.presentation.labels import Labels
 from heurbench.study.presentation.quoted import read_quoted
-from heurbench.study.published.claims import Names
+from heurbench.study.published.claims import StudyNames
 from heurbench.study.published.read import read_printed
 
 C = TypeVar("C", bound=Choice)
@@ -53,16 +53,18 @@ class Presentation(BaseModel):
         labels = Labels(algorithms)
         choices = Choices(algorithms=labels.all, groups=self.groups)
         for name, members in self.pools.items():
-            with _about(f"pools.{name}"):
+            with _errors_at(f"pools.{name}"):
                 choices.pools[name] = labels.select_all(members)
         for name, baseline in self.baselines.items():
-            with _about(f"baselines.{name}"):
+            with _errors_at(f"baselines.{name}"):
                 choices.baselines |= dict.fromkeys(labels.select(name), labels.one(baseline))
-        with _about("tests"):
+        with _errors_at("tests"):
             choices.tests = _comparisons(self.tests, labels)
         if self.quoted:
             choices.quoted = read_quoted(folder / self.quoted)
-        names = Names(labels, budgets, choices.pools, [q.algorithm for q in choices.quoted], {})
+        names = StudyNames(
+            labels, budgets, choices.pools, [q.algorithm for q in choices.quoted], {}
+        )
         choices.tables = _resolved(self.tables, names)
         choices.figures = _resolved(self.figures, names)
         if self.published:
@@ -71,7 +73,7 @@ class Presentation(BaseModel):
 
 
 @contextmanager
-def _about(key: str) -> Iterator[None]:
+def _errors_at(key: str) -> Iterator[None]:
     try:
         yield
     except ValueError as error:
@@ -88,18 +90,18 @@ def _comparisons(tests: Comparisons, labels: Labels) -> Comparisons:
     return tests.model_copy(update={"reference": reference, "pairs": pairs or None})
 
 
-def _resolved(entries: list[C] | None, names: Names) -> list[C] | None:
+def _resolved(entries: list[C] | None, names: StudyNames) -> list[C] | None:
     if entries is None:
         return None
     resolved: dict[str, C] = {}
     for entry in entries:
-        with _about(f"{entry.WORD}s.{entry.name}"):
+        with _errors_at(f"{entry.WORD}s.{entry.name}"):
             if entry.name.lower() in resolved:
                 raise ValueError(f"two {entry.WORD}s have this name: give one a `name` of its own")
             if entry.WORD == "table" and entry.name.lower() == "summary" != entry.kind:
                 raise ValueError("this name is kept for the table `summary`")
-            if entry.pool is not None and entry.pool not in names.pools:
-                raise ValueError(unknown("pool", entry.pool, names.pools))
+            if entry.pool is not None:
+                require_known("pool", entry.pool, names.pools)
             for budget in entry.budgets or []:
                 if not select_names([budget], names.budgets):
                     raise ValueError(unknown("budget", budget, names.budgets))

@@ -1,4 +1,4 @@
-"""How a study names some of its algorithms."""
+"""Selects a study's algorithms by label, name, wildcard or grid values, as in `ga[k=2]`."""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -13,17 +13,21 @@ class Labels:
 
     def __init__(self, algorithms: Iterable[tuple[str, str]]) -> None:
         self._names = dict(algorithms)
-        self._points = {label: _point(label[len(name) :]) for label, name in self._names.items()}
+        self.points = {label: _point(label[len(name) :]) for label, name in self._names.items()}
         self.all = list(self._names)
-        self.grid_keys = {key for point in self._points.values() for key in point}
+        self.grid_keys = {key for point in self.points.values() for key in point}
 
     def select(self, pattern: str, point: Mapping[str, Any] | None = None) -> list[str]:
-        """The labels that a label, a name, a wildcard or `ga[k=2]` selects. Never none."""
+        """The labels that a label, name, wildcard or `ga[k=2]` selects.
+
+        Raises ValueError if there are none. `point` narrows them to those with the given grid
+        values.
+        """
         chosen = [pattern] if pattern in self._names else self._matching(pattern)
         if not chosen:
             raise ValueError(unknown("algorithm", pattern, [*self._names.values(), *self.all]))
         wanted = {key: _plain(value) for key, value in (point or {}).items()}
-        chosen = [label for label in chosen if wanted.items() <= self._points[label].items()]
+        chosen = [label for label in chosen if wanted.items() <= self.points[label].items()]
         if not chosen:
             at = ", ".join(f"{key}={value}" for key, value in (point or {}).items())
             raise ValueError(f"the grid of {pattern!r} has no point with {at}")
@@ -38,9 +42,6 @@ class Labels:
             raise ValueError(f"{pattern!r} is {len(others) + 1} algorithms: name one, as {first!r}")
         return first
 
-    def point(self, label: str) -> dict[str, float | str]:
-        return self._points[label]
-
     def _matching(self, pattern: str) -> list[str]:
         stem, bracket, rest = pattern.rpartition("[")
         wanted = _point(bracket + rest)
@@ -49,7 +50,7 @@ class Labels:
             for label, name in self._names.items()
             if matches(pattern, label)
             or matches(pattern, name)
-            or (wanted and matches(stem, name) and wanted.items() <= self._points[label].items())
+            or (wanted and matches(stem, name) and wanted.items() <= self.points[label].items())
         ]
 
 

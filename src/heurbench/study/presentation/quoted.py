@@ -18,10 +18,12 @@ MEASURES = {
 
 
 class Quoted(BaseModel):
+    """The published results of one algorithm on one instance."""
+
     algorithm: str
     instance: str
     values: dict[str, float]
-    """By the name of the measure."""
+    """The published value of each measure, by the measure's name."""
 
 
 def read_quoted(path: Path) -> list[Quoted]:

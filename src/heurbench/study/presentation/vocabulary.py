@@ -9,9 +9,11 @@ Better = Literal["lower", "higher", "neither"]
 
 
 class Term(NamedTuple):
+    """How a measure is shown: its heading, its unit, and whether lower or higher is better."""
+
     heading: str
     unit: str
-    """cost, percent, count, fleet, seconds, share or number. It decides the digits."""
+    """cost, percent, count, fleet, seconds, share or number. It decides the digits shown."""
     good: Literal["lower", "higher", "neither", "objective"] = "neither"
 
 
@@ -58,7 +60,7 @@ OF_FRONTS = POOLED | {"obtained", "hypervolume"}
 
 
 def term(formula: str) -> Term:
-    """What is known of a measure. A counter or a formula has no unit and no good side."""
+    """Look up how a measure is shown. A counter or formula has no unit and no better direction."""
     if formula in TERMS:
         return TERMS[formula]
     names = names_in(formula)
@@ -74,6 +76,7 @@ def good_side(formula: str, maximise: bool) -> Better:
 
 
 def is_pooled(formula: str) -> bool:
+    """Whether a measure compares a front with the pooled fronts of several algorithms."""
     return not POOLED.isdisjoint(names_in(formula))
 
 

@@ -1,11 +1,14 @@
-"""From a claim as written to its points. Every fault is a ValueError that says what to write."""
+"""Turns a paper's claim, as written in YAML, into points: the single values to be compared.
+
+Every fault is a ValueError that says what to write.
+"""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from heurbench.common.formulas import evaluate
-from heurbench.common.mistakes import unknown
+from heurbench.common.mistakes import require_known
 from heurbench.common.patterns import MAX_NAMES, expand
 from heurbench.study.presentation.labels import Labels
 from heurbench.study.presentation.vocabulary import checked_measure, is_pooled
@@ -26,7 +29,7 @@ Keys = dict[str, Any]
 
 
 @dataclass(frozen=True)
-class Names:
+class StudyNames:
     """All that a claim may refer to."""
 
     labels: Labels
@@ -40,13 +43,16 @@ def require_keys(keys: Any, known: Sequence[str], what: str) -> Keys:
     if not isinstance(keys, Mapping):
         raise ValueError(f"{what} must be a mapping of keys to values")
     for key in keys:
-        if key not in known:
-            raise ValueError(unknown("key", key, known))
+        require_known("key", key, known)
     return dict(keys)
 
 
 def instance_names(written: Any, sets: Mapping[str, list[str]]) -> list[str]:
-    """Wildcards are refused: in a narrowed study they would match part of what was printed."""
+    """Expand braces and the names of sets into the names of instances.
+
+    Wildcards are refused: in a study run on only some instances, they would match only part of what
+    was printed.
+    """
     names: dict[str, None] = {}
     for word in map(str, written if isinstance(written, list) else [written]):
         if "*" in word or "?" in word:
@@ -57,7 +63,8 @@ def instance_names(written: Any, sets: Mapping[str, list[str]]) -> list[str]:
     return list(names)
 
 
-def build_claim(keys: Keys, names: Names) -> Claim:
+def build_claim(keys: Keys, names: StudyNames) -> Claim:
+    """Make a claim of its keys as written, to which the file's defaults have been added."""
     if not keys.get("claim"):
         raise ValueError("the key `claim`, its text, is missing")
     forms = [form for form in FORM_KEYS if form in keys]
@@ -84,17 +91,16 @@ def build_claim(keys: Keys, names: Names) -> Claim:
     return claim
 
 
-def _ordered(keys: Keys, names: Names) -> list[Point]:
+def _ordered(keys: Keys, names: StudyNames) -> list[Point]:
     if not isinstance(keys["order"], list) or len(keys["order"]) < 2:
         raise ValueError("`order` is a list of at least two algorithms")
     changes = [_changes(entry, names) for entry in keys["order"]]
     return [_point(keys | one, names, row=_label(one)) for one in changes]
 
 
-def _printed_points(claim: Claim, keys: Keys, names: Names) -> Iterator[Point]:
+def _printed_points(claim: Claim, keys: Keys, names: StudyNames) -> Iterator[Point]:
     by, axes = keys.get("by", "instance"), ["instance", "algorithm", "budget", "processes"]
-    if by not in [*axes, *names.labels.grid_keys]:
-        raise ValueError(unknown("`by`", by, [*axes, *sorted(names.labels.grid_keys)]))
+    require_known("`by`", by, [*axes, *sorted(names.labels.grid_keys)])
     by = "instances" if by == "instance" else by
     table = keys["printed"] if isinstance(keys["printed"], Mapping) else {None: keys["printed"]}
     columns = _columns(keys["columns"], names) if "columns" in keys else None
@@ -111,7 +117,7 @@ def _printed_points(claim: Claim, keys: Keys, names: Names) -> Iterator[Point]:
 
 
 def _printed_point(
-    claim: Claim, keys: Keys, names: Names, printed: Printed, row: str, column: str
+    claim: Claim, keys: Keys, names: StudyNames, printed: Printed, row: str, column: str
 ) -> Point:
     if claim.not_comparable and not {"measure", "algorithm", "instances"} <= keys.keys():
         side = Side(algorithms=[], measure="mean", instances=[])
@@ -123,7 +129,7 @@ def _printed_point(
     return point
 
 
-def _columns(written: Any, names: Names) -> list[Keys]:
+def _columns(written: Any, names: StudyNames) -> list[Keys]:
     if isinstance(written, Mapping) and len(written) == 1:
         ((key, values),) = written.items()
         written = [{key: value} for value in values] if isinstance(values, list) else None
@@ -133,7 +139,8 @@ def _columns(written: Any, names: Names) -> list[Keys]:
     return [require_keys(column, known, "a column") for column in written]
 
 
-def _changes(written: Any, names: Names) -> Keys:
+def _changes(written: Any, names: StudyNames) -> Keys:
+    """The keys that an entry of `order` or `against` overrides. A bare name is an algorithm."""
     if isinstance(written, Mapping):
         return require_keys(written, [*SIDE_KEYS, *names.labels.grid_keys], "it")
     return {"algorithm": written}
@@ -150,7 +157,7 @@ def _label(keys: Keys) -> str:
     return str(keys.get("label", ", ".join(parts)))
 
 
-def _point(keys: Keys, names: Names, row: str = "") -> Point:
+def _point(keys: Keys, names: StudyNames, row: str = "") -> Point:
     against = keys.get("against")
     return Point(
         side=_side(keys, names),
@@ -161,7 +168,7 @@ def _point(keys: Keys, names: Names, row: str = "") -> Point:
     )
 
 
-def _side(keys: Keys, names: Names) -> Side:
+def _side(keys: Keys, names: StudyNames) -> Side:
     for key in ("measure", "algorithm", "instances"):
         if keys.get(key) is None:
             raise ValueError(f"the key `{key}` is missing")
@@ -181,8 +188,8 @@ def _side(keys: Keys, names: Names) -> Side:
         budget=None if keys.get("budget") is None else str(keys["budget"]),
         processes=keys.get("processes"),
     )
-    if side.budget is not None and side.budget not in names.budgets:
-        raise ValueError(unknown("budget", side.budget, names.budgets))
+    if side.budget is not None:
+        require_known("budget", side.budget, names.budgets)
     if is_pooled(side.measure):
         side.pool = _pool(side, keys.get("pool"), names.pools)
     return side
@@ -194,8 +201,7 @@ def _pool(side: Side, written: Any, pools: Mapping[str, list[str]]) -> str | Non
         if len(holding) > 1:
             raise ValueError(f"say which `pool` is meant: {', '.join(holding)}")
         return holding[0] if holding else None
-    if str(written) not in pools:
-        raise ValueError(unknown("pool", written, pools))
+    require_known("pool", str(written), pools)
     if str(written) not in holding:
         raise ValueError(f"the pool {written!r} does not hold {', '.join(side.algorithms)}")
     return str(written)
@@ -214,7 +220,7 @@ def _complete(claim: Claim, keys: Keys, labels: Labels) -> None:
         claim.whole = parse_printed(f">= {keys['correlation']}")
     for point in (point for point in claim.points if point.side.algorithms):
         if claim.form == "ridge":
-            point.position = _position(str(keys["ridge"]), labels.point(point.side.algorithms[0]))
+            point.position = _position(str(keys["ridge"]), labels.points[point.side.algorithms[0]])
         printed = claim.whole or point.printed
         if printed and printed.value is not None and not (point.tolerance or claim.not_comparable):
             raise ValueError("the key `tolerance` is missing")
@@ -222,6 +228,7 @@ def _complete(claim: Claim, keys: Keys, labels: Labels) -> None:
 
 
 def _require_sides(claim: Claim, point: Point) -> None:
+    """Check that a point's two sides suit the claim's way of comparing them."""
     if claim.compare == "ratio" or (claim.compare == "difference" and point.against):
         return
     if point.against is None:
@@ -240,11 +247,11 @@ def _require_sides(claim: Claim, point: Point) -> None:
 
 
 def _position(formula: str, point: Mapping[str, float | str]) -> float:
+    """Evaluate the formula of a `ridge` claim at one point of the grid."""
     numeric = {key: value for key, value in point.items() if isinstance(value, float)}
 
     def lookup(key: str) -> float:
-        if key not in numeric:
-            raise ValueError(unknown("numeric key of the grid", key, numeric))
+        require_known("numeric key of the grid", key, numeric)
         return numeric[key]
 
     position = float(evaluate(formula, lookup))

@@ -12,7 +12,7 @@ Test = Literal["mann-whitney", "t"]
 
 
 class Side(BaseModel):
-    """What to measure. Several algorithms are averaged."""
+    """One side of a comparison: a measure on some instances, averaged over its algorithms."""
 
     algorithms: list[str]
     measure: str
@@ -25,6 +25,8 @@ class Side(BaseModel):
 
 
 class Tolerance(BaseModel):
+    """How far a measured value may lie from the printed one: an amount, or a percentage."""
+
     amount: float
     percent: bool = False
 
@@ -36,7 +38,11 @@ class Tolerance(BaseModel):
 
 
 class Printed(BaseModel):
-    """One of: a number, perhaps with a fleet; a bound; a sign, perhaps with its samples."""
+    """A value as a paper prints it.
+
+    It is a number, perhaps with a number of vehicles; or a bound or range; or a test's sign,
+    perhaps with the mean and deviation of both samples.
+    """
 
     text: str
     value: float | None = None
@@ -63,6 +69,8 @@ class Point(BaseModel):
 
 
 class Claim(BaseModel):
+    """One statement or table of a paper, with the values on which it is judged."""
+
     text: str
     form: Literal["values", "order", "ridge", "correlation"] = "values"
     points: list[Point] = []
@@ -81,6 +89,8 @@ class Claim(BaseModel):
 
 
 class Paper(BaseModel):
+    """A paper's claims, and the tables of reference values that they use."""
+
     title: str = ""
     references: dict[str, dict[str, float]] = {}
     claims: list[Claim] = []

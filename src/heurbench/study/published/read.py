@@ -12,7 +12,7 @@ from heurbench.common.document import Document
 from heurbench.common.mistakes import Mistake
 from heurbench.study.published.claims import (
     CLAIM_KEYS,
-    Names,
+    StudyNames,
     build_claim,
     instance_names,
     require_keys,
@@ -23,7 +23,7 @@ from heurbench.study.published.values import is_number
 FILE_KEYS = ("paper", "sets", "reference", "defaults", "claims")
 
 
-def read_printed(path: Path, names: Names) -> Paper:
+def read_printed(path: Path, names: StudyNames) -> Paper:
     """Raises InputError with the line of the faulty claim."""
     document, known = Document(path), [*CLAIM_KEYS, *names.labels.grid_keys]
     with _at(document):

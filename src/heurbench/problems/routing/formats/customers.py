@@ -8,9 +8,9 @@ import numpy as np
 
 from heurbench.common.errors import InputError
 from heurbench.common.limits import MAX_NODES
-from heurbench.common.spreadsheet import Row, Sheet, find_sheet, plain_title, rows_of
+from heurbench.common.spreadsheet import CsvRow, CsvSheet, find_sheet, plain_title, rows_of
 from heurbench.common.text import numbered_lines, quoted
-from heurbench.problems.routing.formats.nodes import Column, Nodes
+from heurbench.problems.routing.formats.nodes import NodeValues, RoutingFile
 
 COLUMNS = {
     "id": (
@@ -27,7 +27,7 @@ COLUMNS = {
     "service": ("service time", "service duration"),
 }
 _NUMERIC = ("demand", "ready", "due", "service")
-_CHANGING = re.compile(
+_CHANGES_PROBLEM = re.compile(
     r"time|window|^tw|deadline|duration|capacity|pickup|backhaul|deliveries|prize|profit|volume"
     r"|demand|release|vehicle|^z$"
 )
@@ -36,9 +36,9 @@ _FOOTER = re.compile(
 )
 
 
-def customer_nodes(text: str, path: Path, capacity: float | None) -> Nodes:
-    """The sheet's content. With nothing but names and places, it is a TSP."""
-    sheet = find_sheet(text, path, COLUMNS, ("x", "y")) or _unknown(text, path)
+def customer_nodes(text: str, path: Path, capacity: float | None) -> RoutingFile:
+    """Read a CSV of customers. One that has only names and coordinates is a TSP."""
+    sheet = find_sheet(text, path, COLUMNS, ("x", "y")) or _refuse_format(text, path)
     _check_header(sheet, capacity)
     if text.count("\n") > MAX_NODES:
         for line, _ in islice(numbered_lines(text), MAX_NODES + sheet.line, None):
@@ -53,7 +53,7 @@ def customer_nodes(text: str, path: Path, capacity: float | None) -> Nodes:
         raise InputError(cause, path, sheet.line)
     places = {row.line: (row.number("x"), row.number("y")) for row in sheet.rows}
     rows = _in_order(sheet.rows)
-    nodes = Nodes(path, len(rows), depot=_depot(rows))
+    nodes = RoutingFile(path, len(rows), depot=_depot(rows))
     nodes.coordinates = np.array([places[row.line] for row in rows])
     if "demand" in sheet.header and capacity:
         depot, lines = rows[nodes.depot], [row.line for row in rows]
@@ -63,16 +63,17 @@ def customer_nodes(text: str, path: Path, capacity: float | None) -> Nodes:
                 0.0 if row is depot and not row.text(column) else row.number(column) for row in rows
             ]
 
-        nodes.capacity, nodes.demands = capacity, Column(np.array(values("demand")), lines)
+        nodes.capacity, nodes.demands = capacity, NodeValues(np.array(values("demand")), lines)
         if "service" in sheet.header:
-            nodes.service_times = Column(np.array(values("service")), lines)
+            nodes.service_times = NodeValues(np.array(values("service")), lines)
         if "due" in sheet.header:
             windows = np.column_stack([values("ready"), [row.number("due") for row in rows]])
-            nodes.time_windows = Column(windows, lines)
+            nodes.time_windows = NodeValues(windows, lines)
     return nodes
 
 
-def _unknown(text: str, path: Path) -> Sheet:
+def _refuse_format(text: str, path: Path) -> CsvSheet:
+    """Raise the InputError for a file that has no header with x and y."""
     degrees = {"lat": ("latitude",), "lon": ("lng", "long", "longitude")}
     if sheet := find_sheet(text, path, degrees, degrees):
         cause = "latitude and longitude are not places in a plane: project them to columns x and y"
@@ -86,7 +87,7 @@ def _unknown(text: str, path: Path) -> Sheet:
     )
 
 
-def _check_header(sheet: Sheet, capacity: float | None) -> None:
+def _check_header(sheet: CsvSheet, capacity: float | None) -> None:
     def refuse(cause: str) -> InputError:
         return InputError(cause, sheet.path, sheet.line)
 
@@ -94,7 +95,7 @@ def _check_header(sheet: Sheet, capacity: float | None) -> None:
     known = sheet.header.values()
     others = [title for place, title in enumerate(sheet.titles) if title and place not in known]
     for title in others:
-        if plain_title(title) in numeric or _CHANGING.search(plain_title(title)):
+        if plain_title(title) in numeric or _CHANGES_PROBLEM.search(plain_title(title)):
             raise refuse(
                 f"the column {quoted(title)} may change the problem: remove it, or make it the"
                 f" one column for {', '.join(_NUMERIC[:-1])} or {_NUMERIC[-1]}"
@@ -107,28 +108,29 @@ def _check_header(sheet: Sheet, capacity: float | None) -> None:
         raise refuse("a CSV states no capacity: give `capacity:` in the study, or --capacity")
 
 
-def _is_units(row: Row) -> bool:
+def _is_units(row: CsvRow) -> bool:
+    """Whether the row below the header gives units, such as km, rather than a node."""
     bare = not any(map(str.isdigit, "".join(row.cells))) and not _says_depot(row)
     return bare and all(row.text(axis).casefold() not in ("", "nan") for axis in "xy")
 
 
-def _is_footer(row: Row) -> bool:
+def _is_footer(row: CsvRow) -> bool:
     first = next(cell for cell in row.cells if cell)
     placed = all(re.search(r"\d", row.text(axis)) for axis in "xy")
     exact_total = first.casefold().rstrip(":") in ("total", "sum", "grand total")
     return exact_total or (bool(_FOOTER.match(first)) and not placed)
 
 
-def _says_depot(row: Row) -> bool:
+def _says_depot(row: CsvRow) -> bool:
     return any(plain_title(row.text(column)) == "depot" for column in ("id", "name", "type"))
 
 
-def _in_order(rows: list[Row]) -> list[Row]:
-    """By their ids if those are numbers, else as they come."""
+def _in_order(rows: list[CsvRow]) -> list[CsvRow]:
+    """Sort the rows by their ids if those are numbers. Refuses repeated and missing nodes."""
     numbered = all(
         re.fullmatch(r"\d{1,18}([.,]0+)?", row.text("id")) or _says_depot(row) for row in rows
     )
-    seen: dict[object, Row] = {}
+    seen: dict[object, CsvRow] = {}
     for row in rows:
         label = row.text("id")
         digits = re.match(r"\d{1,18}", label)
@@ -148,11 +150,13 @@ def _in_order(rows: list[Row]) -> list[Row]:
     return [seen[node] for node in ids]
 
 
-def _depot(rows: list[Row]) -> int:
+def _depot(rows: list[CsvRow]) -> int:
     named = [place for place, row in enumerate(rows) if _says_depot(row)]
     if len(named) > 1:
         raise rows[named[1]].error("this is a second depot, and one is supported")
-    idle = [k for k, row in enumerate(rows) if not row.text("demand") or not row.number("demand")]
-    if named or len(idle) == 1 or 0 in idle:
-        return (named or idle)[0]
+    no_demand = [
+        k for k, row in enumerate(rows) if not row.text("demand") or not row.number("demand")
+    ]
+    if named or len(no_demand) == 1 or 0 in no_demand:
+        return (named or no_demand)[0]
     raise rows[0].error("which row is the depot? Name it depot, or put it first with demand 0")

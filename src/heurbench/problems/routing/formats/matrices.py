@@ -39,11 +39,9 @@ def read_matrix(file: VrplibFile) -> NDArray[np.float64]:
     elif layout in _TRIANGLES:
         lower, diagonal = _TRIANGLES[layout]
         weights = _weights(file, size * (size - 1) // 2 + diagonal * size, layout)
-        matrix, used = np.zeros((size, size)), 0
-        for row in range(size):
-            first, end = (0, row + diagonal) if lower else (row + 1 - diagonal, size)
-            matrix[row, first:end] = matrix[first:end, row] = weights[used : used + end - first]
-            used += end - first
+        below = np.tri(size, k=0 if diagonal else -1, dtype=bool)
+        matrix, listed = np.zeros((size, size)), below if lower else below.T
+        matrix[listed] = matrix.T[listed] = weights
     else:
         known = ", ".join(["FULL_MATRIX", *sorted(_TRIANGLES)])
         raise file.error(FORMAT, f"{FORMAT} {quoted(layout)} is not one of {known}")

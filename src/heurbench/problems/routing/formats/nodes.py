@@ -1,4 +1,4 @@
-"""What all routing formats come to, and the faults that they can all have."""
+"""The form into which every routing format is read, and the checks that all formats share."""
 
 import math
 import warnings
@@ -13,7 +13,7 @@ from heurbench.common.errors import InputError
 from heurbench.problems.routing.problem import RoutingKindName, RoutingProblem
 
 
-class Column(NamedTuple):
+class NodeValues(NamedTuple):
     """One value or row for each node, in the file's numbering, and the line that gave it."""
 
     values: NDArray[Any]
@@ -21,7 +21,7 @@ class Column(NamedTuple):
 
 
 @dataclass
-class Nodes:
+class RoutingFile:
     """A routing file's content. `depot` is the depot's place among its nodes, from 0."""
 
     path: Path
@@ -30,18 +30,13 @@ class Nodes:
     depot: int = 0
     coordinates: NDArray[np.float64] | None = None
     matrix: NDArray[np.float64] | None = None
-    demands: Column | None = None
-    service_times: Column | None = None
-    time_windows: Column | None = None
+    demands: NodeValues | None = None
+    service_times: NodeValues | None = None
+    time_windows: NodeValues | None = None
     backhaul: NDArray[np.bool_] | None = None
     capacity: float = math.inf
     vehicles: int | None = None
     max_duration: float = math.inf
-
-    @property
-    def order(self) -> list[int]:
-        """The file's place of each of our nodes: the depot, then the others as they come."""
-        return [self.depot, *range(self.depot), *range(self.depot + 1, self.size)]
 
     @property
     def kind(self) -> RoutingKindName:
@@ -52,7 +47,10 @@ class Nodes:
         return "tsp" if self.demands is None else "cvrp"
 
     def set_capacity(self, stated: float, given: float | None) -> None:
-        """The study's capacity wins, but not in silence: it may have been meant for a CSV."""
+        """Take the study's capacity (`given`) if there is one, and else the file's (`stated`).
+
+        Replacing the file's gives a warning, as the study's may have been meant only for a CSV.
+        """
         self.capacity = given or stated
         if self.capacity != stated:
             change = f"its capacity of {stated:.12g} is replaced by {self.capacity:.12g}"
@@ -61,7 +59,8 @@ class Nodes:
     def problem(self, name: str) -> RoutingProblem:
         """The problem, with the depot first. Raises InputError at a value that cannot be right."""
         self._validate()
-        order, zeros = self.order, np.zeros(self.size)
+        order = [self.depot, *range(self.depot), *range(self.depot + 1, self.size)]
+        zeros = np.zeros(self.size)
         demands = self.demands.values[order] if self.demands else zeros
         moved = self.matrix is not None and self.depot
         return RoutingProblem(
@@ -94,7 +93,7 @@ class Nodes:
             self._refuse(windows, ready < 0, "the time window {} opens before time 0")
             self._refuse(windows, ready > due, "the time window {} closes before it opens")
 
-    def _refuse(self, column: Column, wrong: NDArray[np.bool_], cause: str) -> None:
+    def _refuse(self, column: NodeValues, wrong: NDArray[np.bool_], cause: str) -> None:
         if wrong.any():
             node = int(wrong.argmax())
             shown = " to ".join(f"{value:.12g}" for value in np.atleast_1d(column.values[node]))

@@ -8,14 +8,14 @@ import numpy as np
 from heurbench.common.errors import InputError
 from heurbench.common.limits import MAX_NODES
 from heurbench.common.text import last_line, number, numbered_lines, quoted, whole
-from heurbench.problems.routing.formats.nodes import Column, Nodes
+from heurbench.problems.routing.formats.nodes import NodeValues, RoutingFile
 
 _NUMERIC = re.compile(r"([-+.]?\d[\d.,eE+-]*|nan|inf)(\s|$)", re.I)
 _ROW = "id, x, y, demand, ready time, due date and service time"
 
 
-def solomon_nodes(text: str, path: Path, capacity: float | None = None) -> Nodes:
-    """The file's content. Node 0 is the depot, or node 1 if there is no node 0."""
+def solomon_nodes(text: str, path: Path, capacity: float | None = None) -> RoutingFile:
+    """Read a file in Solomon's layout. Node 0 is the depot, or node 1 if there is no node 0."""
     if text.count("\n") > MAX_NODES:
         _require_few_rows(text, path)
     fleet: list[tuple[int, str]] = []
@@ -49,13 +49,13 @@ def solomon_nodes(text: str, path: Path, capacity: float | None = None) -> Nodes
     _require_all_rows(rows, text, path)
     lines = [rows[node][0] for node in sorted(rows)]
     values = np.array([rows[node][1] for node in sorted(rows)])
-    nodes = Nodes(
+    nodes = RoutingFile(
         path,
         len(rows),
         coordinates=values[:, :2],
-        demands=Column(values[:, 2], lines),
-        time_windows=Column(values[:, 3:5], lines),
-        service_times=Column(values[:, 5], lines),
+        demands=NodeValues(values[:, 2], lines),
+        time_windows=NodeValues(values[:, 3:5], lines),
+        service_times=NodeValues(values[:, 5], lines),
         vehicles=vehicles,
     )
     nodes.set_capacity(stated, capacity)

@@ -12,9 +12,9 @@ from heurbench.common.text import quoted
 from heurbench.problems.instance import Options
 from heurbench.problems.routing.conventions import under_conventions
 from heurbench.problems.routing.formats.matrices import read_matrix
-from heurbench.problems.routing.formats.nodes import Column, Nodes
+from heurbench.problems.routing.formats.nodes import NodeValues, RoutingFile
 from heurbench.problems.routing.problem import RoutingProblem
-from heurbench.problems.vrplib import Table, VrplibFile
+from heurbench.problems.vrplib import NodeTable, VrplibFile
 
 COORDINATES, WEIGHTS = "NODE_COORD_SECTION", "EDGE_WEIGHT_SECTION"
 DEMANDS, SERVICE = "DEMAND_SECTION", "SERVICE_TIME_SECTION"
@@ -24,7 +24,7 @@ _SECTIONS = (COORDINATES, WEIGHTS, DEMANDS, SERVICE, WINDOWS, BACKHAULS, DEPOTS)
 _HARMLESS_SECTIONS = ("DISPLAY_DATA_SECTION", "TOUR_SECTION")
 _LIMITS = ("CAPACITY", "VEHICLES", "DISTANCE", "SERVICE_TIME")
 # Keys of other dialects that would change the problem. Any other unknown key is a remark.
-_CHANGING_KEY = re.compile(
+_KEY_CHANGES_PROBLEM = re.compile(
     r"VEHICLES?_.*|.*_VEHICLES|.*CAPACITY.*|MAX(IMUM)?_.*|.*DURATION|SALESMEN|SCALE|DEPOTS?"
     r"|(NUM_)?DEPOTS|RISK_THRESHOLD|COST_LIMIT|TMAX|GTSP_SETS|DEMAND_DIMENSION|TRUCKS|FLEET.*"
 )
@@ -42,7 +42,7 @@ _METRICS = {"EUC_2D": "round", "EXACT_2D": "exact"} | {
 def routing_problem(
     file: VrplibFile, own: Collection[str] = (), distance: str | None = None
 ) -> RoutingProblem:
-    """The standard part of a file that also has the keys and sections `own`."""
+    """Read the standard part of a file, leaving the keys and sections `own` to the caller."""
     options = Options(distance=distance)
     options.validate(file.path)
     problem = vrplib_nodes(file, own=own).problem(file.text("NAME"))
@@ -51,20 +51,20 @@ def routing_problem(
 
 def vrplib_nodes(
     file: VrplibFile, capacity: float | None = None, own: Collection[str] = ()
-) -> Nodes:
-    """The file's content. `own` names keys and sections that the caller deals with."""
+) -> RoutingFile:
+    """Interpret a parsed file. `own` names keys and sections that the caller deals with."""
     _refuse_unsupported(file, own)
-    nodes = Nodes(file.path, file.dimension, _metric(file))
+    nodes = RoutingFile(file.path, file.dimension, _metric(file))
     if nodes.size < 2:
         raise file.error("DIMENSION", "an instance needs at least 2 nodes")
     if nodes.distance == "EXPLICIT":
         nodes.matrix = read_matrix(file)
     widths = {COORDINATES: 2, DEMANDS: 1, SERVICE: 1, WINDOWS: 2}
-    needed = [] if nodes.distance == "EXPLICIT" else [COORDINATES]
     tables = {
         name: file.table(name, width)
         for name, width in widths.items()
-        if name in needed or (name in file.sections and name not in own)
+        if (name == COORDINATES and nodes.matrix is None)
+        or (name in file.sections and name not in own)
     }
     first = _first_id(file, tables)
     for name in _required_sections(file, own):
@@ -73,11 +73,11 @@ def vrplib_nodes(
         nodes.coordinates = tables[COORDINATES].values
     nodes.depot = _depot(file, first, tables.get(DEMANDS))
     if DEMANDS in tables:
-        nodes.demands = Column(tables[DEMANDS].values[:, 0], tables[DEMANDS].lines)
+        nodes.demands = NodeValues(tables[DEMANDS].values[:, 0], tables[DEMANDS].lines)
         nodes.set_capacity(_positive(file, "CAPACITY", capacity), capacity)
         _read_limits(file, nodes, tables)
     if BACKHAULS in file.sections and BACKHAULS not in own:
-        pickups = _places(file, BACKHAULS, first)
+        pickups = _listed_nodes(file, BACKHAULS, first)
         if WINDOWS in tables:
             raise file.error(BACKHAULS, "backhauls together with time windows are not supported")
         if nodes.depot in pickups or len(pickups) == nodes.size - 1:
@@ -91,12 +91,13 @@ def _refuse_unsupported(file: VrplibFile, own: Collection[str]) -> None:
         if name in (*_SECTIONS, *_HARMLESS_SECTIONS, *_LIMITS, *own):
             continue
         near = nearest(name, _SECTIONS + _LIMITS, 0.87)
-        if name in file.sections or near or _CHANGING_KEY.fullmatch(name):
+        if name in file.sections or near or _KEY_CHANGES_PROBLEM.fullmatch(name):
             advice = f"did you mean {near}?" if near else "it needs a `problem:` of your own"
             raise file.error(name, f"{name} may change the problem and is not supported: {advice}")
 
 
 def _required_sections(file: VrplibFile, own: Collection[str]) -> tuple[str, ...]:
+    """The sections that the file must have, given its TYPE and its other content."""
     kind = (file.text("TYPE").upper().split() or [""])[0]
     if kind and kind not in _TYPES and not own:
         raise file.error("TYPE", f"TYPE {quoted(kind)} is not one of {', '.join(_TYPES)}")
@@ -120,24 +121,25 @@ def _metric(file: VrplibFile) -> str:
     return _METRICS[name]
 
 
-def _first_id(file: VrplibFile, tables: dict[str, Table]) -> int:
+def _first_id(file: VrplibFile, tables: dict[str, NodeTable]) -> int:
+    """The id of the first node, 0 or 1, on which all sections must agree."""
     firsts = {table.first: name for name, table in tables.items()}
     if len(firsts) > 1:
         raise file.error(firsts[0], f"{firsts[0]} counts nodes from 0, but {firsts[1]} from 1")
     return next(iter(firsts), 1)
 
 
-def _depot(file: VrplibFile, first: int, demands: Table | None) -> int:
+def _depot(file: VrplibFile, first: int, demands: NodeTable | None) -> int:
     if DEPOTS not in file.sections and (demands is None or file.closed):
-        idle = np.flatnonzero(demands.values == 0 if demands else [])
-        return int(idle[0]) if len(idle) == 1 else 0
-    depots = _places(file, DEPOTS, first)
+        no_demand = np.flatnonzero(demands.values == 0 if demands else [])
+        return int(no_demand[0]) if len(no_demand) == 1 else 0
+    depots = _listed_nodes(file, DEPOTS, first)
     if len(depots) != 1:
         raise file.error(DEPOTS, f"{DEPOTS} lists {len(depots)} depots, and one is supported")
     return depots[0]
 
 
-def _places(file: VrplibFile, name: str, first: int) -> list[int]:
+def _listed_nodes(file: VrplibFile, name: str, first: int) -> list[int]:
     """The nodes that a section lists, counted from 0."""
     places: dict[int, int] = {}
     size = file.dimension
@@ -150,7 +152,7 @@ def _places(file: VrplibFile, name: str, first: int) -> list[int]:
     return list(places)
 
 
-def _read_limits(file: VrplibFile, nodes: Nodes, tables: dict[str, Table]) -> None:
+def _read_limits(file: VrplibFile, nodes: RoutingFile, tables: dict[str, NodeTable]) -> None:
     if file.number("DISTANCE", 0):  # some collections write 0 for no limit
         nodes.max_duration = _positive(file, "DISTANCE")
     if "VEHICLES" in file.keys:
@@ -158,14 +160,14 @@ def _read_limits(file: VrplibFile, nodes: Nodes, tables: dict[str, Table]) -> No
         if nodes.vehicles != file.number("VEHICLES"):
             raise file.error("VEHICLES", "VEHICLES must be a whole number")
     if SERVICE in tables:
-        nodes.service_times = Column(tables[SERVICE].values[:, 0], tables[SERVICE].lines)
+        nodes.service_times = NodeValues(tables[SERVICE].values[:, 0], tables[SERVICE].lines)
     if "SERVICE_TIME" in file.keys:
         each = np.where(np.arange(nodes.size) == nodes.depot, 0.0, file.number("SERVICE_TIME"))
         if nodes.service_times and not np.array_equal(each, nodes.service_times.values):
             raise file.error("SERVICE_TIME", f"SERVICE_TIME contradicts {SERVICE}")
-        nodes.service_times = Column(each, [file.keys["SERVICE_TIME"].line] * nodes.size)
+        nodes.service_times = NodeValues(each, [file.keys["SERVICE_TIME"].line] * nodes.size)
     if WINDOWS in tables:
-        nodes.time_windows = Column(tables[WINDOWS].values, tables[WINDOWS].lines)
+        nodes.time_windows = NodeValues(tables[WINDOWS].values, tables[WINDOWS].lines)
 
 
 def _positive(file: VrplibFile, key: str, default: float | None = None) -> float:

@@ -12,11 +12,15 @@ _METRICS = {"round": "EUC_2D", "exact": "EXACT_2D", "trunc1": "EXACT_2D"}
 
 
 def vrplib_text(problem: RoutingProblem, comment: str = "") -> str:
-    """Any routing problem. No header says `trunc1`, so that is written as exact."""
+    """Write any routing problem as VRPLIB. The format lacks `trunc1`, which becomes exact."""
     metric = _METRICS.get(problem.distance, problem.distance)
-    lines = [f"NAME : {problem.name}", *([f"COMMENT : {comment}"] if comment else [])]
-    lines += [f"TYPE : {problem.kind.upper()}", f"DIMENSION : {len(problem.demands)}"]
-    lines += [f"EDGE_WEIGHT_TYPE : {metric if problem.matrix is None else 'EXPLICIT'}"]
+    lines = [
+        f"NAME : {problem.name}",
+        *([f"COMMENT : {comment}"] if comment else []),
+        f"TYPE : {problem.kind.upper()}",
+        f"DIMENSION : {len(problem.demands)}",
+        f"EDGE_WEIGHT_TYPE : {metric if problem.matrix is None else 'EXPLICIT'}",
+    ]
     if problem.kind != "tsp":
         limits = {
             "CAPACITY": problem.capacity,
@@ -42,12 +46,23 @@ def vrplib_text(problem: RoutingProblem, comment: str = "") -> str:
 
 
 def solomon_text(problem: RoutingProblem) -> str:
-    """A problem with coordinates and time windows. A free fleet becomes one vehicle a customer."""
+    """Write a problem with coordinates and time windows in Solomon's layout.
+
+    A free fleet becomes one vehicle for each customer.
+    """
     assert problem.coordinates is not None and problem.time_windows is not None
     columns = (problem.coordinates, problem.demands, problem.time_windows, problem.service_times)
-    lines = [problem.name, "", "VEHICLE", "NUMBER     CAPACITY"]
-    lines += [number_row([problem.vehicles or problem.n, problem.capacity], 8), "", "CUSTOMER"]
-    lines += ["CUST NO.    XCOORD.    YCOORD.     DEMAND READY TIME   DUE DATE SERVICE TIME", ""]
+    lines = [
+        problem.name,
+        "",
+        "VEHICLE",
+        "NUMBER     CAPACITY",
+        number_row([problem.vehicles or problem.n, problem.capacity], 8),
+        "",
+        "CUSTOMER",
+        "CUST NO.    XCOORD.    YCOORD.     DEMAND READY TIME   DUE DATE SERVICE TIME",
+        "",
+    ]
     lines += [number_row([node, *row], 10)[2:] for node, row in enumerate(np.column_stack(columns))]
     return "\n".join([*lines, ""])
 
