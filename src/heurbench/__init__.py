@@ -1,7 +1,7 @@
 """Benchmark routing and scheduling metaheuristics, from a study file to a paper's tables.
 
-The names here are the public API, which docs/reference/api.md describes. Each is imported when it is first
-used, so that `import heurbench` is quick and loads neither pandas nor Numba.
+The names here are the public API, which docs/reference/api.md describes. Each is imported when it
+is first used, so that `import heurbench` is quick and loads neither pandas nor Numba.
 """
 
 import sys
