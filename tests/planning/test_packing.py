@@ -51,6 +51,6 @@ def test_runs_that_need_more_cores_are_left_out(studies):
 
 def test_a_batch_file_gives_the_same_runs_back(studies, tmp_path):
     batch = pack(make_plans(studies, NO_HISTORY, 2)[0], Site("store"), 2, None)[-1]
-    batch.write(tmp_path / "batch.json")
-    again = Batch.read(tmp_path / "batch.json")
+    batch.write(tmp_path / "1.batch")
+    again = Batch.read(tmp_path / "1.batch")
     assert [t.fingerprint for t in again.tasks] == [t.fingerprint for t in batch.tasks]

@@ -93,7 +93,7 @@ def test_tables_stand_in_the_studys_order(tmp_path):
 
 def test_the_index_links_to_each_report(awkward, tmp_path):
     words(tmp_path / "a #1", *duel(1, [102], [101]))
-    write_index(tmp_path / "index.html", [tmp_path / "a #1", awkward])
+    write_index(tmp_path / "index.html", tmp_path / "a #1/report.html", awkward / "report.html")
     text = text_of(tmp_path, "index.html")
     assert 'href="a%20%231/report.html"' in text
     assert "new leads" in text

@@ -12,5 +12,6 @@ rule tables:
         wiring.environment
     params:
         step=wiring.step,
+        folder=wiring.folder,
     shell:
-        "{params.step} tables {log:q} {input.runs:q}"
+        "{params.step} tables {log:q} {params.folder:q}"

@@ -12,8 +12,9 @@ rule figures:
         wiring.environment
     params:
         step=wiring.step,
+        folder=wiring.folder,
     shell:
-        "{params.step} figures {log:q} {input.runs:q}"
+        "{params.step} figures {log:q} {params.folder:q}"
 
 
 rule page:
@@ -29,8 +30,9 @@ rule page:
         wiring.environment
     params:
         step=wiring.step,
+        folder=wiring.folder,
     shell:
-        "{params.step} report {log:q} {input.runs:q}"
+        "{params.step} report {log:q} {params.folder:q}"
 
 
 rule index:
@@ -56,7 +58,7 @@ rule verdict:
         pages=wiring.reports + wiring.index,
         runs=wiring.study / "runs.parquet",
     output:
-        wiring.study / ".state/faultless",
+        touch(wiring.study / ".state/faultless"),
     log:
         wiring.study / "logs/verdict.log",
     conda:
@@ -64,5 +66,6 @@ rule verdict:
     retries: 0
     params:
         step=wiring.step,
+        folder=wiring.folder,
     shell:
-        "{params.step} verdict {log:q} {output:q} {input.runs:q}"
+        "{params.step} verdict {log:q} {params.folder:q}"

@@ -4,7 +4,7 @@
 
 rule batch:
     output:
-        wiring.invocation / "{kind}-{number}.done",
+        touch(wiring.invocation / "{kind}-{number}.done"),
     log:
         wiring.invocation / "{kind}-{number}.log",
     wildcard_constraints:
@@ -22,7 +22,7 @@ rule batch:
 
 rule parallel_batch:
     output:
-        wiring.invocation / "{kind}-{number}.done",
+        touch(wiring.invocation / "{kind}-{number}.done"),
     log:
         wiring.invocation / "{kind}-{number}.log",
     wildcard_constraints:

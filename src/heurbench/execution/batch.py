@@ -1,11 +1,11 @@
 """A batch: the runs of one Snakemake job, as the file that the plan hands to it."""
 
-import json
-from dataclasses import asdict, dataclass
+import pickle
+from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple, Self
+from typing import NamedTuple, cast
 
-from heurbench.study.cells import Cell, SolverCode, fingerprint
+from heurbench.study.cells import Cell, fingerprint
 
 
 class Task(NamedTuple):
@@ -47,22 +47,8 @@ class Batch:
         return self.tasks[0].cell.processes
 
     def write(self, path: Path) -> None:
-        cells = {cell: i for i, cell in enumerate(dict.fromkeys(t.cell for t in self.tasks))}
-        codes = {p: i for i, p in enumerate(dict.fromkeys(cell.code for cell in cells))}
-        data = {
-            "site": asdict(self.site),
-            "seconds": self.seconds,
-            "memory_mb": self.memory_mb,
-            "codes": [asdict(code) for code in codes],
-            "cells": [cell.to_json(codes[cell.code]) for cell in cells],
-            "tasks": [(cells[task.cell], task.seed, task.after) for task in self.tasks],
-        }
-        path.write_text(json.dumps(data))
+        path.write_bytes(pickle.dumps(self))
 
-    @classmethod
-    def read(cls, path: Path) -> Self:
-        data = json.loads(path.read_text())
-        codes = [SolverCode.from_json(code) for code in data["codes"]]
-        cells = [Cell.from_json(cell, codes) for cell in data["cells"]]
-        tasks = [Task(cells[cell], seed, after) for cell, seed, after in data["tasks"]]
-        return cls(Site(**data["site"]), tasks, data["seconds"], data["memory_mb"])
+    @staticmethod
+    def read(path: Path) -> "Batch":
+        return cast(Batch, pickle.loads(path.read_bytes()))

@@ -87,15 +87,15 @@ class Worker:
                 raise KeyboardInterrupt
 
 
-def run_batch(path: Path) -> None:
-    """Do the runs of a batch file that no earlier try at it has finished."""
-    batch = Batch.read(path)
-    progress = path.with_suffix(".finished")
+def run_batch(marker: Path) -> None:
+    """Do the unfinished runs of the batch whose file lies beside `marker`."""
+    batch = Batch.read(marker.with_suffix(".batch"))
+    progress = marker.with_suffix(".finished")
     finished = set(progress.read_text().split()) if progress.exists() else set()
     journal = Journal(Path(batch.site.store))
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # raises KeyboardInterrupt
     changes: dict[str, None] = {}
-    worker = Worker(batch, path.parent, int(os.environ.get("HEURBENCH_OWNER", 0)))
+    worker = Worker(batch, marker.parent, int(os.environ.get("HEURBENCH_OWNER", 0)))
     with closing(journal), closing(worker), progress.open("a", buffering=1) as tally:
         for place in range(len(batch.tasks)):
             if str(place) in finished:

@@ -91,7 +91,7 @@ class Invocation:
         self.work.mkdir(parents=True)
         atexit.register(shutil.rmtree, self.work.absolute(), ignore_errors=True)
         for name, batch in self.batches.items():
-            batch.write(self.work / f"{name}.json")
+            batch.write(self.work / f"{name}.batch")
         for name, manifest in manifests.items():
             (self.work / f"{name}.json").write_text(manifest)
 

@@ -5,62 +5,21 @@ Each step imports only what it needs, since each is a process of its own.
 
 import sys
 import traceback
-from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
+from pkgutil import resolve_name
 
 from heurbench.common.errors import InputError
 from heurbench.common.files import explain
 
-
-def batch(done: Path) -> None:
-    from heurbench.execution.worker import run_batch
-
-    run_batch(done.with_suffix(".json"))
-    done.touch()
-
-
-def collect(manifest: Path, store: Path, runs: Path) -> None:
-    from heurbench.store.collect import collect
-    from heurbench.store.parts import Store
-
-    collect(manifest, Store(store), runs)
-
-
-def tables(runs: Path) -> None:
-    from heurbench.report.write_tables import write_tables
-
-    write_tables(runs.parent)
-
-
-def figures(runs: Path) -> None:
-    from heurbench.report.write_figures import write_figures
-
-    write_figures(runs.parent)
-
-
-def report(runs: Path) -> None:
-    from heurbench.report.page import write_report
-
-    write_report(runs.parent)
-
-
-def index(page: Path, *reports: Path) -> None:
-    from heurbench.report.index import write_index
-
-    write_index(page, [report.parent for report in reports])
-
-
-def verdict(mark: Path, runs: Path) -> None:
-    from heurbench.analysis.faults import faults
-
-    if lines := faults(runs.parent):
-        raise InputError("\n  ".join([f"{runs.parent / 'report.html'} shows faults:", *lines]))
-    mark.touch()
-
-
-STEPS: dict[str, Callable[..., None]] = {
-    step.__name__: step for step in (batch, collect, tables, figures, report, index, verdict)
+STEPS = {
+    "batch": "heurbench.execution.worker:run_batch",
+    "collect": "heurbench.store.collect:collect",
+    "tables": "heurbench.report.write_tables:write_tables",
+    "figures": "heurbench.report.write_figures:write_figures",
+    "report": "heurbench.report.page:write_report",
+    "index": "heurbench.report.index:write_index",
+    "verdict": "heurbench.analysis.faults:require_faultless",
 }
 
 
@@ -68,7 +27,7 @@ def main(step: str, log: str, *paths: str) -> int:
     """Run a step and return its exit code. An error goes to the terminal and to the log."""
     message = ""
     try:
-        STEPS[step](*map(Path, paths))
+        resolve_name(STEPS[step])(*map(Path, paths))
     except InputError as error:
         message = f"error: {error}\n"
     except OSError as error:

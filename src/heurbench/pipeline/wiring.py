@@ -1,6 +1,5 @@
 """The values that the rules need. Only the main process plans: a cluster's jobs read files."""
 
-import json
 import math
 import re
 import shlex
@@ -11,6 +10,8 @@ from typing import TYPE_CHECKING, Any
 from heurbench.common.errors import InputError
 from heurbench.common.files import explain
 from heurbench.common.resources import ROOT
+from heurbench.execution.batch import Batch
+from heurbench.execution.provenance import usable_cores
 from heurbench.execution.seeding import JOB_VARIABLES
 from heurbench.store.layout import Layout
 
@@ -45,7 +46,6 @@ class Wiring:
                 sys.exit(2)
 
     def _plan(self, workflow: Any, config: dict[str, Any]) -> None:
-        from heurbench.execution.provenance import usable_cores
         from heurbench.pipeline.invocation import Invocation
         from heurbench.study.request import locate, request_from
 
@@ -96,6 +96,9 @@ class Wiring:
         """The files that must exist before the study's runs are collected."""
         return [str(path) for path in self._invocation.inputs[study]] if self._invocation else []
 
+    def folder(self, wildcards: Any) -> str:
+        return str(self.results / wildcards.study)
+
     def manifest(self, study: str) -> str:
         return str(self._invocation.manifest(study)) if self._invocation else ""
 
@@ -106,7 +109,7 @@ class Wiring:
         return str(max((f for f in files if f.suffix != ".pyc"), key=lambda f: f.lstat().st_mtime))
 
     def processes(self, wildcards: Any) -> int:
-        return self._needs(wildcards)[0]
+        return self._batch(wildcards).processes
 
     def threads(self, wildcards: Any) -> int:
         """A parallel run holds real cores, even if Snakemake was told of more than there are."""
@@ -115,10 +118,10 @@ class Wiring:
 
     def minutes(self, wildcards: Any, attempt: int) -> int:
         """A job's time limit: 1.5 times the estimate plus time to compile, doubled per retry."""
-        return int(math.ceil(1.5 * self._needs(wildcards)[1] / 60 + 5) * 2 ** (attempt - 1))
+        return int(math.ceil(1.5 * self._batch(wildcards).seconds / 60 + 5) * 2 ** (attempt - 1))
 
     def memory_mb(self, wildcards: Any, attempt: int) -> int:
-        return self._needs(wildcards)[2] * attempt
+        return self._batch(wildcards).memory_mb * attempt
 
     def started(self) -> None:
         from heurbench.pipeline.invocation import say
@@ -132,14 +135,11 @@ class Wiring:
             if Path(page).exists():
                 print(f"Report: {Path(page).absolute()}", flush=True)
 
-    def _needs(self, wildcards: Any) -> tuple[int, float, int]:
-        """A batch's number of processes, expected seconds, and megabytes for each process."""
+    def _batch(self, wildcards: Any) -> Batch:
         name = f"{wildcards.kind}-{wildcards.number}"
         if self._invocation:
-            batch = self._invocation.batches[name]
-            return batch.processes, batch.seconds, batch.memory_mb
-        data = json.loads(Path(self.work, wildcards.invocation, f"{name}.json").read_text())
-        return data["cells"][0]["processes"], data["seconds"], data["memory_mb"]
+            return self._invocation.batches[name]
+        return Batch.read(Path(self.work, wildcards.invocation, f"{name}.batch"))
 
 
 def _as_typed(settings: list[str] | None) -> dict[str, str]:

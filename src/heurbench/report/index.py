@@ -9,10 +9,10 @@ from heurbench.report.files import load_state
 from heurbench.report.page import render
 
 
-def write_index(path: Path, folders: list[Path]) -> None:
+def write_index(path: Path, *reports: Path) -> None:
     """Links are relative, so that the results can be moved or sent."""
     studies = []
-    for folder in folders:
+    for folder in (report.parent for report in reports):
         link = Path(os.path.relpath(folder / "report.html", path.parent)).as_posix()
         state = load_state(folder, "tables") or {"name": folder.name, "title": folder.name}
         studies.append(state | {"link": quote(link)})

@@ -38,13 +38,13 @@ def is_current(path: Path, manifest: str, shown: Iterable[ChosenAttempt]) -> boo
         return False
 
 
-def collect(manifest_file: Path, store: Store, path: Path) -> None:
+def collect(manifest_file: Path, store_folder: Path, path: Path) -> None:
     """Write a study's `runs.parquet` to `path`, from the attempts that count.
 
     The manifest holds the study's outline, its solvers' code, and each cell with its seeds.
     """
     text = manifest_file.read_text()
-    manifest, selection = json.loads(text), Selection(store)
+    manifest, selection = json.loads(text), Selection(store := Store(store_folder))
     codes = manifest["codes"]
     entries = [one["entry"] and EntryPoint.from_json(one["entry"]) for one in codes]
     runs = [

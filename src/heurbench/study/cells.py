@@ -6,9 +6,9 @@ run's results, and the store keeps the run under it.
 
 import json
 import re
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple
 
 from heurbench.fingerprints.inputs import EntryPoint
 from heurbench.fingerprints.ledger import LEDGER
@@ -48,6 +48,7 @@ class SolverCode:
     """A user's solver's file."""
     function: str = "solve"
     command: tuple[str, ...] = ()
+    """A user's program with its arguments, whose placeholders are yet to be filled in."""
     problem: str | None = None
     """The file of a user's problem."""
     roots: tuple[str, ...] = ()
@@ -99,22 +100,6 @@ class SolverCode:
         """
         neutral = LEDGER.parameters.get(self.name, {}) if self.module else {}
         return {name: value for name, value in params.items() if neutral.get(name, ...) != value}
-
-    @classmethod
-    def from_json(cls, data: dict[str, Any]) -> Self:
-        restored: dict[str, Any] = {
-            "command": tuple(data["command"]),
-            "roots": tuple(data["roots"]),
-            "env": tuple(map(tuple, data["env"])),
-            "entry": data["entry"] and EntryPoint.from_json(data["entry"]),
-            "sources": _sources(data["sources"]),
-            "units": tuple(Unit(a, b, c, _sources(sources)) for a, b, c, sources in data["units"]),
-        }
-        return cls(**data | restored)
-
-
-def _sources(rows: list[list[str]]) -> tuple[Source, ...]:
-    return tuple(Source(*row) for row in rows)
 
 
 @dataclass(frozen=True)
@@ -194,16 +179,6 @@ class Cell:
             "instance": self.instance.name,
         }
         return {"recipe": canonical({**names, **self.setting}), "code": self.code.summary}
-
-    def to_json(self, code: int) -> dict[str, Any]:
-        """The cell as JSON data. `code` is the index of its code in a list that cells share."""
-        data = {name: getattr(self, name) for name in self.__dataclass_fields__}
-        return {**data, "code": code, "instance": asdict(self.instance)}
-
-    @classmethod
-    def from_json(cls, data: dict[str, Any], codes: list[SolverCode]) -> Self:
-        parts = {"code": codes[data["code"]], "instance": InstanceFile(**data["instance"])}
-        return cls(**{**data, **parts})
 
 
 def fingerprint(cell_key: str, seed: int) -> str:
