@@ -1,4 +1,8 @@
-"""The selection of a study's results that a table or a figure shows."""
+"""The selection of a study's results that a table or a figure shows.
+
+A cell is the runs of one algorithm on one instance, with one budget and process count. A contender
+is one side of a comparison: an algorithm at one of its process counts.
+"""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass

@@ -1,4 +1,10 @@
-"""What the report opens with: who won, by how much, and whether that is significant."""
+"""What the report opens with: who won, by how much, and whether that is significant.
+
+Each function takes a `View`, which is a selection of the study's results. It compares contenders:
+a contender is an algorithm at one of its process counts. They are ordered by their mean rank over
+the instances. RPD is the relative percentage deviation from the best-known value, or else from the
+study's best. A faulty run is one that crashed, hung, or gave no solution or an infeasible one.
+"""
 
 import numpy as np
 
@@ -12,20 +18,25 @@ from heurbench.report.wording import counted, decimals, fixed, listed, p_phrase
 Conclusion = tuple[str, str]
 """A headline, and the sentences that support it."""
 MOST_SPEEDUPS = 4
+"""The most conclusions on speedups that are given for one budget."""
 UNEQUAL_TIMES = 1.2
 """The ratio of the longest mean CPU time to the shortest above which the report warns."""
 LEAST_FOR_A_TEST = 4
-"""With fewer runs a side, the exact Mann-Whitney p is never below 0.1."""
+"""With fewer runs of each of two contenders, the exact Mann-Whitney p is never below 0.1."""
 
 
 def answer(view: View) -> list[Conclusion]:
-    """The report's conclusions: for each budget, and then on the paper that is reproduced."""
+    """The report's conclusions for each budget.
+
+    If the study reproduces a paper, a last one counts the verdicts on that paper's results.
+    """
     findings = []
     for name, budget in view.each("budget"):
         prefix = f"Budget {name}: " if len(view.budgets) > 1 else ""
         timed = speed_findings(with_target(budget))
         arrived = timed and (budget.values("reached") == budget.values("runs")).all()
-        # Runs that all stop at one target differ in time, and only by chance in cost.
+        # If every run reached the target and stopped there, costs differ only by chance. So only
+        # the times are compared.
         found = timed if arrived else [*timed, _quality(budget)]
         findings += [(prefix + headline, text) for headline, text in found]
     paper = view.results.choices.published
@@ -89,7 +100,11 @@ def _margin(view: View, instances: list[str], names: list[str]) -> tuple[str, li
 def _significance(
     view: View, first: str, second: str, instances: list[str]
 ) -> tuple[bool, list[str]]:
-    """Whether `first` is significantly better than `second`, and sentences with the evidence."""
+    """Whether `first` is significantly better than `second`, and sentences with the evidence.
+
+    On one instance, the Mann-Whitney test of their runs decides. On several, the test across
+    instances does, but a lead also counts if it is significant on every single instance.
+    """
     from heurbench.analysis.statistics import comparisons, standings
 
     pairs = comparisons.chosen_pairs(view)
@@ -125,7 +140,7 @@ def _significance(
             f" that proves nothing ({detail})."
         ]
     gaps = common(view.matrix("rpd_mean")).mean()
-    if first in gaps and gaps.min() < gaps[first] - 0.005:
+    if first in gaps and gaps.min() < gaps[first] - 0.005:  # half of the last printed decimal
         sentences.append(f"The order is by mean rank: {gaps.idxmin()} has the lowest mean RPD.")
     return significant, sentences
 
@@ -146,6 +161,7 @@ def _times(view: View, order: list[str], instances: list[str]) -> list[str]:
 
 
 def _left_out(view: View, order: list[str], instances: list[str]) -> list[str]:
+    """Warn of contenders, instances and runs that the comparison lacks, and of too few runs."""
     sentences = []
     if absent := [name for name in view.contenders if name not in order]:
         sentences.append(f"There is no result from {listed(absent, 4)}.")

@@ -1,4 +1,7 @@
-"""The paragraph on the experimental set-up, written to be pasted into a paper."""
+"""The paragraph on the experimental set-up, written to be pasted into a paper.
+
+A contender is an algorithm at one of its process counts.
+"""
 
 import json
 from collections import defaultdict

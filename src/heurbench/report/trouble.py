@@ -1,4 +1,7 @@
-"""The report's failures and warnings."""
+"""The report's failures and warnings.
+
+A contender is an algorithm at one of its process counts.
+"""
 
 from typing import Any
 

@@ -1,4 +1,9 @@
-"""Makes a solver of an algorithm's `command`, which runs a user's program."""
+"""Makes a solver of an algorithm's `command`, such as `./solver {instance} {seed}`.
+
+The names in braces are placeholders, which each run fills in. This module finds the program, and
+the other files that the command names. Their contents enter the fingerprint, the hash that decides
+whether a stored run is still valid. So editing such a file repeats its runs.
+"""
 
 import os
 import re
@@ -20,10 +25,16 @@ _INTERPRETER = re.compile(
     r"(python|pypy|node|perl|ruby|julia|java|Rscript|dotnet|lua)[\d.]*"
     r"|(ba|da|z)?sh|env|nice|timeout|taskset|stdbuf|srun|mpi(exec|run).*"
 )
+"""Programs that only run another. They are fingerprinted by their name without its version, and
+not by their content, unless they are in the study's folder."""
 
 
 def command_solver(text: str, entry: EntryPoint, env: Environment) -> Solver:
-    """Parse a command. The files that it names are fingerprinted by content, not by path."""
+    """Parse a command. The files that it names are fingerprinted by content, not by path.
+
+    `entry` holds the study's folder and the files to ignore. The solver gets a copy of it that also
+    lists the command's interpreter and files. `env` is the algorithm's environment variables.
+    """
     try:
         words = shlex.split(text)
     except ValueError as error:
@@ -37,6 +48,8 @@ def command_solver(text: str, entry: EntryPoint, env: Environment) -> Solver:
     code = SolverCode(text, str(folder), sources=(), identity="", env=env)
     names = entry.names_of(words[0]) if "/" in words[0] else (words[0],)
     interpreter, paths = "python" if names == ("python3",) else names[0], list[str]()
+    # `spelled` is the command as it is fingerprinted, with `<file>` in place of each file's path.
+    # A file's content is fingerprinted with its position in the command, such as "word 0".
     spelled = [executable.name.rstrip("0123456789."), *words[1:]]
     if not _INTERPRETER.fullmatch(executable.name) or executable.parent.resolve() == folder:
         code, spelled[0] = with_file(code, executable, "word 0"), "<file>"
@@ -44,16 +57,18 @@ def command_solver(text: str, entry: EntryPoint, env: Environment) -> Solver:
     for place, word in enumerate(words[1:], 1):
         flag = word[: word.find("=") + 1] if word.startswith("-") else ""
         name = word.removeprefix(flag)
-        if words[place - 1] == "-m":
+        if words[place - 1] == "-m":  # as in `python -m package.module`
             stem = name.replace(".", "/")
             name = f"{stem}.py" if is_file(folder / f"{stem}.py") else f"{stem}/__main__.py"
         if is_file(folder / name) and not entry.ignores(os.path.normpath(folder / name)):
             paths += entry.names_of(name)
             code = with_file(code, folder / name, f"word {place}")
             spelled[place] = f"{flag}<file>"
+    # Braces in the program's path are doubled, so that they are not taken for placeholders.
     command = (str(executable).replace("{", "{{").replace("}", "}}"), *words[1:])
     entry = replace(entry, interpreter=interpreter, paths=tuple(paths))
     code = replace(code, identity=canonical(spelled), command=command, entry=entry)
+    # Only the program can enforce these limits, so a budget may have one only if it is passed on.
     counts = tuple(
         key for key in ("iterations", "evaluations", "stall") if key in code.placeholders
     )

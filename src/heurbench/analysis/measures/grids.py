@@ -1,4 +1,7 @@
-"""Parameter grids: a measure at each combination of an algorithm's parameter values."""
+"""Parameter grids: a measure at each combination of an algorithm's parameter values.
+
+A contender is an algorithm at one of its process counts.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass

@@ -1,4 +1,7 @@
-"""Ranks results of every kind: by cost, profit, vehicles and then distance, or hypervolume."""
+"""Ranks results of every kind: by cost, profit, vehicles and then distance, or hypervolume.
+
+A contender is an algorithm at one of its process counts.
+"""
 
 from typing import Any
 

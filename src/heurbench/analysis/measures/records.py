@@ -1,9 +1,14 @@
-"""Compares a result with the best-known value, allowing for that value's rounding in print."""
+"""Says whether a result beats or equals an instance's record, that is, its best-known value.
+
+Published values are rounded, so a cost counts as equal if it differs by no more than that rounding
+can explain (`BestKnown.tolerance`).
+"""
 
 from heurbench.study.outline import InstanceOutline
 
 
 def vehicles_first(instance: InstanceOutline) -> bool:
+    """Whether a solution with fewer vehicles is better, whatever its distance."""
     return instance.objective == "vehicles-then-distance"
 
 
@@ -12,7 +17,8 @@ def against_best_known(
 ) -> int | None:
     """-1 if a result is better than the best known, 0 if as good, 1 if worse.
 
-    None if there is no such value, or if vehicles come first and its fleet is unknown.
+    None if there is no best-known value, or if vehicles come first and either number of vehicles
+    is unknown.
     """
     known = instance.best_known
     if known is None:
@@ -29,5 +35,6 @@ def against_best_known(
 
 
 def result_text(instance: InstanceOutline, cost: float, vehicles: float | None) -> str:
+    """A result for a message or a table: `828.94`, or `828.94 with 10 vehicles`."""
     fleet = f" with {vehicles:.0f} vehicles" if vehicles_first(instance) and vehicles else ""
     return f"{round(cost, 4):.12g}{fleet}"

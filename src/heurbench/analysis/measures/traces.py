@@ -1,4 +1,7 @@
-"""Anytime measures, from each run's trace of improvements."""
+"""Anytime measures, from each run's trace of improvements.
+
+A contender is an algorithm at one of its process counts.
+"""
 
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, NamedTuple

@@ -1,4 +1,7 @@
-"""The `tests` table: two algorithms' runs compared on each instance."""
+"""The `tests` table: two algorithms' runs compared on each instance.
+
+A contender is an algorithm at one of its process counts.
+"""
 
 from collections.abc import Sequence
 from itertools import combinations, product

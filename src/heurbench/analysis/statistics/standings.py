@@ -1,4 +1,7 @@
-"""Algorithms compared across instances. An instance is one observation: its mean over the seeds."""
+"""Algorithms compared across instances. An instance is one observation: its mean over the seeds.
+
+A contender is an algorithm at one of its process counts.
+"""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,7 @@
-"""Figures from traces and series: convergence, time to a target, and a solver's own records."""
+"""Figures from traces and series: convergence, time to a target, and a solver's own records.
+
+A contender is an algorithm at one of its process counts.
+"""
 
 from collections.abc import Iterator
 

@@ -1,4 +1,7 @@
-"""What all figures share: the theme, panels, legends, and each algorithm's line style."""
+"""What all figures share: the theme, panels, legends, and each algorithm's line style.
+
+A contender is an algorithm at one of its process counts.
+"""
 
 import math
 from collections.abc import Sequence

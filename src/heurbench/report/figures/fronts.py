@@ -1,4 +1,7 @@
-"""Figures of several objectives: fronts and median attainment surfaces."""
+"""Figures of several objectives: fronts and median attainment surfaces.
+
+A contender is an algorithm at one of its process counts.
+"""
 
 from collections.abc import Iterator
 

@@ -1,4 +1,7 @@
-"""Figures of final results: box plots, results against size, and performance profiles."""
+"""Figures of final results: box plots, results against size, and performance profiles.
+
+A contender is an algorithm at one of its process counts.
+"""
 
 from collections.abc import Iterator
 

@@ -1,4 +1,7 @@
-"""Demšar's critical-difference diagram."""
+"""Demšar's critical-difference diagram.
+
+A contender is an algorithm at one of its process counts.
+"""
 
 from collections.abc import Iterator, Sequence
 

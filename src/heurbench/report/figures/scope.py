@@ -1,4 +1,7 @@
-"""Chooses the instances that a figure shows, and which of them share a panel."""
+"""Chooses the instances that a figure shows, and which of them share a panel.
+
+A contender is an algorithm at one of its process counts.
+"""
 
 from heurbench.analysis.measures.reference import references
 from heurbench.analysis.view import View, common

@@ -1,4 +1,7 @@
-"""The table entries of one measure under one budget: rounded, the best in bold, with means."""
+"""The table entries of one measure under one budget: rounded, the best in bold, with means.
+
+A contender is an algorithm at one of its process counts.
+"""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,7 @@
-"""What every table consists of, and the two usual arrangements of measures in a sheet."""
+"""What every table consists of, and the two usual arrangements of measures in a sheet.
+
+A contender is an algorithm at one of its process counts.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace

@@ -1,4 +1,7 @@
-"""The notes below a table, which explain its numbers and marks and give its caveats."""
+"""The notes below a table, which explain its numbers and marks and give its caveats.
+
+A contender is an algorithm at one of its process counts.
+"""
 
 from collections.abc import Mapping
 

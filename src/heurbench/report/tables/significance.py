@@ -1,4 +1,7 @@
-"""The `tests` and `ranks` tables."""
+"""The `tests` and `ranks` tables.
+
+A contender is an algorithm at one of its process counts.
+"""
 
 import numpy as np
 import pandas as pd

@@ -1,4 +1,7 @@
-"""The `summary`, `anytime` and `counters` tables, which show measures of each cell's runs."""
+"""The `summary`, `anytime` and `counters` tables, which show measures of each cell's runs.
+
+A contender is an algorithm at one of its process counts.
+"""
 
 import pandas as pd
 

@@ -1,4 +1,8 @@
-"""Iterations of ruin and recreate, accepted as in simulated annealing."""
+"""Iterations of ruin and recreate, accepted as in simulated annealing.
+
+An iteration removes customers near one customer, its seed, and inserts them again. A route is
+overloaded if it exceeds the capacity, which is allowed at a penalty.
+"""
 
 import math
 from typing import NamedTuple
@@ -47,7 +51,7 @@ class AnnealingSettings(NamedTuple):
     gain: float
     """The step of the penalties' logarithm, for each unit of relative deviation from that aim."""
     focus: float
-    """While routes are overloaded, the share of iterations that are seeded in one of them."""
+    """While routes are overloaded, the share of iterations whose seed is in one of them."""
 
 
 @bare

@@ -1,7 +1,13 @@
 """The kernel of recombination: make children by route exchange, anneal them, and keep the good.
 
-A child is a copy of one member, the host, with some routes from another, the donor. It is annealed
-only around the customers that the exchange disturbed, and may then replace its host.
+The pool is the population. A child is a copy of one member, the host, with some routes from
+another, the donor. It is annealed only around the customers that the exchange disturbed, and may
+then replace its host.
+
+Each iteration of annealing removes some customers near one customer, its seed, and inserts them
+again. A route may meanwhile be overloaded, that is, exceed the capacity at a penalty, but only a
+feasible solution enters the pool. Solutions are compared by their score: the length plus
+`route_cost` for each route. That cost is 0 unless fewer vehicles count for more than distance.
 """
 
 from typing import NamedTuple
@@ -37,13 +43,15 @@ CANDIDATES = 6
 MOST_ROUTES, MOST_SHARE = 30, 0.6
 """The most routes of its host that a child may give up, as a number and as a share."""
 SEED_NEIGHBOURS = 8
-"""This many neighbours of a moved customer, itself included, become seeds of ruins."""
+"""This many neighbours of a moved customer, itself included, become seed customers."""
 STEPS, REPAIR_STEPS = 5, 4
-"""A child's temperature steps, and its further steps if only an overload keeps it out."""
+"""A child is annealed at `STEPS` temperatures. It gets up to `REPAIR_STEPS` more steps at the last
+one if only an overloaded route keeps it out of the pool."""
 BOOST = 1.5
 """The penalties rise by this factor in each later step that a child starts overloaded."""
 OVERLOADED_AIM, GAIN, FOCUS = 0.7, 0.015, 0.4
-"""The `AnnealingSettings` of a child, apart from the temperature."""
+"""A child's `AnnealingSettings`: the mean number of overloaded routes that the penalties aim at,
+how fast they adapt, and the share of iterations that start in an overloaded route."""
 BETTER = 1 - 1e-12
 """A score must be below this multiple of another to beat it, so rounding is no improvement."""
 
@@ -54,12 +62,13 @@ class BreedingRules(NamedTuple):
     niche_radius: float
     """A child must also beat each member that differs from it in no more customers than this."""
     effort: float
-    """Iterations for each seed at each temperature."""
+    """Iterations for each seed customer at each temperature."""
     warm: float
     cool: float
     """A child is annealed from the temperature `warm` down to this one."""
     margin: float
-    """A child is given up once it is `margin * sqrt(seeds) / steps` above the score to beat."""
+    """A child is given up once it exceeds the score to beat by more than this margin, times the
+    square root of its number of seed customers, divided by the temperature steps done."""
 
 
 @kernel
@@ -67,6 +76,8 @@ def breed(
     state: SearchState, pool: BreedingPool, rules: BreedingRules, iterations: int, evaluations: int
 ) -> tuple[int, int, float]:
     """Start new children until a quarter of either limit is spent. The full limit cuts one short.
+
+    The caller gives four times the usual limits, so that the last child has room to finish.
 
     Returns the iterations, the evaluations, and the pool's lowest score.
     """
@@ -82,7 +93,7 @@ def breed(
             state, rules, seeds, goal, pool.route_cost, left
         )
         done, spent = done + more_iterations + 1, spent + more_evaluations + 1
-        if best.value[LENGTH] == np.inf:
+        if best.value[LENGTH] == np.inf:  # the child was never feasible
             continue
         score = best.value[LENGTH] + pool.route_cost * best.value[VEHICLES]
         if score < pool.score[host] * BETTER:
@@ -98,7 +109,10 @@ def _make_child(
 ) -> tuple[Indices, float]:
     """Load the most promising untried child into the state, or the host if there is none.
 
-    Returns the customers to ruin around, and the score that the child must beat.
+    The most promising child exceeds its score to beat by the least. `pool.tried` holds the hashes
+    of children that were annealed before.
+
+    Returns the seed customers, and the score that the child must beat.
     """
     random, routes, members = state.random, state.routes, len(pool.score)
     parent, nobody = member(pool, host), np.zeros(0, np.int32)
@@ -107,6 +121,8 @@ def _make_child(
     for _ in range(CANDIDATES):
         donor = member(pool, (host + 1 + below(random, members - 1)) % members)
         count = 1 + below(random, most)
+        # The child lacks the `missing` customers, which loading inserts. The `unshared` ones are
+        # in the routes given up or in those taken, but not in both.
         customers, sizes, missing, unshared = exchange(parent, donor, count, random)
         shuffle(random, missing)
         if not load_solution(state, customers, sizes, missing):

@@ -23,6 +23,7 @@ class BreedingPool(NamedTuple):
     score: Doubles
     """The length, plus `route_cost` for each route."""
     route_cost: float
+    """0, or if vehicles come first, so large that fewer routes always give a lower score."""
     links: Indices
     """For each customer, a number that names the two stops next to it."""
     tried: NDArray[np.int64]

@@ -57,7 +57,9 @@ class SearchState(NamedTuple):
     penalties: OverloadPenalties
     random: State
     cursors: Doubles
-    """The LAST_SEED's position, the customer whose estimates were LAST_UPDATED, and UPDATES_DUE."""
+    """At LAST_SEED, the position in the list of seed customers, around which iterations ruin. At
+    LAST_UPDATED, the customer whose estimates were updated last. At UPDATES_DUE, the updates owed.
+    """
     vehicles_first: bool
     noise: float
     """A change in cost up to this size may be mere rounding, and is not accepted."""
