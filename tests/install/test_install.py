@@ -26,32 +26,32 @@ def newcomer(folder, python=sys.executable):
     return user
 
 
-def test_a_wheel_carries_all_that_a_study_needs(tmp_path):
+def test_a_wheel_carries_all_that_the_cpp_guide_needs(tmp_path):
     user = newcomer(tmp_path)
     user.run([BIN / "uv", "build", "--quiet", "--out-dir", tmp_path / "dist", ROOT])
     (wheel,) = tmp_path.glob("dist/*.whl")
     user.run([BIN / "uv", "pip", "install", "--quiet", wheel])
-    printed = user.run(
-        ["sh", "-ec", 'heurbench init "my paper"; cd "my paper"; snakemake --cores all']
-    )
-    report = user.folder / "my paper/results/study/report.html"
+    printed = user.run(["sh", "-ec", as_script("docs/guides/cpp-program.md")])
+    report = user.folder / "cpp-study/results/study/report.html"
     assert f"Report: {report}" in printed
-    assert "mine[choices=2]" in report.read_text()
+    assert "nearest[noise=0.2]" in report.read_text()
     assert "0 done" in user.run(["heurbench", "plan", "demo/fronts"])
 
 
-def test_the_tutorial_from_git(tmp_path):
-    """Each `sh` block is run, and each block after a "Save as `name`:" line is saved."""
-    user = newcomer(tmp_path)
-    text = (ROOT / "docs/tutorial.md").read_text()
+def as_script(page):
+    """Each `sh` block of a page is run, and each block after "Save as `name`:" is saved."""
+    blocks = r"(?:[Ss]ave (?:it )?as `(.+)`:\n\n)?```(\w+)\n([^`]*)```"
     script = ""
-    for name, language, body in re.findall(
-        r"(?:[Ss]ave as `(.+)`:\n\n)?```(\w+)\n([^`]*)```", text
-    ):
+    for name, language, body in re.findall(blocks, (ROOT / page).read_text()):
         if name:
             script += f"cat > {name} <<'END_OF_FILE'\n{body}END_OF_FILE\n"
         elif language == "sh":
             script += body.replace("/path/to/heurbench", str(ROOT))
+    return script
+
+
+def test_the_tutorial_from_git(tmp_path):
+    user, script = newcomer(tmp_path), as_script("docs/tutorial.md")
     assert "pip install git+file://" in script
     printed = user.run(["sh", "-ec", script])
     assert "solver.py changed: 20 runs" in printed

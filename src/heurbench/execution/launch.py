@@ -89,16 +89,23 @@ def _without_the_launchers_files(inputs: Inputs) -> Inputs:
 def be_a_rank(folder: Path, scale: float) -> int:
     """Do one rank's part of the run, write any outcome to `folder`, and return an exit code.
 
-    An exit code of 1 makes the launcher end all other ranks.
+    A rank with a fault ends all others. The launcher should see to that, but MPICH's can miss it.
     """
+
+    def leave_after_a_fault() -> None:
+        if (folder / "fault").exists():
+            sys.exit(1)
+
     die_with_parent()
-    with closing(Supervisor(Batch.read(folder / "task"))) as supervisor:
+    with closing(Supervisor(Batch.read(folder / "task"), leave_after_a_fault)) as supervisor:
         outcome = supervisor.perform(0, scale)
     finalised = outcome.pop("finalised", False)
     if outcome:  # the first fault is the cause of the others, so the name tells the time
         path = folder / f"{time.time_ns()}-{os.getpid()}"
         path.write_text(json.dumps(outcome))
         path.rename(path.with_suffix(".json"))
+    if not finalised:
+        (folder / "fault").touch()
     return 0 if finalised else 1
 
 

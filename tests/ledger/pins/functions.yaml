@@ -11,3 +11,4 @@ algorithms:
   ranks: {solver: "functions.py:ranks", processes: 2, budgets: {iterations: null, stall: null, target: null}}
   seeded: {solver: "compiled.py:seeded", budgets: {evaluations: null, stall: null, target: null}}
   documented: {solver: documented.py, budgets: {evaluations: null, stall: null, target: null}}
+  api: {solver: api.py, budgets: {evaluations: null, stall: null, target: null}}
