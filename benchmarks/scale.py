@@ -18,8 +18,8 @@ from pathlib import Path
 
 import pyarrow.parquet as pq
 
+from heurbench.common.linux.machine import usable_cores
 from heurbench.common.resources import ROOT
-from heurbench.execution.provenance import usable_cores
 
 BIN = Path(sys.executable).parent
 GRID = "ishibuchi2002/table4"

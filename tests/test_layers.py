@@ -1,5 +1,7 @@
 """The layout is as docs/architecture.md says: imports run one way, and no folder is crowded."""
 
+import re
+
 import pytest
 
 from heurbench.fingerprints.sources import PACKAGE, scan
@@ -47,3 +49,9 @@ def test_a_shared_kernel_serves_two_packages_or_more():
 def test_no_folder_has_more_than_16_modules():
     folders = {file.parent for file in PACKAGE.rglob("*.py")}
     assert not [folder.name for folder in folders if len(list(folder.glob("*.py"))) > 16]
+
+
+def test_only_one_package_knows_linux():
+    particular = re.compile(r"/proc/|/sys/|prctl|sched_getaffinity|os\.waitid")
+    knowing = {file.parent for file in PACKAGE.rglob("*.py") if particular.search(file.read_text())}
+    assert knowing == {PACKAGE / "common/linux"}

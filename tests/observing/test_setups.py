@@ -6,8 +6,8 @@ from types import SimpleNamespace
 
 import pytest
 
-from heurbench.execution.observing import seccomp
-from heurbench.execution.provenance import usable_cores
+from heurbench.common.linux import seccomp
+from heurbench.common.linux.machine import usable_cores
 from tests.observing import setups
 from tests.observing.setups import COSTS, FUNCTIONS, PROGRAMS, Setup, function, script
 from tests.workflow.project import Project

@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from heurbench.execution.observing import seccomp
+from heurbench.common.linux import seccomp
 from tests.observing import setups
 from tests.observing.setups import CAT, COSTS, ORDERS, function, script
 from tests.workflow.project import BIN

@@ -1,4 +1,5 @@
 import math
+from contextlib import nullcontext
 
 import pytest
 from hypothesis import given
@@ -109,3 +110,30 @@ def test_a_front_holds_just_the_points_that_nothing_dominates(points):
         one_by_one.report(point)
     for run in (at_once, one_by_one):
         assert [found.objectives for found in run.front] == sorted(expected)
+
+
+def test_a_late_front_replaces_none_that_came_in_time():
+    now = [0.0]
+    instance = toy(lambda pair: Checked([[0]], pair), objectives=("a", "b"))
+    run = Run(instance, 1, {"cpu_seconds": 1}, Clock(cpu_source=lambda: now[0]))
+    run.deadlines = {"cpu_seconds": 1.5}
+    run.report_front([(5, 5)])
+    now[0] = 2
+    run.report_front([(6, 6)])
+    assert not run.is_late
+    run.report((1, 9))
+    assert run.is_late and [found.objectives for found in run.front] == [(5, 5)]
+
+
+@pytest.mark.parametrize(
+    ("counts_at", "fails"), [([], True), ([0], True), (range(0, 999, 50), False)]
+)
+def test_a_count_of_evaluations_that_stands_still_ends_the_run(counts_at, fails):
+    """An iteration takes a second here."""
+    now = [0.0]
+    run = Run(toy(), 1, {"evaluations": 10}, Clock(cpu_source=lambda: now[0]))
+    with pytest.raises(RuntimeError, match="never stop") if fails else nullcontext():
+        while not run.exhausted() and now[0] < 999:
+            run.count(evaluations=now[0] in counts_at)
+            now[0] += 1
+    assert fails or run.stop_reason == "evaluations"

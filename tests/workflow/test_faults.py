@@ -99,7 +99,8 @@ def project(tmp_path_factory):
 )
 def test_each_fault_has_its_status_and_no_cost(project, name, status, cause):
     row = project.first[name]
-    assert (row["status"], row["cost"], row["solution"]) == (status, None, None)
+    assert (row["status"], row["cost"]) == (status, None)
+    assert bool(row["solution"]) == (name in ("aborts", "cheats"))
     assert cause in row["message"]
 
 

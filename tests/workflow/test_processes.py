@@ -5,7 +5,7 @@ import signal
 
 import pytest
 
-from heurbench.execution.provenance import usable_cores
+from heurbench.common.linux.machine import usable_cores
 from tests.workflow.project import Project, wait_until
 
 pytestmark = pytest.mark.skipif(usable_cores() < 2, reason="needs two cores")
@@ -31,7 +31,14 @@ def lopsided(problem, run):
     run.series["long"] = [] if run.comm.rank else [0.5] * 10**6
     run.report([[1, 2, 3]])
 
+def late(problem, run):
+    time.sleep(0.7 * run.comm.rank)
+    run.report([[1, 2, 3]] if run.comm.rank else [[1], [2], [3]])
+
 def dying(problem, run, *, how="kill"):
+    if not run.comm.rank:
+        run.report([[1, 2, 3]])
+    run.comm.Barrier()
     if run.comm.rank:
         if how == "kill":
             os.kill(os.getpid(), 9)
@@ -50,6 +57,7 @@ algorithms:
   together: {solver: mine.py:together, processes: [1, 2, 512]}
   racing: {solver: mine.py:racing, processes: 2, budgets: {b: {target: 6, timeout: 60}}}
   lopsided: {solver: mine.py:lopsided, processes: 2}
+  late: {solver: mine.py:late, processes: 2, budgets: {b: {wall_seconds: 0.5}}}
   dying: {solver: mine.py:dying, processes: 2, grid: {how: [kill, raise, cheat]}}
   hanging: {solver: mine.py:dying, processes: 2, params: {how: hang}, timeout: 0.5}
 """
@@ -83,6 +91,11 @@ def test_the_first_rank_at_the_target_stops_all(ranks):
     assert (row["cost"], row["stop_reason"], row["trace"][-1]["cost"]) == (6, "target", 6)
 
 
+def test_one_ranks_late_solution_does_not_replace_anothers(ranks):
+    row = ranks["late", 2]
+    assert (row["cost"], row["late"], len(row["trace"])) == (12, True, 1)
+
+
 def test_a_rank_that_ends_first_does_not_take_the_other_down(ranks):
     row = ranks["lopsided", 2]
     assert row["status"] == "ok", row["log"]
@@ -101,6 +114,7 @@ def test_a_rank_that_ends_first_does_not_take_the_other_down(ranks):
 def test_one_ranks_fault_ends_the_run(ranks, name, status, cause):
     assert ranks[name, 2]["status"] == status
     assert cause in ranks[name, 2]["message"]
+    assert (ranks[name, 2]["cost"], ranks[name, 2]["solution"]) == (None, [[1, 2, 3]])
 
 
 def test_no_rank_outlives_a_kill(project):

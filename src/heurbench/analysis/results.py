@@ -99,7 +99,8 @@ class Results:
         return pd.Series(values, dtype=float).reindex(self.runs.index).to_numpy(copy=True)
 
     def _read_runs(self) -> pd.DataFrame:
-        runs = self.file.read([*_TEXTS, "seed", "processes", *_NUMBERS]).to_pandas()
+        runs = self.file.read([*_TEXTS, "seed", "processes", "late", *_NUMBERS]).to_pandas()
+        runs["late"] = runs["late"].eq(True) if "late" in runs else False
         runs = runs.astype(dict.fromkeys(_NUMBERS, float) | dict.fromkeys(_TEXTS, object))
         runs["ok"] = runs["status"] == "ok"
         runs["cost"] = runs["cost"].where(runs["ok"])

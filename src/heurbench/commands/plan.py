@@ -23,7 +23,7 @@ def plan(
     heurbench plan
     heurbench plan reimann2002 --quick
     """
-    from heurbench.execution.provenance import usable_cores
+    from heurbench.common.linux.machine import usable_cores
     from heurbench.planning.plan import blind_spots, describe
     from heurbench.store.selection import runs
 

@@ -15,6 +15,7 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 
 from heurbench.common.errors import Infeasible, InputError
+from heurbench.common.linux.process_tree import adopt_orphans
 from heurbench.execution import ranks, users_numba
 from heurbench.execution.batch import Task
 from heurbench.execution.compiling import compiling_off
@@ -22,13 +23,13 @@ from heurbench.execution.observing.probe import PYTHON, Probe
 from heurbench.execution.outcome import Outcome, fault, outcome_of
 from heurbench.execution.processes import (
     Child,
-    adopt_orphans,
     end_descendants,
     exit_through_c,
     flush_output,
     how_it_ended,
 )
-from heurbench.execution.programs import run_command
+from heurbench.execution.programs.running import ProgramRun, run_command
+from heurbench.execution.salvage import SalvageWriter
 from heurbench.execution.seeding import seed_global_generators
 from heurbench.fingerprints.importing import Importer
 from heurbench.fingerprints.sources import Changed
@@ -44,10 +45,9 @@ EAGER_MATRIX_NODES = 7000
 class Host:
     """Imports one solver, and does runs of it. It keeps the last instance that it read."""
 
-    def __init__(
-        self, code: SolverCode, shared_clock: SharedClock, probe: Probe, importer: Importer
-    ) -> None:
-        self._code, self._shared_clock, self._probe = code, shared_clock, probe
+    def __init__(self, code: SolverCode, run_file: int, probe: Probe, importer: Importer) -> None:
+        self._code, self._run_file, self._probe = code, run_file, probe
+        self._shared_clock = SharedClock.in_file(run_file)
         os.chdir(folder := Path(code.folder))
         sys.path[:0] = code.roots
         users_numba.key_cache(code.digest, probe.digest_so_far)
@@ -112,15 +112,21 @@ class Host:
         cell = task.cell
         limits = {k: v * scale if k.endswith("_seconds") else v for k, v in cell.limits.items()}
         self._shared_clock.solver_pid = os.getpid()
+        run: Run
         if self._code.command:
-            return run_command(cell, instance, task.seed, limits, self._shared_clock, self._probe)
-        if cell.uses_mpi:
+            run = ProgramRun(instance, task.seed, limits, self._shared_clock)
+        elif cell.uses_mpi:
             getattr(self._module, "warm_up", lambda: None)()
-            run: Run = ranks.start(instance, task.seed, limits, self._shared_clock, cell.processes)
+            run = ranks.start(instance, task.seed, limits, self._shared_clock, cell.processes)
             seed_global_generators(task.seed, run.comm.rank)
         else:
             seed_global_generators(task.seed)
             run = Run(instance, task.seed, limits, Clock(self._shared_clock))
+        share = {"cpu_seconds": cell.processes} if cell.uses_mpi else {}
+        run.deadlines = {key: at * scale / share.get(key, 1) for key, at in cell.deadlines.items()}
+        run.on_improvement = SalvageWriter(self._run_file)
+        if isinstance(run, ProgramRun):
+            return run_command(cell, run, self._probe)
         solve = getattr(self._module, self._code.function)
         try:
             with compiling_off(run.clock):
@@ -141,22 +147,22 @@ class Host:
 def serve(
     code: SolverCode,
     tasks: list[Task],
-    shared_clock: SharedClock,
+    run_file: int,
     probe: Probe,
     connection: Connection,
 ) -> None:
     """Answer the supervisor's requests until this process is ended.
 
     A request is an index into `tasks` and a factor for the time limits. The answer is the run's
-    outcome.
+    outcome. `run_file` is the descriptor of the file that holds the shared clock and the salvage.
     """
     adopt_orphans()
     # A program's host is outside the seccomp filter, but runs the user's `problem` module.
     checks_a_program = code.command and code.problem
     if probe.observer == PYTHON or (probe.observer and checks_a_program):
-        probe.observe_python(shared_clock)
+        probe.observe_python(SharedClock.in_file(run_file))
     with Importer(code.watched).active() as importer:
-        host = lru_cache(partial(Host, code, shared_clock, probe, importer))
+        host = lru_cache(partial(Host, code, run_file, probe, importer))
 
         def perform(place: int, scale: float) -> Outcome:
             return host().perform(tasks[place], scale)

@@ -17,31 +17,36 @@ from heurbench.execution.batch import Task
 from heurbench.execution.compiling import start_numba
 from heurbench.execution.host import serve
 from heurbench.execution.observing.probe import Probe
-from heurbench.runs.clock import SharedClock
 from heurbench.study.cells import SolverCode
 
 
 def become_host(
-    code: SolverCode, tasks: list[Task], clock: int, probe: Probe, log: int, connection: Connection
+    code: SolverCode,
+    tasks: list[Task],
+    run_file: int,
+    probe: Probe,
+    log: int,
+    connection: Connection,
 ) -> None:
     """Serve runs in this process, or in a new Python that replaces it.
 
-    `clock` is the descriptor of the shared clock's file, and `log` that of the pipe for output.
+    `run_file` is the descriptor of the shared clock's file, and `log` that of the pipe for output.
     """
     for signal_number in (signal.SIGINT, signal.SIGTERM):
         if signal.getsignal(signal_number) != signal.SIG_IGN:  # as in a script's background job
             signal.signal(signal_number, signal.SIG_DFL)
+    signal.signal(signal.SIGCONT, signal.SIG_DFL)
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(log, 1)
     os.dup2(log, 2)
     if not code.command:  # a command's host is not observed, but only the program
         probe.observe_descendants()
     if code.command or set(code.env) <= os.environ.items():
-        return _serve(code, tasks, clock, probe, connection)
+        return _serve(code, tasks, run_file, probe, connection)
     with tempfile.TemporaryFile() as orders:
         pickle.dump((code, tasks, probe.observer), orders)
         orders.seek(0)
-        descriptors = orders.fileno(), clock, probe.connection.fileno(), connection.fileno()
+        descriptors = orders.fileno(), run_file, probe.connection.fileno(), connection.fileno()
         for descriptor in descriptors:
             os.set_inheritable(descriptor, True)
         words = [sys.executable, "-P", "-m", __name__, *map(str, descriptors)]
@@ -49,22 +54,24 @@ def become_host(
 
 
 def _serve(
-    code: SolverCode, tasks: list[Task], clock: int, probe: Probe, connection: Connection
+    code: SolverCode, tasks: list[Task], run_file: int, probe: Probe, connection: Connection
 ) -> None:
     sys.stdout = sys.stderr = os.fdopen(1, "w", 1, "utf-8", "replace", closefd=False)
     faulthandler.enable(1)
-    serve(code, tasks, SharedClock.in_file(clock), probe, connection)
+    serve(code, tasks, run_file, probe, connection)
 
 
-def _resume(orders: int, clock: int, probe: int, connection: int) -> None:
+def _resume(orders: int, run_file: int, probe: int, connection: int) -> None:
     """Go on as a host in the new Python. All arguments are inherited file descriptors."""
-    for descriptor in (clock, probe, connection):
+    for descriptor in (run_file, probe, connection):
         os.set_inheritable(descriptor, False)
     with os.fdopen(orders, "rb") as file:
         code, tasks, observer = pickle.load(file)
     if code.uses_numba:
         start_numba()
-    _serve(code, tasks, clock, Probe(socket.socket(fileno=probe), observer), Connection(connection))
+    _serve(
+        code, tasks, run_file, Probe(socket.socket(fileno=probe), observer), Connection(connection)
+    )
 
 
 if __name__ == "__main__":

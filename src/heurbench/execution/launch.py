@@ -9,16 +9,19 @@ import subprocess
 import sys
 import tempfile
 import time
+import uuid
 from collections.abc import Callable
 from contextlib import closing
 from dataclasses import replace
-from functools import reduce
+from functools import partial, reduce
 from multiprocessing.connection import wait
 from pathlib import Path
 
+from heurbench.common.linux.process_tree import die_with_parent
 from heurbench.execution.batch import Batch, Site, Task
 from heurbench.execution.outcome import Outcome, fault
-from heurbench.execution.processes import die_with_parent, end_descendants, how_it_ended
+from heurbench.execution.processes import end_descendants, how_it_ended
+from heurbench.execution.salvage import salvaged
 from heurbench.execution.supervisor import Log, Supervisor
 from heurbench.fingerprints.inputs import ABSENT, Inputs, parse_inputs, stamp_now
 
@@ -53,7 +56,7 @@ def launch(
                 stdout=log.writing,
                 stderr=log.writing,
                 env=os.environ | dict(task.cell.code.env),
-                preexec_fn=die_with_parent,
+                preexec_fn=partial(die_with_parent, will_exec=True),
             )
         except OSError as error:
             return fault("failed", f"cannot start {words[0]}: {error.strerror}")
@@ -67,12 +70,15 @@ def launch(
         outcomes: list[Outcome] = [
             json.loads(path.read_text()) for path in sorted(folder.glob("*.json"))
         ]
+        runs_files = [path.read_bytes() for path in folder.glob("*.run")]
     printed = log.take()
     if changed := next((one for one in outcomes if "changed" in one), None):
         return changed
     first = next((one for one in outcomes if "status" in one), None)
     if not first or (first["status"] == "ok" and process.returncode):
         first = fault("failed", f"{words[0]} {how_it_ended(process.returncode)}") | {"log": printed}
+    if first["status"] != "ok":
+        first |= salvaged(runs_files, task.cell.processes)
     if lists := [parse_inputs(one["inputs"]) for one in outcomes if "inputs" in one]:
         first["inputs"] = _without_the_launchers_files(reduce(operator.or_, lists)).to_text()
     return first
@@ -97,7 +103,10 @@ def be_a_rank(folder: Path, scale: float) -> int:
             sys.exit(1)
 
     die_with_parent()
-    with closing(Supervisor(Batch.read(folder / "task"), leave_after_a_fault)) as supervisor:
+    run_file = folder / f"{uuid.uuid4().hex}.run"
+    with closing(
+        Supervisor(Batch.read(folder / "task"), leave_after_a_fault, run_file)
+    ) as supervisor:
         outcome = supervisor.perform(0, scale)
     finalised = outcome.pop("finalised", False)
     if outcome:  # the first fault is the cause of the others, so the name tells the time

@@ -9,6 +9,7 @@ class Outcome(TypedDict, total=False):
     """Most keys are columns of the store, which docs/reference/store.md describes."""
 
     status: str
+    late: bool
     message: str
     log: str
     cost: float
@@ -51,13 +52,14 @@ def outcome_of(run: Run) -> Outcome:
     if run.refusal:
         return work | fault("invalid", run.refusal)
     if run.front:
-        solutions = [_in_one_list(found.solution) for found in run.front]
+        solutions = [in_one_list(found.solution) for found in run.front]
         front = [list(found.objectives) for found in run.front]
-        return work | {"status": "ok", "solution": solutions, "front": front}
+        return work | {"status": "ok", "late": run.is_late, "solution": solutions, "front": front}
     if not run.best:
         return work | fault("no_solution", "the solver reported no solution")
     return work | {
         "status": "ok",
+        "late": run.is_late,
         "cost": run.best.cost,
         "vehicles": run.best.vehicles,
         "solution": run.best.solution,
@@ -79,7 +81,7 @@ def rescaled(outcome: Outcome, factor: float) -> Outcome:
     return cast(Outcome, scaled(outcome) | trace)
 
 
-def _in_one_list(parts: list[list[int]]) -> list[int]:
+def in_one_list(parts: list[list[int]]) -> list[int]:
     """Join a solution's lists with -1 between them, as a front stores one list a solution."""
     return [number for part in parts for number in (-1, *part)][1:]
 

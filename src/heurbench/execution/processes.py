@@ -13,21 +13,15 @@ from typing import NamedTuple
 
 import psutil
 
-_PR_SET_PDEATHSIG, _PR_SET_CHILD_SUBREAPER = 1, 36
+from heurbench.common.linux.process_tree import (
+    descendants,
+    die_with_parent,
+    is_alive,
+    may_have_descendants,
+    send,
+)
+
 _libc = ctypes.CDLL(None)
-_prctl = getattr(_libc, "prctl", None)  # Linux only
-
-
-def die_with_parent(how: signal.Signals = signal.SIGKILL) -> None:
-    """Have the kernel signal this process when its parent ends."""
-    if _prctl:
-        _prctl(_PR_SET_PDEATHSIG, int(how), 0, 0, 0)
-
-
-def adopt_orphans() -> None:
-    """Keep all descendants in this process's tree, even those whose parents end."""
-    if _prctl:
-        _prctl(_PR_SET_CHILD_SUBREAPER, 1, 0, 0, 0)
 
 
 def exit_through_c() -> None:
@@ -35,27 +29,15 @@ def exit_through_c() -> None:
     _libc.exit(0)
 
 
-def descendants(pid: int | None = None) -> list[psutil.Process]:
-    """All descendants of a process (by default this one), parents before their children."""
-    try:
-        return list(psutil.Process(pid).children(recursive=True))
-    except psutil.Error:
-        return []
-
-
 def end_descendants() -> None:
     """Kill all descendants of this process, and wait for them to end."""
+    if may_have_descendants():
+        send(descendants(), signal.SIGKILL)
     with suppress(ChildProcessError):
         while True:
             if os.waitpid(-1, os.WNOHANG)[0] == 0:
                 send(descendants(), signal.SIGKILL)
                 time.sleep(0.002)
-
-
-def send(processes: list[psutil.Process], how: signal.Signals) -> None:
-    for process in processes:
-        with suppress(psutil.Error):
-            process.send_signal(how)
 
 
 class Usage(NamedTuple):
@@ -125,13 +107,6 @@ class Child:
             os.kill(self.pid, signal.SIGKILL)
         self.connection.close()
         return self.exit_code(wait=True) or 0
-
-
-def is_alive(process: psutil.Process) -> bool:
-    try:
-        return bool(process.is_running() and process.status() != psutil.STATUS_ZOMBIE)
-    except psutil.Error:
-        return False
 
 
 def flush_output() -> None:

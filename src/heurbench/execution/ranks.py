@@ -42,8 +42,9 @@ class RankRun(Run):
 
     def exhausted_together(self) -> bool:
         self.spent()
-        reasons = [reason for reason in self._signals.allgather(self.stop_reason) if reason]
-        if reasons:
+        everyones = self._signals.allgather((self.stop_reason, self.evaluations))
+        self._evaluations_elsewhere = sum(count for _, count in everyones) - self.evaluations
+        if reasons := [reason for reason, _ in everyones if reason]:
             self.stop_reason = self.stop_reason or reasons[0]
             return True
         self.iterations += 1
@@ -56,15 +57,28 @@ class RankRun(Run):
                 self._signals.recv(source=rank)
         for request in self._sent:
             request.wait()
-        names = ("best", "front", "trace", "counters", "evaluations", "iterations", "stop_reason")
+        names: tuple[str, ...] = (
+            "best",
+            "front",
+            "trace",
+            "counters",
+            "evaluations",
+            "iterations",
+            "stop_reason",
+        )
+        names += ("is_late", "has_only_late")
         times = {"cpu": self.clock.cpu(), "wall": self.clock.wall()}
         parts = self._signals.gather({name: getattr(self, name) for name in names} | times)
         if self.comm.rank:
             return {}
-        bests = [part["best"] for part in parts if part["best"]]
+        solved = [part for part in parts if part["best"] or part["front"]]
+        by_time = sorted(solved, key=lambda part: [point.wall_seconds for point in part["trace"]])
+        counting = [part for part in solved if not part["has_only_late"]] or by_time[:1]
+        self.is_late = any(part["is_late"] for part in parts)
+        bests = [part["best"] for part in counting if part["best"]]
         self.best = min(bests, key=lambda b: self.order.key(b.cost, b.vehicles), default=None)
-        self.front = self.order.front(found for part in parts for found in part["front"])
-        self.trace = self._merged([point for part in parts for point in part["trace"]])
+        self.front = self.order.front(found for part in counting for found in part["front"])
+        self.trace = self._merged([point for part in counting for point in part["trace"]])
         self.evaluations = sum(part["evaluations"] for part in parts)
         self.iterations = max(part["iterations"] for part in parts)
         counted = dict.fromkeys(name for part in parts for name in part["counters"])

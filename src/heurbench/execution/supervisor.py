@@ -10,13 +10,14 @@ from multiprocessing.connection import wait
 from pathlib import Path
 from typing import Any, NamedTuple, cast
 
+from heurbench.execution import salvage
 from heurbench.execution.batch import Batch
 from heurbench.execution.compiling import start_numba
 from heurbench.execution.host_start import become_host
 from heurbench.execution.observing.observer import Observer
 from heurbench.execution.outcome import Outcome, fault
 from heurbench.execution.processes import Child, how_it_ended
-from heurbench.execution.watchdog import Watchdog
+from heurbench.execution.watchdog import NO_FIRST_SOLUTION, Watchdog
 from heurbench.runs.clock import SharedClock
 from heurbench.study.cells import SolverCode
 
@@ -51,20 +52,24 @@ class _Host(NamedTuple):
 class Supervisor:
     """Keeps a host for each solver's code, and replaces the host after a fault.
 
-    `pulse` is called regularly while a run is under way.
+    `pulse` is called regularly while a run is under way. The file with a run's shared clock and its
+    salvage is temporary, unless a `run_file` is given.
     """
 
-    def __init__(self, batch: Batch, pulse: Callable[[], None] = lambda: None) -> None:
+    def __init__(
+        self, batch: Batch, pulse: Callable[[], None] = lambda: None, run_file: Path | None = None
+    ) -> None:
         self._tasks, self._store, self._pulse = batch.tasks, Path(batch.site.store), pulse
         self._hosts: dict[Hashable, _Host] = {}
-        self._shared_clock_file = tempfile.TemporaryFile()  # noqa: SIM115  (`close` closes it)
-        self._shared_clock = SharedClock.in_file(self._shared_clock_file.fileno())
+        self._run_file = run_file.open("w+b") if run_file else tempfile.TemporaryFile()  # noqa: SIM115
+        self._shared_clock = SharedClock.in_file(self._run_file.fileno())
         self.log = Log()
 
     def perform(self, place: int, scale: float) -> Outcome:
         """Do one of the tasks, with its time limits multiplied by `scale`."""
         cell = self._tasks[place].cell
         watchdog = Watchdog(cell, scale, self._shared_clock)
+        os.ftruncate(descriptor := self._run_file.fileno(), salvage.START)
         host = self._host(cell.code)
         host.observer.begin(cell.instance.path)
         outcome = self._await(host, watchdog, (place, scale))
@@ -78,12 +83,22 @@ class Supervisor:
         if is_broken or "changed" in outcome:
             self._dismiss(_key(cell.code))
         log = self.log.take()
-        return outcome if outcome.get("status", "ok") == "ok" else outcome | {"log": log}
+        if outcome.get("status", "ok") == "ok":
+            return outcome
+        outcome |= salvage.salvaged([os.pread(descriptor, os.fstat(descriptor).st_size, 0)])
+        if outcome["status"] == "timeout" and cell.seconds and "solution" not in outcome:
+            outcome["message"] += NO_FIRST_SOLUTION
+        return outcome | {"log": log}
 
-    def close(self) -> None:
+    def abandon(self) -> None:
+        """End all hosts, and with them any run that is under way."""
         for key in list(self._hosts):
             self._dismiss(key)
-        self._shared_clock_file.close()
+        self.log.take()
+
+    def close(self) -> None:
+        self.abandon()
+        self._run_file.close()
 
     def _await(self, host: _Host, watchdog: Watchdog, request: Any) -> Outcome:
         """Send a request to the host, and wait for its outcome or the watchdog's verdict."""
@@ -122,7 +137,7 @@ class Supervisor:
             given = (
                 code,
                 self._tasks,
-                self._shared_clock_file.fileno(),
+                self._run_file.fileno(),
                 observer.probe,
                 self.log.writing,
             )

@@ -1,16 +1,54 @@
 """Watches a run from outside its process, and says when it has hung or eats too much memory."""
 
+import signal
 import time
 
 import psutil
 
+from heurbench.common.linux.process_tree import descendants
 from heurbench.execution.outcome import Outcome, fault
-from heurbench.execution.processes import descendants, usage
+from heurbench.execution.processes import usage
 from heurbench.runs.clock import PAUSED, WAITING, SharedClock
 from heurbench.study.cells import Cell
 
 LONGEST_PAUSE = 900.0
 """The most that one stretch off the clock may take: importing, reading, compiling, checking."""
+
+
+NO_FIRST_SOLUTION = (
+    ", and had reported no solution. If the first one takes longer than the budget, as PyVRP's"
+    " first local search can on a large instance, allow for it with the algorithm's `grace`"
+)
+
+
+class Suspended(Exception):
+    """The run stood still for so long that its wall times are untrue."""
+
+
+class SuspensionWatch:
+    """Notices when this process has been stopped, as by Ctrl-Z, or the machine has slept.
+
+    A stopped process gets SIGCONT when it goes on. During a sleep the time of day advances, and the
+    monotonic clock does not. A frozen container or virtual machine shows only as a gap.
+    """
+
+    LONGEST_GAP = 30.0
+    LEAST_SLEEP = 0.5
+
+    def __init__(self) -> None:
+        signal.signal(signal.SIGCONT, lambda *_: self.look(was_stopped=True))
+        self.restart()
+
+    def restart(self) -> None:
+        self._lost, self._last = 0.0, (time.monotonic(), time.time())
+
+    def look(self, was_stopped: bool = False) -> float:
+        """The seconds lost since the restart, or a little more. Call this about once a second."""
+        last, self._last = self._last, (time.monotonic(), time.time())
+        gap, by_day = (now - before for now, before in zip(self._last, last, strict=True))
+        if was_stopped or gap > self.LONGEST_GAP or by_day - gap > self.LEAST_SLEEP:
+            self._lost += max(gap, by_day)
+        return self._lost
 
 
 class Watchdog:
@@ -53,6 +91,7 @@ class Watchdog:
         sample = (now, cpu, clock.paused_cpu, clock.paused_wall)
         wall, cpu, off_cpu, off_wall = (a - b for a, b in zip(sample, self._last, strict=True))
         self._last = sample
+        wall = min(wall, 2 * self.interval + 0.1)  # if we stood still, so may the solver have
         if (limit := self._cell.memory_mb) and memory > limit:
             return fault("failed", f"used {memory:.0f} MB of memory; memory_mb is {limit:g}")
         if clock.state == WAITING:

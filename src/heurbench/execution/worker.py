@@ -1,23 +1,22 @@
-"""The worker does a batch's runs, appends each to a journal, and turns that into a store part."""
+"""The worker does a batch's runs under supervision, and makes each one's row for the store."""
 
-import os
-import signal
+import math
 import time
-from contextlib import closing
 from pathlib import Path
 
 import psutil
 
-from heurbench.common.errors import InputError
+from heurbench.common.linux.process_tree import adopt_orphans, is_alive
 from heurbench.execution.batch import Batch, Task
 from heurbench.execution.launch import launch
 from heurbench.execution.observing.probe import best_observer
 from heurbench.execution.outcome import Outcome, rescaled
-from heurbench.execution.processes import adopt_orphans, end_descendants, is_alive
+from heurbench.execution.processes import end_descendants
 from heurbench.execution.provenance import machine
 from heurbench.execution.supervisor import Supervisor
-from heurbench.fingerprints.sources import AFTER_A_CHANGE, Changed, SourceGuard
-from heurbench.store.journal import Journal, Row
+from heurbench.execution.watchdog import Suspended, SuspensionWatch
+from heurbench.fingerprints.sources import Changed, SourceGuard
+from heurbench.store.journal import Row
 from heurbench.study.cells import canonical
 
 
@@ -29,17 +28,27 @@ class Worker:
 
     def __init__(self, batch: Batch, work: Path, owner: int | None = None) -> None:
         self._batch, self._work = batch, work
-        self._supervisor = Supervisor(batch, self._leave_if_orphaned)
+        self._supervisor = Supervisor(batch, self._pulse)
         self._guard = SourceGuard()
         self._owner = psutil.Process(owner) if owner else None
         self._looked = time.monotonic()
+        self._suspension, self._may_lose = SuspensionWatch(), math.inf
         adopt_orphans()
 
     def perform(self, place: int) -> Row:
         """Do the task at index `place`, and return its row for the store.
 
-        Raises Changed if its code or data is not as planned.
+        Raises Changed if its code or data is not as planned. A run that is judged by wall time is
+        done again if it was suspended for over a hundredth of its time.
         """
+        while True:
+            try:
+                return self._attempt(place)
+            except Suspended:
+                self._supervisor.abandon()
+                end_descendants()
+
+    def _attempt(self, place: int) -> Row:
         task, site = self._batch.tasks[place], self._batch.site
         cell = task.cell
         scale = 1.0
@@ -48,11 +57,15 @@ class Worker:
         self._leave_if_orphaned()
         self._guard.confirm(cell.code.watched)
         started = time.time_ns() // 1000
+        self._suspension.restart()
+        is_by_wall_time = cell.limits.keys() & {"wall_seconds", "target"}
+        self._may_lose = 0.01 * (cell.seconds or 0) if is_by_wall_time else math.inf
         if cell.uses_mpi:
             log = self._supervisor.log
-            outcome = launch(task, site, scale, self._work, log, self._leave_if_orphaned)
+            outcome = launch(task, site, scale, self._work, log, self._pulse)
         else:
             outcome = self._supervisor.perform(place, scale)
+        self._pulse()
         if "changed" in outcome:
             raise Changed(outcome["changed"])
         self._guard.confirm(cell.code.watched)
@@ -80,37 +93,13 @@ class Worker:
             "provenance": canonical({**machine(), "commit": site.commit, **rating, **environment}),
         }
 
+    def _pulse(self) -> None:
+        self._leave_if_orphaned()
+        if self._suspension.look() > self._may_lose:
+            raise Suspended
+
     def _leave_if_orphaned(self) -> None:
         if self._owner and time.monotonic() - self._looked > 0.5:
             self._looked = time.monotonic()
             if not is_alive(self._owner):
                 raise KeyboardInterrupt
-
-
-def run_batch(marker: Path) -> None:
-    """Do the unfinished runs of the batch whose file lies beside `marker`."""
-    batch = Batch.read(marker.with_suffix(".batch"))
-    progress = marker.with_suffix(".finished")
-    finished = set(progress.read_text().split()) if progress.exists() else set()
-    journal = Journal(Path(batch.site.store))
-    signal.signal(signal.SIGTERM, signal.default_int_handler)  # raises KeyboardInterrupt
-    changes: dict[str, None] = {}
-    worker = Worker(batch, marker.parent, int(os.environ.get("HEURBENCH_OWNER", 0)))
-    with closing(journal), closing(worker), progress.open("a", buffering=1) as tally:
-        for place in range(len(batch.tasks)):
-            if str(place) in finished:
-                continue
-            try:
-                row = worker.perform(place)
-            except Changed as change:
-                changes[str(change)] = None
-                continue
-            if row["status"] == "failed":  # it may be the first to feel a signal meant for all
-                time.sleep(0.1)
-            journal.append(row)
-            tally.write(f"{place}\n")
-    from heurbench.store.parts import Store  # late: PyArrow's threads must not meet a fork
-
-    Store(Path(batch.site.store)).seal(journal.path)
-    if changes:
-        raise InputError(f"{'; '.join(changes)}. {AFTER_A_CHANGE}")

@@ -9,11 +9,11 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
+from heurbench.common.linux import VIRTUAL_FOLDERS
 from heurbench.fingerprints.distributions import SITES, Package, is_needed, package_of, version
 from heurbench.fingerprints.sources import PACKAGE
 from heurbench.fingerprints.units import built_in_modules
 
-VIRTUAL = ("/proc/", "/sys/", "/dev/")
 _SYSTEM = re.compile(
     r"(/private)?/(s?bin|lib(32|64|x32)?|etc|run(?!/media)|var/(cache|db|run|lib/sss)|System|Library"
     r"|usr/(s?bin|lib(32|64|x32|exec)?|share|include))/"
@@ -53,7 +53,7 @@ class Origin(NamedTuple):
 
 def origin_of(path: str, folder: str) -> Origin:
     """Classify a file. `path` is absolute and free of links, and `folder` is the study's folder."""
-    if path.startswith(VIRTUAL) or _BYPRODUCT.search(path):
+    if path.startswith(VIRTUAL_FOLDERS) or _BYPRODUCT.search(path):
         return Origin(Owner.PLATFORM)
     if path.startswith(f"{PACKAGE}/"):
         solver = _built_in_files().get(path)

@@ -18,7 +18,10 @@ HARNESS = {
     "harness": ("runs.run", "execution.host", "execution.outcome", "execution.seeding"),
     "functions": ("execution.compiling", "execution.users_numba"),
     "ranks": ("execution.ranks",),
-    "programs": ("execution.programs", "execution.processes", "problems.solutions"),
+    "programs": (
+        *(f"execution.programs.{name}" for name in ("running", "program", "output", "backlog")),
+        *("execution.processes", "problems.solutions"),
+    ),
     "heurbench": ("runs.run", "runs.traits", "problems.load"),
     **{
         folder.name: (f"problems.{folder.name}.kind", f"problems.{folder.name}.check")
@@ -29,7 +32,7 @@ HARNESS = {
 
 `heurbench` is what a solver can use of the public API, and each family of problems is a part.
 """
-WITHOUT_IMPORTS = ("execution.host", "execution.programs", "execution.users_numba", ".kind")
+WITHOUT_IMPORTS = (".host", ".programs.running", ".programs.program", ".users_numba", ".kind")
 """Modules whose names end so import much that decides no result: it starts processes, finds files,
 or reads instances, which count by their data."""
 IMPORTABLE = (

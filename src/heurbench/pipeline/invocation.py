@@ -113,6 +113,7 @@ def _manifest(plan: Plan) -> str:
             "budget": cell.budget,
             "processes": cell.processes,
             "limits": canonical(cell.limits),
+            "deadlines": cell.deadlines,
         }
         for cell, seeds in plan.study.cells.items()
     ]

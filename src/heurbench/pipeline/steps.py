@@ -13,7 +13,7 @@ from heurbench.common.errors import InputError
 from heurbench.common.files import explain
 
 STEPS = {
-    "batch": "heurbench.execution.worker:run_batch",
+    "batch": "heurbench.pipeline.batch_job:run_batch",
     "collect": "heurbench.store.collect:collect",
     "tables": "heurbench.report.write_tables:write_tables",
     "figures": "heurbench.report.write_figures:write_figures",

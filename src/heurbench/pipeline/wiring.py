@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any
 
 from heurbench.common.errors import InputError
 from heurbench.common.files import explain
+from heurbench.common.linux.machine import usable_cores
 from heurbench.common.resources import ROOT
 from heurbench.execution.batch import Batch
-from heurbench.execution.provenance import usable_cores
 from heurbench.execution.seeding import JOB_VARIABLES
 from heurbench.store.layout import Layout
 

@@ -11,6 +11,7 @@ import numpy as np
 from heurbench.analysis.measures.ranking import leaders, mean_matrix, ranks_of
 from heurbench.analysis.published.verdicts import verdicts
 from heurbench.analysis.view import View, common
+from heurbench.report.tables.notes import late_runs
 from heurbench.report.tables.published import tally
 from heurbench.report.tables.speedup import speedup_frame, with_target
 from heurbench.report.wording import counted, decimals, fixed, listed, p_phrase
@@ -67,6 +68,9 @@ def _quality(view: View) -> Conclusion:
         tied = [name for name in order if (ranks[name] == ranks[first]).all()]
         have = [f"They have {what} of {values[0]}."] if what else []
         return f"{listed(tied, 4)} tie on {where}.", " ".join(have + caveats)
+    if late := late_runs(view.where("contender", [first]).where("instance", instances)):
+        cause = f"The best results rest on {late} that reported after the time limit."
+        return "There is no winner.", " ".join([cause, *caveats])
     significant, evidence = _significance(view, first, second, instances)
     verb = "leads" if ranks[first].mean() < ranks[second].mean() else "shares the best mean rank"
     headline = f"{first} wins" if significant else f"{first} {verb}"
@@ -169,6 +173,8 @@ def _left_out(view: View, order: list[str], instances: list[str]) -> list[str]:
         sentences.append(f"Left out, since an algorithm has no result there: {listed(partial, 4)}.")
     if len(order) > 1 and (most := int(view.values("runs - failed").max())) < LEAST_FOR_A_TEST:
         sentences.append(f"With {counted(most, 'run')} a side, tests on one instance say little.")
+    if late := late_runs(view):
+        sentences.append(f"Late: {late}.")
     if failed := int(view.where("contender", order).values("failed").sum()):
         sentences.append(f"The means leave out {counted(failed, 'faulty run')}.")
     return sentences

@@ -57,7 +57,7 @@ def warnings(view: View) -> list[str]:
     if count := int((late > ALLOWED_OVERRUN).sum()):
         notes.append(
             f"{counted(count, 'run')} overran a time budget by more than {ALLOWED_OVERRUN}%, the"
-            f" worst by {late.max():.0f}%. Comparisons at equal time favour them."
+            f" worst by {late.max():.0f}%."
         )
     return notes + _unknown_names(view)
 

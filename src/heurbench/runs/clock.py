@@ -3,12 +3,29 @@
 import ctypes
 import mmap
 import os
+import resource
 import time
-from collections.abc import Callable
-from typing import Self
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from typing import NamedTuple, Self
 
+import psutil
+
+from heurbench.common.linux.process_tree import descendants, may_have_descendants, own_cpu_seconds
+
+_READING_SECONDS = 0.002
 RUNNING, PAUSED, WAITING = range(3)
 """The states of a clock. A rank that is done is WAITING for the other ranks."""
+
+
+class Times(NamedTuple):
+    """A moment of a run, by both of its clocks."""
+
+    cpu_seconds: float
+    wall_seconds: float
+
+    def are_past(self, deadlines: Mapping[str, float]) -> bool:
+        return any(getattr(self, key) > deadline for key, deadline in deadlines.items())
 
 
 class SharedClock(ctypes.Structure):
@@ -35,46 +52,85 @@ class SharedClock(ctypes.Structure):
         return cls.from_buffer(mmap.mmap(descriptor, size))
 
 
-def own_cpu_seconds() -> float:
-    """CPU time of this process, and of the children that it has waited for."""
-    times = os.times()
-    return time.process_time() + times.children_user + times.children_system
+class DescendantsCpu:
+    """The CPU time of all that this process starts, whether it still runs or has ended."""
+
+    def __init__(self) -> None:
+        self.living: list[psutil.Process] = []
+        self._most = self._reaped_by_living = 0.0
+        self._next_reading = self._next_listing = 0.0
+
+    def seconds(self, read: bool = False, relist: bool = False) -> float:
+        """The total so far. It may be some milliseconds old, unless it is `read` now.
+
+        Finding the processes is costly, so without `relist` it gets only a hundredth of the time.
+        """
+        if (now := time.monotonic()) < self._next_reading and not (read or relist):
+            return self._most
+        self._next_reading = now + _READING_SECONDS
+        # A process that ends passes its time to its parent. Parents are read first, so that such
+        # time may be missed for a moment, but is never counted twice.
+        ours = resource.getrusage(resource.RUSAGE_CHILDREN)
+        if relist or now >= self._next_listing:
+            self.living = descendants() if may_have_descendants() else []
+            self._reaped_by_living = sum(map(_reaped_seconds, self.living))
+            self._next_listing = now + 100 * (time.monotonic() - now)
+        living = self._reaped_by_living + sum(map(own_cpu_seconds, self.living))
+        self._most = max(self._most, ours.ru_utime + ours.ru_stime + living)
+        return self._most
+
+
+def _reaped_seconds(process: psutil.Process) -> float:
+    with suppress(psutil.Error):
+        return float(sum(process.cpu_times()[2:4]))
+    return 0.0
 
 
 class Clock:
-    """CPU and wall seconds since it was made, less the pauses. `with clock:` is a pause."""
+    """CPU and wall seconds since it was made, less the pauses. `with clock:` is a pause.
+
+    The CPU time includes that of other processes that the solver has started. They go on working
+    in a pause, so their time counts then too.
+    """
 
     def __init__(
         self,
         shared: SharedClock | None = None,
-        cpu_source: Callable[[], float] = own_cpu_seconds,
+        cpu_source: Callable[[], float] = time.process_time,
     ) -> None:
         self._shared = shared or SharedClock()
-        self._cpu_source = cpu_source
+        self._cpu_source, self._descendants = cpu_source, DescendantsCpu()
         self._depth = 0
         self._paused_at = (0.0, 0.0)
+        self._descendants_zero = self._descendants_at_pause = self._descendants.seconds()
         self._cpu_zero, self._wall_zero = cpu_source(), time.perf_counter()
         self._shared.state = RUNNING
 
     def cpu(self) -> float:
-        return (self._paused_at[0] if self._depth else self._cpu_source()) - self._cpu_zero
+        own = self._paused_at[0] if self._depth else self._cpu_source()
+        others = self._descendants_at_pause if self._depth else self._descendants.seconds()
+        return (own - self._cpu_zero) + (others - self._descendants_zero)
 
     def wall(self) -> float:
         return (self._paused_at[1] if self._depth else time.perf_counter()) - self._wall_zero
 
     def stop(self) -> None:
         """Pause for good."""
-        self.__enter__()
+        Clock.__enter__(self)
 
     def __enter__(self) -> None:
         if not self._depth:
             self._paused_at = (self._cpu_source(), time.perf_counter())
             self._shared.state = PAUSED
+            self._descendants_at_pause = self._descendants.seconds(relist=True)
         self._depth += 1
 
     def __exit__(self, *_: object) -> None:
         self._depth -= 1
         if not self._depth:
+            if not self._descendants.living:  # so any that has run since was the checker's
+                checkers = self._descendants.seconds(read=True) - self._descendants_at_pause
+                self._descendants_zero += checkers
             cpu = self._cpu_source() - self._paused_at[0]
             wall = time.perf_counter() - self._paused_at[1]
             self._cpu_zero += cpu

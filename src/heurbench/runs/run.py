@@ -1,7 +1,7 @@
 """The `run` that a solver is given: its seed, its budget, and where its results go."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,9 +10,10 @@ from heurbench.common.errors import Infeasible
 from heurbench.problems.checked import Checked
 from heurbench.problems.instance import Instance
 from heurbench.runs.best import Order
-from heurbench.runs.clock import Clock
+from heurbench.runs.clock import Clock, Times
 
 STRIDE_SECONDS = 0.002
+UNCOUNTED_SECONDS, UNCOUNTED_CALLS = 10.0, 100
 _LIMITS = ("evaluations", "iterations", "stall", "cpu_seconds", "wall_seconds")
 
 
@@ -32,6 +33,8 @@ class Run:
 
     comm: Any = None
     """The MPI communicator, or None with one process."""
+    _evaluations_elsewhere = 0
+    """What ranks in lock step with this one have counted. They may end the run for it."""
 
     def __init__(
         self, instance: Instance, seed: int, budget: Mapping[str, Any], clock: Clock | None = None
@@ -53,6 +56,14 @@ class Run:
         self._limits = [(key, self.budget[key]) for key in _LIMITS if key in self.budget]
         self._improved_at = 0
         self._stride = (1, 0, 0.0)  # its length, and the iterations and wall time at its start
+        self.deadlines: Mapping[str, float] = {}
+        """For each time limit, the time after which a solution is late."""
+        self.is_late = False
+        """Whether a solution came late that was better than those before it."""
+        self.has_only_late = False
+        self.on_improvement: Callable[[Run], None] = lambda _: None
+        self._needs_counting = [key for key, _ in self._limits] == ["evaluations"]
+        self._last_count, self._counted_at, self._calls_since_count = 0, 0.0, 0
         self.clock = clock or Clock()
 
     def exhausted(self) -> bool:
@@ -145,19 +156,52 @@ class Run:
         key = self.order.key
         if self.best and key(found.cost, found.vehicles) >= key(self.best.cost, self.best.vehicles):
             return
+        if not self._may_count(times := self._arrival(), is_first=not self.best):
+            return
         self.best, self._improved_at = found, self.iterations
-        times = self.clock.cpu(), self.clock.wall()
         self.trace.append(
             Improvement(found.cost, found.vehicles, *times, self.evaluations, self.iterations)
         )
+        self.on_improvement(self)
         if "target" in self.budget and self.order.reaches(found, self.budget["target"]):
             self.stop_reason = self.stop_reason or "target"
 
     def _replace_front(self, solutions: list[Checked]) -> None:
-        front = self.order.front(solutions)
-        if any(not any(self.order.covers(old, new) for old in self.front) for new in front):
-            self._improved_at = self.iterations
-        self.front = front
+        front, times = self.order.front(solutions), self._arrival()
+        is_better = any(not any(self.order.covers(old, new) for old in self.front) for new in front)
+        if is_better and self._may_count(times, is_first=not self.front):
+            self.front, self._improved_at = front, self.iterations
+            self.on_improvement(self)
+        elif not times.are_past(self.deadlines):
+            self.front = front
+
+    def _arrival(self) -> Times:
+        """When the solution that is being reported arrived."""
+        return Times(self.clock.cpu(), self.clock.wall())
+
+    def _may_count(self, arrival: Times, is_first: bool) -> bool:
+        """Whether an improvement is kept. One that is late is kept only if it is the first."""
+        if not arrival.are_past(self.deadlines):
+            return True
+        self.is_late = True
+        self.has_only_late |= is_first
+        return is_first
+
+    def _require_counting(self, count: int) -> None:
+        """Raise if the run can end only by a count of evaluations that has stopped moving.
+
+        A solver that has counted before gets ten times as long as it took to do so.
+        """
+        if count != self._last_count:
+            self._last_count, self._counted_at, self._calls_since_count = count, self.clock.cpu(), 0
+        self._calls_since_count += 1
+        if self._calls_since_count > UNCOUNTED_CALLS:
+            waited = self.clock.cpu() - self._counted_at
+            if waited > UNCOUNTED_SECONDS + 10 * self._counted_at:
+                raise RuntimeError(
+                    f"the run would never stop: its count of evaluations has stood at {count} for"
+                    f" {waited:.0f} CPU seconds. Call run.count(evaluations=...)"
+                )
 
     def _reached(self, keys: tuple[str, ...]) -> bool:
         if self.stop_reason:
@@ -172,6 +216,8 @@ class Run:
         if key == "iterations":
             return self.iterations
         if key == "evaluations":
+            if self._needs_counting:
+                self._require_counting(self.evaluations + self._evaluations_elsewhere)
             return self.evaluations
         if key == "stall":
             return self.iterations - self._improved_at

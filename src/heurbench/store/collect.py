@@ -64,6 +64,7 @@ def collect(manifest_file: Path, store_folder: Path, path: Path) -> None:
     labels = cells.take(pa.array([run.cell for run in runs], pa.int64()))
     columns: dict[str, Any] = {name: labels[name] for name, _ in LABELS}
     columns |= {name: rows[name] for name in ("seed", *(name for name, _ in RESULTS))}
+    columns["late"] = _late(rows, [manifest["cells"][run.cell]["deadlines"] for run in runs])
     metadata = {
         METADATA_KEY: json.dumps(manifest["outline"]),
         _STATE_KEY: _state(text, (run.choice for run in runs)),
@@ -71,6 +72,16 @@ def collect(manifest_file: Path, store_folder: Path, path: Path) -> None:
     with replacing(path) as file:
         table = pa.table(columns, RUNS.with_metadata(metadata))
         pq.write_table(table, file, compression="zstd", row_group_size=20_000)
+
+
+def _late(rows: pa.Table, deadlines: list[dict[str, float]]) -> list[bool]:
+    """The first release did not note whether a run was late, but its trace shows it."""
+    late = rows["late"].to_pylist()
+    for row in (row for row, noted in enumerate(late) if noted is None and deadlines[row]):
+        if rows["status"][row].as_py() == "ok" and (trace := rows["trace"][row].values):
+            last = trace[-1].as_py()
+            late[row] = any(last[key] > deadline for key, deadline in deadlines[row].items())
+    return list(map(bool, late))
 
 
 def _state(manifest: str, shown: Iterable[ChosenAttempt]) -> bytes:

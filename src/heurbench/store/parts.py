@@ -24,6 +24,8 @@ SCHEMA = pa.schema(
         ("inputs", pa.string()),  # JSON; null in format 1, and for a built-in solver
     ]
 )
+ADDED_COLUMNS = {"inputs", "late"}
+"""Older parts lack these columns, which are then null."""
 REDO = "redo"
 """The status of a row that only withdraws the attempts before it."""
 
@@ -81,10 +83,10 @@ class Store:
         for path in sorted(self.folder.glob("parts/*.parquet")):
             try:
                 with pq.ParquetFile(path, page_checksum_verification=True) as part:
-                    require_known(version := int(part.metadata.metadata[FORMAT_KEY]), path)
+                    require_known(int(part.metadata.metadata[FORMAT_KEY]), path)
                     rows = part.read(names, use_threads=False)
-                if version == 1:
-                    rows = rows.append_column("inputs", pa.nulls(len(rows), pa.string()))
+                for name in ADDED_COLUMNS - set(rows.column_names):
+                    rows = rows.append_column(name, pa.nulls(len(rows), SCHEMA.field(name).type))
                 rows = rows.select(names)
             except FileNotFoundError:
                 continue

@@ -45,6 +45,7 @@ RESULTS = [
     # JSON: heurbench, commit, python, libraries {name: version}, cpu, cores, system, and `kept`
     # (true) if `heurbench keep` accepted the run after an edit
     ("provenance", pa.string()),
+    ("late", pa.bool_()),  # whether an improvement missed the time limit and its grace
 ]
 
 RUNS = pa.schema(LABELS + RESULTS)

@@ -105,12 +105,14 @@ class CheckedAlgorithm:
             params, arguments = self._bind(point, variables)
             with under("expected_seconds"):
                 expected = _seconds(written.expected_seconds, variables)
+        grace = self._grace(variables)
         for name, budget in self.budgets.items():
             own = ("algorithms", self.name) if name in written.budgets else ()
             with under(*own, "budgets", name):
                 limits, timeout = resolve_budget(budget, loaded.file.name, variables)
                 self._check_budget(limits, params, loaded)
-            if not timeout and not limits.keys() & {"cpu_seconds", "wall_seconds"}:
+            limits_time = limits.keys() & {"cpu_seconds", "wall_seconds"}
+            if not timeout and not limits_time:
                 with under(*(("algorithms", self.name) if written.timeout else ()), "timeout"):
                     general = self._study.timeout if written.timeout is None else written.timeout
                     timeout = _seconds(general, variables)
@@ -128,8 +130,15 @@ class CheckedAlgorithm:
                     timeout=timeout,
                     memory_mb=written.memory_mb or self._study.memory_mb,
                     expected_seconds=expected,
+                    grace=grace if limits_time else None,
                     reference_rating=self._study.reference_rating,
                 )
+
+    def _grace(self, variables: Variables) -> float | None:
+        is_own = self._written.grace is not None
+        written = self._written.grace if is_own else self._study.grace
+        with under(*(("algorithms", self.name) if is_own else ()), "grace"):
+            return 0.0 if written == 0 else _seconds(written, variables)
 
     def _bind(
         self, point: AlgorithmOutline, variables: Variables

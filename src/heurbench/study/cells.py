@@ -20,7 +20,10 @@ Environment = tuple[tuple[str, str], ...]
 """The variables that a study sets for a solver, sorted by name."""
 PLACEHOLDER = re.compile(r"\{\{|\}\}|\{(\w+)\}")
 """In a command, `{seed}` stands for a value, and a doubled brace for a brace."""
-GRACE_SECONDS = 3.0
+FAREWELL_SECONDS = 0.5
+"""The time that a program is promised between SIGTERM and SIGKILL."""
+GRACE_SHARE, FUNCTIONS_GRACE_SECONDS = 0.05, 0.05
+HANG_MARGIN_SECONDS = 3.0
 
 
 def canonical(value: Any) -> str:
@@ -132,6 +135,8 @@ class Cell:
     expected_seconds: float | None = None
     reference_rating: float | None = None
     """If set, times are seconds on a CPU of this rating."""
+    grace: float | None = None
+    """The seconds by which a solution may miss a time limit, if the study sets them."""
 
     @cached_property
     def key(self) -> str:
@@ -148,6 +153,7 @@ class Cell:
             "processes": self.processes,
             "rating": self.reference_rating,
             **({"env": dict(self.code.env)} if self.code.env else {}),
+            **({} if self.grace is None else {"grace": self.grace}),
         }
 
     @property
@@ -166,7 +172,20 @@ class Cell:
         """The seconds after which a run counts as hung, on a machine `scale` times slower."""
         if self.timeout:
             return self.timeout * scale
-        return 2 * self.seconds * scale + GRACE_SECONDS if self.seconds else None
+        if not self.seconds:
+            return None
+        return (2 * self.seconds + (self.grace or 0)) * scale + HANG_MARGIN_SECONDS
+
+    @property
+    def deadlines(self) -> dict[str, float]:
+        """For each time limit, the time after which a solution is late."""
+        deadlines = {}
+        for key in self.limits.keys() & {"cpu_seconds", "wall_seconds"}:
+            farewell = FAREWELL_SECONDS * (self.processes if key == "cpu_seconds" else 1)
+            fixed = farewell if self.code.command else FUNCTIONS_GRACE_SECONDS
+            usual = GRACE_SHARE * self.limits[key] + fixed
+            deadlines[key] = self.limits[key] + (usual if self.grace is None else self.grace)
+        return dict(sorted(deadlines.items()))
 
     @cached_property
     def recipe(self) -> dict[str, str]:

@@ -153,10 +153,11 @@ class Budget(Limits):
 
 
 class RunGuards(Keys):
-    """The limits at which a run is stopped as faulty. A study or one algorithm may set them."""
+    """The limits past which a run is faulty or late. A study or one algorithm may set them."""
 
     timeout: Amount | None = None
     memory_mb: Positive | None = None
+    grace: Amount | None = None
 
 
 class Algorithm(RunGuards):

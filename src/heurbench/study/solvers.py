@@ -1,5 +1,6 @@
 """Finds the function that an algorithm runs, ours or a user's, and all its code."""
 
+import ast
 import importlib
 import os
 import re
@@ -25,7 +26,6 @@ from heurbench.study.paths import expand, missing_file
 
 _MAIN_FILE_ROLES = ("solver", "word 0")
 """The roles of the files that an algorithm runs, which no `ignore` leaves out."""
-_COUNTING = re.compile(rb"\b(count|evaluations)\b")
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,16 @@ class Solver:
             return True
         paths = [Path(source.path) for source in self.code.watched]
         own = [p for p in paths if not p.is_relative_to(PACKAGE) or "solvers" in p.parts]
-        return any(p.suffix != ".py" or _COUNTING.search(p.read_bytes()) for p in own)
+        return any(p.suffix != ".py" or _may_count(p.read_bytes()) for p in own)
+
+
+def _may_count(source: bytes) -> bool:
+    """Whether the code, apart from its comments, has an attribute such as `run.count`.
+
+    That of a list looks the same, so a run also watches whether its count moves.
+    """
+    attributes = (node for node in ast.walk(ast.parse(source)) if isinstance(node, ast.Attribute))
+    return any(node.attr in ("count", "evaluations") for node in attributes)
 
 
 def built_in_names() -> list[str]:

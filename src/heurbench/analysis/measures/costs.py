@@ -21,6 +21,7 @@ def costs(results: Results) -> pd.DataFrame:
     frame["mean"] = frame["mean"].mask(constant, frame["min"])
     frame["runs"] = runs.groupby("cell").size()
     frame["failed"] = (~runs["ok"]).groupby(runs["cell"]).sum()
+    frame["late"] = runs["late"].groupby(runs["cell"]).sum()
     frame["best"] = _of_extreme(results, "first", runs["cost"].to_numpy())
     frame["worst"] = _of_extreme(results, "last", runs["cost"].to_numpy())
     frame["vehicles_best"] = _of_extreme(results, "first", runs["vehicles"].to_numpy())

@@ -4,8 +4,9 @@ import os
 from enum import IntEnum, auto
 from typing import NamedTuple
 
+from heurbench.common.linux import VIRTUAL_FOLDERS
+from heurbench.common.linux.seccomp import FileCall
 from heurbench.fingerprints.inputs import stamp_now
-from heurbench.fingerprints.origins import VIRTUAL
 from heurbench.fingerprints.sources import Stamp
 
 _NOT_FOR_CONTENT = os.O_DIRECTORY | getattr(os, "O_PATH", 0)
@@ -35,7 +36,7 @@ class Access(NamedTuple):
 
 def used(use: Use, path: str) -> Access | None:
     """An access with the file's present stamp, or None under /proc, /sys and /dev."""
-    return None if path.startswith(VIRTUAL) else Access(use, path, stamp_now(path))
+    return None if path.startswith(VIRTUAL_FOLDERS) else Access(use, path, stamp_now(path))
 
 
 def opened(path: str, flags: int) -> Access | None:
@@ -48,3 +49,9 @@ def opened(path: str, flags: int) -> Access | None:
     if flags & os.O_WRONLY:
         return access._replace(use=Use.APPEND)
     return access._replace(use=Use.UPDATE) if flags & os.O_RDWR else access
+
+
+def access_of(call: FileCall) -> Access | None:
+    if call.action == "rename":
+        return Access(Use.RENAME, call.new_path, renamed_from=call.path)
+    return opened(call.path, call.flags) if call.action == "open" else used(Use.EXECUTE, call.path)

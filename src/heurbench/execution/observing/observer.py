@@ -11,12 +11,13 @@ from pathlib import Path
 
 import psutil
 
-from heurbench.execution.observing import fallback, seccomp
-from heurbench.execution.observing.access import Access, Use
+from heurbench.common.linux import seccomp
+from heurbench.common.linux.process_tree import descendants
+from heurbench.execution.observing import fallback
+from heurbench.execution.observing.access import Access, Use, access_of
 from heurbench.execution.observing.probe import PYTHON, Probe, best_observer
 from heurbench.execution.observing.recording import Recording
 from heurbench.execution.outcome import Outcome
-from heurbench.execution.processes import descendants
 from heurbench.fingerprints.sources import Stamp
 from heurbench.runs.clock import SharedClock
 from heurbench.study.cells import SolverCode
@@ -89,11 +90,11 @@ class Observer:
     def _answer(self, listener: int) -> None:
         """Record one system call that the kernel is holding, and let it go on."""
         try:
-            call, access = seccomp.receive(listener)
+            call, meaning = seccomp.receive(listener)
         except OSError:
             return
         try:
-            if access and self.recording:
+            if meaning and self.recording and (access := access_of(meaning)):
                 self.recording.note(access, is_solving=bool(self._shared_clock.solver_pid))
         finally:
             seccomp.release(listener, call)

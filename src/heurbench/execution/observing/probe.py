@@ -6,7 +6,8 @@ import socket
 from contextlib import suppress
 from functools import partial
 
-from heurbench.execution.observing import fallback, seccomp
+from heurbench.common.linux import seccomp
+from heurbench.execution.observing import fallback
 from heurbench.execution.observing.access import Access
 from heurbench.runs.clock import SharedClock
 

@@ -12,7 +12,7 @@ from heurbench.analysis.measures.reference import references
 from heurbench.analysis.view import View
 from heurbench.report.sheet import MISSING, ReportColumn, ReportEntry, ReportSheet
 from heurbench.report.tables.block import QUOTED, Block, block, means_wanted
-from heurbench.report.tables.notes import FAULTY, FEWER, OWN_BEST, Show, sheet_notes
+from heurbench.report.tables.notes import FAULTY, FEWER, LATE, OWN_BEST, Show, sheet_notes
 from heurbench.report.wording import decimals, fixed
 from heurbench.study.presentation.choices import Choice
 from heurbench.study.presentation.vocabulary import term
@@ -139,9 +139,10 @@ def mean_heading(show: Show) -> str | None:
 
 def _blocks(view: View, show: Show, quoted: bool = False) -> dict[str, Block]:
     blocks = {h: block(view, formula, quoted, len(show) == 1) for h, formula in show.items()}
-    faulty = view.cells[view.values("failed") > 0]
-    for instance, name in faulty[["instance", "contender"]].itertuples(index=False):
-        next(iter(blocks.values())).rows[instance][name].mark += FAULTY
+    for count, mark in (("failed", FAULTY), ("late", LATE)):
+        marked = view.cells[view.values(count) > 0]
+        for instance, name in marked[["instance", "contender"]].itertuples(index=False):
+            next(iter(blocks.values())).rows[instance][name].mark += mark
     return blocks
 
 

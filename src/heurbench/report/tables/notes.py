@@ -15,7 +15,7 @@ from heurbench.report.sheet import ReportSheet
 from heurbench.report.wording import counted, listed
 from heurbench.study.presentation.vocabulary import is_pooled
 
-FAULTY, OWN_BEST, FEWER = "†", "‡", "§"
+FAULTY, OWN_BEST, FEWER, LATE = "†", "‡", "§", "L"
 Show = Mapping[str, str]
 """Measures by their headings."""
 
@@ -72,9 +72,20 @@ def caveats(view: View) -> list[str]:
     if mixed := mixed | mixed_versions(view):
         kinds = [f"{key} ({listed(values, 3)})" for key, values in mixed.items()]
         notes.append(f"Mixed provenance: the runs differ in {listed(kinds)}.")
+    if late := late_runs(view):
+        notes.append(
+            f"{LATE}, late: {late} reported an improvement after the time limit and its grace."
+            " It counts only where a run had no earlier solution, or was made by version 0.1.0."
+        )
     if kept := kept_runs(view):
         notes.append(f"{counted(kept, 'run')} of earlier code kept after an edit (heurbench keep).")
     return notes
+
+
+def late_runs(view: View) -> str:
+    """Say how many runs of each contender were late, or nothing if none was."""
+    counts = view.runs["contender"][view.runs["late"]].value_counts(sort=False)
+    return listed([f"{counted(count, 'run')} of {name}" for name, count in counts.items()], 6)
 
 
 def late_reporting_note(view: View) -> str:

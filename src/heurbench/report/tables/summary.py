@@ -38,6 +38,7 @@ def summary(view: View, choice: TableChoice) -> ReportTable:
     frame = view.frame(dict.fromkeys([*COLUMNS, *(choice.show or {}).values()])).astype(WHOLE)
     frame["own_best"] = view.cells["instance"].map(references(view.results)["own"])
     frame["overrun"] = time_overruns(view.results).groupby(view.results.runs["cell"]).max()
+    frame["late"] = view.values("late").astype("Int64")
     sheets = []
     for family in view.budget_families():
         show = choice.show or _default_show(family)

@@ -20,6 +20,7 @@ class Term(NamedTuple):
 TERMS = {
     "runs": Term("Runs", "count"),
     "failed": Term("Failed", "count"),
+    "late": Term("Late", "count"),
     "mean": Term("Mean", "cost", "objective"),
     "min": Term("Min", "cost", "objective"),
     "max": Term("Max", "cost", "objective"),

@@ -2,6 +2,7 @@
 
 A seccomp filter with user notification holds the caller until we answer, and we always let it go
 on. All descendants inherit the filter, whatever their language. It needs Linux 5.5, and no root.
+Its stand-in is `execution/observing/fallback.py`.
 """
 
 import ctypes
@@ -14,9 +15,19 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
-from heurbench.execution.observing.access import Access, Use, opened, used
+from heurbench.common.linux import IS_LINUX
+
+
+class FileCall(NamedTuple):
+    """A system call that names a file."""
+
+    action: Literal["open", "execute", "rename"]
+    path: str
+    flags: int = 0
+    """Those of `open`."""
+    new_path: str = ""
 
 
 class _Architecture(NamedTuple):
@@ -60,7 +71,7 @@ def is_available() -> bool:
     A filter cannot be removed, so the trial is made in a thread, with which the filter ends.
     """
     release = tuple(map(int, re.findall(r"\d+", platform.release())[:2]))
-    if platform.system() != "Linux" or release < (5, 5) or not _ARCHITECTURE.calls:
+    if not IS_LINUX or release < (5, 5) or not _ARCHITECTURE.calls:
         return False
     with suppress(OSError):  # whether we may read the paths in our descendants' memory
         if int(Path("/proc/sys/kernel/yama/ptrace_scope").read_text()) > 1 + (os.geteuid() == 0):
@@ -76,8 +87,8 @@ def install() -> int:
     return _install(list(_ARCHITECTURE.calls))
 
 
-def receive(listener: int) -> tuple[int, Access | None]:
-    """The id and the access of a waiting system call. The id must then be given to `release`.
+def receive(listener: int) -> tuple[int, FileCall | None]:
+    """The id and the meaning of a waiting system call. The id must then be given to `release`.
 
     Raises OSError if the call is no longer waiting.
     """
@@ -85,7 +96,7 @@ def receive(listener: int) -> tuple[int, Access | None]:
     fcntl.ioctl(listener, _RECEIVE, notice)
     call, thread, _, number, _, _, *arguments = struct.unpack("QIIiIQ6Q", notice)
     try:
-        return call, _access(_ARCHITECTURE.calls[number], thread, arguments)
+        return call, _decoded(_ARCHITECTURE.calls[number], thread, arguments)
     except (OSError, OverflowError):  # it has been killed, hides its memory, or gave a bad address
         return call, None
 
@@ -116,19 +127,19 @@ def _install(calls: list[int]) -> int:
     raise OSError(ctypes.get_errno(), "cannot observe the solver: give it `observe: false`")
 
 
-def _access(call: str, thread: int, arguments: list[int]) -> Access | None:
+def _decoded(call: str, thread: int, arguments: list[int]) -> FileCall:
     if call in ("open", "creat", "execve"):  # as their newer forms, which start with a folder
         arguments = [_AT_FDCWD, *arguments]
     elif call == "rename":
         arguments = [_AT_FDCWD, arguments[0], _AT_FDCWD, arguments[1]]
     path = _path(thread, *arguments[:2])
     if call.startswith("exec"):
-        return used(Use.EXECUTE, path)
+        return FileCall("execute", path)
     if call.startswith("rename"):
-        return Access(Use.RENAME, _path(thread, *arguments[2:4]), renamed_from=path)
+        return FileCall("rename", path, new_path=_path(thread, *arguments[2:4]))
     if call == "openat2":
-        return opened(path, int.from_bytes(_memory(thread, arguments[2], 4), "little"))
-    return opened(path, os.O_TRUNC if call == "creat" else arguments[2])
+        return FileCall("open", path, int.from_bytes(_memory(thread, arguments[2], 4), "little"))
+    return FileCall("open", path, os.O_TRUNC if call == "creat" else arguments[2])
 
 
 def _path(thread: int, folder: int, address: int) -> str:

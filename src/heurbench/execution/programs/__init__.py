@@ -1,0 +1,1 @@
+"""Runs a user's program, and reads and checks what it prints."""

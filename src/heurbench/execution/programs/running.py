@@ -1,0 +1,117 @@
+"""One run of a user's program. One thread follows the program, while another checks solutions."""
+
+import re
+import sys
+import tempfile
+from collections.abc import Callable, Mapping
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from heurbench.common.errors import Infeasible, InputError
+from heurbench.execution.observing.probe import Probe
+from heurbench.execution.outcome import Outcome, fault, outcome_of
+from heurbench.execution.processes import how_it_ended
+from heurbench.execution.programs.backlog import Backlog
+from heurbench.execution.programs.output import OutputParser
+from heurbench.execution.programs.program import Program, ProgramClock
+from heurbench.problems.instance import Instance
+from heurbench.problems.solutions import parse_solution, read_solution
+from heurbench.runs.clock import SharedClock, Times
+from heurbench.runs.run import Run
+from heurbench.study.cells import PLACEHOLDER, Cell
+
+UNREAD = "unread_solutions"
+"""The counter of the solutions that were dropped because checking could not keep up."""
+
+
+class ProgramRun(Run):
+    """A run whose solutions are checked some time after they have arrived."""
+
+    clock: ProgramClock
+
+    def __init__(
+        self, instance: Instance, seed: int, budget: Mapping[str, Any], shared_clock: SharedClock
+    ) -> None:
+        super().__init__(instance, seed, budget, ProgramClock(shared_clock))
+        self.instance, self._arrived = instance, Times(0, 0)
+
+    def offer(self, read: Callable[[Instance], Any], arrival: Times, is_whole: bool) -> None:
+        """Report the solution that `read` returns. If it is whole, it must be feasible."""
+        self._arrived = arrival
+        with suppress(Infeasible):
+            try:
+                solution = read(self.instance)
+            except (InputError, Infeasible) as error:
+                self.refusal = f"its solution cannot be read: {getattr(error, 'cause', error)}"
+            else:
+                self.report(solution)
+        if not is_whole:
+            self.refusal = None
+
+    def _arrival(self) -> Times:
+        return self._arrived
+
+
+def run_command(cell: Cell, run: ProgramRun, probe: Probe) -> Outcome:
+    """Do one run of a user's program.
+
+    The calling process must adopt orphans and have no other children, since all of its descendants
+    are timed and killed as part of the program.
+    """
+    with tempfile.TemporaryDirectory(prefix="heurbench-") as scratch:
+        file = Path(scratch) / "solution.sol"
+        values = {**cell.params, **run.budget, "seed": run.seed, "processes": cell.processes}
+        values |= {
+            "instance": cell.instance.path,
+            "solution": file,
+            "distance": run.instance.distance,
+        }
+        words = [_filled(word, values) for word in cell.code.command]
+        backlog = Backlog(run.deadlines, is_urgent="target" in run.budget)
+        program = Program(words, cell, probe, OutputParser(backlog.add))
+        code = _check_while_following(program, backlog, run)
+        if not run.refusal and file.exists() and file.stat().st_size:
+            run.offer(partial(read_solution, file), program.ended_at, is_whole=not code)
+    if code and not run.refusal:
+        return fault("failed", f"the program {how_it_ended(code)}")
+    run.spent()
+    if backlog.dropped:
+        run.counters[UNREAD] = backlog.dropped
+    return outcome_of(run) | {"evaluations": None, "iterations": None}
+
+
+def _check_while_following(program: Program, backlog: Backlog, run: ProgramRun) -> int | None:
+    """Returns the program's exit code, if it ended by itself."""
+    sys.setswitchinterval(0.0002)  # so that the thread which reads hardly waits for the checker
+    with ThreadPoolExecutor(1) as thread:
+        following = thread.submit(program.follow, run, run.clock)
+        following.add_done_callback(lambda _: backlog.close())
+        try:
+            for printed in backlog:
+                with program.signalling:
+                    read = partial(parse_solution, printed.routes)
+                    run.offer(read, printed.arrival, printed.is_whole)
+                if run.refusal:
+                    break
+        finally:
+            program.is_unwanted = True
+        return following.result()
+
+
+def _filled(word: str, values: dict[str, Any]) -> str:
+    """Replace the placeholders in one word of a command by their values."""
+
+    def text(match: re.Match[str]) -> str:
+        if not match[1]:
+            return match[0][0]
+        value = values[match[1]]
+        if isinstance(value, dict):  # a target with a fleet
+            value = value.get("cost", value.get("vehicles"))
+        if isinstance(value, float) and value.is_integer():
+            value = int(value)
+        return str(value).lower() if isinstance(value, bool) else str(value)
+
+    return PLACEHOLDER.sub(text, word)
