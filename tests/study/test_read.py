@@ -125,6 +125,9 @@ def test_files_as_people_save_them(tmp_path, saved):
         ("[0, 5]", "[5, 5.0]", 11, "stands twice"),
         ("[0, 5]", "[true]", 11, "must be a number"),
         ("[0, 5]", "[]", 11, "empty"),
+        ("[0, 5]", "{from: 0, to: 5}", 11, "grid.alpha: must be a list that spells out each"),
+        ("[0, 5]", "{0, 5}", 11, "write [0, 5]"),
+        ("{demo-cvrp-50:", "{cmt/demo-cvrp-50:", 9, "did you mean 'bundled/demo-cvrp-50'"),
         ("alpha: [0, 5]", "swap: [frist]", 11, "did you mean 'first'"),
         ("solver: ant_system", "solver: mine.py:solve", 13, "there is no file"),
         ("solver: ant_system", "command: ./mine", 13, "there is no file"),
@@ -157,6 +160,8 @@ def test_a_users_solver_is_checked_before_anything_runs(tmp_path):
         ("def solve(problem): ...", r"must take \(problem, run\)"),
         ("def solve(problem, run, *, depth): ...", "depth has no default"),
         ("def solve(problem, run): ...", "would never stop"),
+        ("def solve(problem, run): ...  # run.count(evaluations=1)", "would never stop"),
+        ('def solve(problem, run): "We count no evaluations."', "would never stop"),
     ]:
         (tmp_path / "mine.py").write_text(source)
         with pytest.raises(InputError, match=cause):

@@ -97,6 +97,7 @@ def test_keep_redo_and_prune(project):
     assert [(row["algorithm"], row["seed"]) for row in project.redone()] == [("mine", 2)]
 
     final = {row["fingerprint"]: row["started"] for row in project.runs()}
+    (project.folder / "results/study/runs.parquet").unlink()
     project.snakemake(quick=True)  # so runs.parquet no longer shows the full form's runs
     printed = project.heurbench("prune", typed="n\n")
     assert "Spared as stale: 6 runs" in printed and "would delete 2 runs, and keep 12" in printed

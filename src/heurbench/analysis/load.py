@@ -18,7 +18,8 @@ RUNS = "runs.parquet"
 def load_runs(study: str | Path, results: str | Path = "results") -> "pd.DataFrame":
     """One row a run, with the columns of `runs.parquet`; `counters` and `series` hold dicts.
 
-    `study` is a study's name or file, its folder of results, or the Parquet file itself.
+    `study` is a study's name or file, its folder of results, or the Parquet file itself. A subset
+    that was written beside the whole study's results goes by its folder, such as `paper.subset`.
     """
     with open_runs(_located(Path(study), Path(results))) as file:
         return file.read().to_pandas(maps_as_pydicts="strict")

@@ -24,8 +24,11 @@ def plan(
     heurbench plan reimann2002 --quick
     """
     from heurbench.common.linux.machine import usable_cores
+    from heurbench.planning.placement import diversion
     from heurbench.planning.plan import blind_spots, describe
+    from heurbench.store.layout import Layout
     from heurbench.store.selection import runs
+    from heurbench.study.request import configured
 
     plans, _ = planned(
         study=study,
@@ -35,8 +38,9 @@ def plan(
         instances=instances,
         seeds=seeds,
     )
+    layout = Layout(configured(results=results).folder)
     for one in plans:
-        print("\n".join(describe(one)))
+        print("\n".join(describe(one) + diversion(layout, one.study)))
         if wide := sum(task.cell.processes > usable_cores() for task in one.tasks):
             print(f"  left out on this machine's {usable_cores()} cores: {runs(wide)}")
     for warning in blind_spots(plans):

@@ -19,7 +19,7 @@ def prune(
 
     A run is in use if STUDY needs it, or any study that has a folder under the results, in its
     full or its quick form. Their stale runs are spared, as undoing an edit brings them back. To
-    drop a whole study, delete its folder there, and then prune.
+    drop a whole study, delete its folder there and any NAME.subset beside it, and then prune.
     """
     from heurbench.common.errors import InputError
     from heurbench.common.files import lock

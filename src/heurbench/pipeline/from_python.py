@@ -76,7 +76,7 @@ def solve(
 def run_study(
     study: str | Path, cores: int | str = "all", results: str | Path = "results", **settings: Any
 ) -> "pd.DataFrame":
-    """Run a study with Snakemake, write its report, and return its runs as `load_runs` does.
+    """Run a study with Snakemake, write its report, and return the runs that it shows.
 
     `settings` are those of `--config`, such as `quick=True` or `seeds=3`. The runs of a folder of
     studies come in one frame, with a column `study`. Faulty runs are rows too: see `status`.
@@ -86,17 +86,19 @@ def run_study(
     import pandas as pd
 
     from heurbench.analysis.load import RUNS, load_runs
+    from heurbench.planning.placement import place
+    from heurbench.store.layout import Layout
     from heurbench.study.read import read_studies
     from heurbench.study.request import configured
 
     settings |= {"study": str(study), "results": str(results)}
     request = configured(**settings)
-    names = [one.name for one in read_studies(request)]
+    studies, layout = read_studies(request), Layout(request.folder)
     words = [sys.executable, "-P", "-m", "snakemake", "--snakefile", str(ROOT / "Snakefile")]
     words += ["--cores", str(cores), "--omit-from", "verdict", "--config"]
     if code := subprocess.call([*words, *(f"{key}={value}" for key, value in settings.items())]):
         raise RuntimeError(f"Snakemake ended with the exit code {code}, and has printed why")
-    frames = {name: load_runs(request.folder / name / RUNS) for name in names}
-    if len(names) == 1:
-        return frames[names[0]]
+    frames = {one.name: load_runs(layout.study(place(layout, one)) / RUNS) for one in studies}
+    if len(studies) == 1:
+        return frames[studies[0].name]
     return pd.concat([runs.assign(study=name) for name, runs in frames.items()], ignore_index=True)

@@ -13,6 +13,7 @@ from heurbench.common.files import lock
 from heurbench.execution.batch import Batch, Site
 from heurbench.execution.provenance import commit
 from heurbench.planning.packing import pack
+from heurbench.planning.placement import diversion, index_place, place
 from heurbench.planning.plan import Plan, blind_spots, describe, make_plans, notices
 from heurbench.planning.staleness import History
 from heurbench.store.collect import is_current
@@ -32,12 +33,14 @@ class Invocation:
     def __init__(self, request: Request, cores: int, cluster: bool, dry: bool) -> None:
         self.layout = layout = Layout(request.folder)
         studies = read_studies(request)
-        self.names = [study.name for study in studies]
         self.work = layout.work / uuid.uuid4().hex[:12]
         if not dry:
-            self._wait_for_turn()
+            self._wait_for_turn(studies[0].name)
         for study in studies:
             layout.require_own_folder(study.name, study.file)
+        self.names = [place(layout, study) for study in studies]
+        """Each study's folder under the results."""
+        self.index = index_place(layout, studies, request)
         history = History(layout)
         store = history.selection.store
         for part in store.damaged:
@@ -49,7 +52,7 @@ class Invocation:
         """What must be made before each study's `runs.parquet`: nothing, if it is current."""
         manifests = {}
         for number, plan in enumerate(self.plans):
-            say("\n".join(describe(plan)))
+            say("\n".join(describe(plan) + diversion(layout, plan.study)))
             if not request.cpu_rating and any(task.cell.reference_rating for task in plan.tasks):
                 raise InputError(f"{plan.study.name} has a reference_rating: set cpu_rating too")
             needed = list(self.batches) if plan.borrows else []
@@ -57,7 +60,7 @@ class Invocation:
                 kind = "batch" if batch.processes == 1 else "parallel"
                 needed.append(f"{kind}-{len(self.batches) + 1}")
                 self.batches[needed[-1]] = batch
-            name, manifest = plan.study.name, _manifest(plan)
+            name, manifest = self.names[number], _manifest(plan)
             shown = plan.done.values()
             if not needed and is_current(layout.study(name) / "runs.parquet", manifest, shown):
                 self.inputs[name] = []
@@ -77,9 +80,9 @@ class Invocation:
     def manifest(self, study: str) -> Path:
         return self.work / f"study-{self.names.index(study)}.json"
 
-    def _wait_for_turn(self) -> None:
+    def _wait_for_turn(self, study: str) -> None:
         """Invocations of one study take turns, as they write the same tables and report."""
-        work, top = self.layout.work, self.names[0].partition("/")[0]
+        work, top = self.layout.work, study.partition("/")[0]
         self._locks = [
             lock(
                 self.layout.lock, lambda: say("Waiting for `heurbench prune` to end."), shared=True

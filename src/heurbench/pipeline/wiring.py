@@ -78,7 +78,7 @@ class Wiring:
     @property
     def index(self) -> list[str]:
         """A folder of studies has an index page."""
-        top = self.names[0].partition("/")[0] if len(self.names) > 1 else None
+        top = self._invocation.index if self._invocation else None
         return [str(self.results / top / "index.html")] if top else []
 
     @property

@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from heurbench.fingerprints.ledger import FIRST_RELEASE
-from heurbench.store.layout import Layout
+from heurbench.store.layout import Layout, beside
 from heurbench.store.parts import REDO, Attempt, Store
 from heurbench.store.selection import Selection, first_few
 from heurbench.study.cells import Cell, canonical, fingerprint
@@ -52,7 +52,8 @@ class History:
         found: dict[int, Predecessor] = {}
         others = [(name, None) for name in self.in_place_of(cell) if name not in current]
         place = cell.algorithm, cell.instance.name, cell.budget, cell.processes  # as in _PLACE
-        shown = self._last_shown(cell.study).get(place, [])
+        folders = cell.study, beside(cell.study)
+        shown = [run for folder in folders for run in self._last_shown(folder).get(place, [])]
         for name, solver in (*others, *shown):
             if one := self._predecessor(cell, name, solver):
                 best = found.setdefault(one.attempt.seed, one)
@@ -98,12 +99,12 @@ class History:
             reason = f"{first_few(choice.changed)} changed; {reason}"
         return Predecessor(name, attempt, reason, only_code and bool(own)) if reason else None
 
-    def _read_last_shown(self, study: str) -> dict[tuple[Any, ...], list[tuple[str, str]]]:
-        """The fingerprints and solvers in the study's `runs.parquet`, whoever made those runs."""
+    def _read_last_shown(self, folder: str) -> dict[tuple[Any, ...], list[tuple[str, str]]]:
+        """The fingerprints and solvers in a folder's `runs.parquet`, whoever made those runs."""
         shown = defaultdict(list)
         try:
             columns = ["fingerprint", "solver", *_PLACE]
-            rows = pq.read_table(self._layout.study(study) / "runs.parquet", columns=columns)
+            rows = pq.read_table(self._layout.study(folder) / "runs.parquet", columns=columns)
         except (OSError, pa.ArrowException):
             return {}
         for name, solver, *place in zip(*rows.to_pydict().values(), strict=True):

@@ -43,8 +43,8 @@ def failures(view: View) -> list[dict[str, Any]]:
 def warnings(view: View) -> list[str]:
     outline, known = view.results.outline, references(view.results)
     notes = [*outline.notices, *caveats(view)]
-    if outline.narrowed:
-        notes.append("The command line chose other seeds, or only some instances or algorithms.")
+    if outline.whole and set(outline.seeds) > set(outline.whole.seeds):
+        notes.append("The command line added seeds to those of the study.")
     if own := list(known.index[known["own"]]):
         notes.append(f"RPD is against the study's own best on {listed(own)}: no value is known.")
     if zero := list(known.index[known["value"] == 0]):

@@ -45,7 +45,7 @@ def write_tables(folder: Path) -> None:
         for sheet in table.sheets:
             sheet.notes += notes
         written += [
-            write(folder / "tables" / f"{choice.name}.csv", csv_text(table.frame)),
+            write(folder / "tables" / f"{choice.name}.csv", csv_text(table.frame, outline.subset)),
             write(folder / "tables" / f"{choice.name}.tex", latex(choice.name, table.sheets)),
             write(folder / "tables" / f"{choice.name}.md", markdown(table.sheets)),
         ]
@@ -56,6 +56,8 @@ def write_tables(folder: Path) -> None:
         "name": outline.name,
         "title": outline.title,
         "quick": outline.quick,
+        "chosen": outline.chosen,
+        "extent": outline.extent,
         "runs": len(results.runs),
         "faulty": int((~results.runs["ok"]).sum()),
         "answer": answer(whole),

@@ -11,6 +11,12 @@ _FIRST_RELEASES_NOTE = ".state/source"
 """Where the first release noted a study's file: as an absolute path, even in a copied folder."""
 
 
+def beside(name: str) -> str:
+    """The folder for a subset of a study whose own folder is taken: `paper.subset/tuning`."""
+    top, slash, rest = name.partition("/")
+    return f"{top}.subset{slash}{rest}"
+
+
 @dataclass(frozen=True)
 class Layout:
     results: Path

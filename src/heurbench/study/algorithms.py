@@ -94,9 +94,10 @@ class CheckedAlgorithm:
         study: str,
         point: AlgorithmOutline,
         loaded: LoadedInstance,
+        patterns: set[str],
         problem: UsersProblem | None,
     ) -> Iterator[Cell]:
-        """The cells of one point of the grid on one instance."""
+        """The cells of one point of the grid on one instance, which `patterns` match."""
         written, variables, kind = self._written, loaded.variables, loaded.instance.definition
         with under("algorithms", self.name):
             if (kinds := self.solver.traits.problems) and kind.name not in kinds:
@@ -109,7 +110,7 @@ class CheckedAlgorithm:
         for name, budget in self.budgets.items():
             own = ("algorithms", self.name) if name in written.budgets else ()
             with under(*own, "budgets", name):
-                limits, timeout = resolve_budget(budget, loaded.file.name, variables)
+                limits, timeout = resolve_budget(budget, patterns, variables)
                 self._check_budget(limits, params, loaded)
             limits_time = limits.keys() & {"cpu_seconds", "wall_seconds"}
             if not timeout and not limits_time:

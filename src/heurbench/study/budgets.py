@@ -1,32 +1,30 @@
 """Turns a budget as written into the numbers that hold on one instance."""
 
 import math
+from collections.abc import Collection
 from typing import Any
 
 from heurbench.common.formulas import Variables, evaluate_exactly
 from heurbench.common.mistakes import Mistake, under
-from heurbench.common.patterns import matches
 from heurbench.runs.traits import BUDGET_KEYS
 from heurbench.study.model import Budget, Target
 
 _COUNTS = ("iterations", "evaluations", "stall")
 
 
-def names_instance(pattern: str, name: str) -> bool:
-    """Whether a name or glob, with or without its set, means this instance."""
-    return any(matches(one, name, any_case=True) for one in (pattern, pattern.rpartition("/")[2]))
-
-
 def resolve_budget(
-    budget: Budget, instance: str, variables: Variables
+    budget: Budget, patterns: Collection[str], variables: Variables
 ) -> tuple[dict[str, Any], float | None]:
-    """The limits, and the timeout. Of several `per_instance` entries that match, the last wins."""
+    """The limits, and the timeout.
+
+    `patterns` are those of `per_instance` that match the instance. Of several, the last wins.
+    """
     # Each limit as written, and the keys under which it stands in the budget.
     places: dict[str, tuple[Any, tuple[str, ...]]] = {
         key: (value, ()) for key, value in budget if key != "per_instance"
     }
     for pattern, own in budget.per_instance.items():
-        if names_instance(pattern, instance):
+        if pattern in patterns:
             places |= {k: (v, ("per_instance", pattern)) for k, v in own if v is not None}
     limits: dict[str, Any] = {}
     for key, (value, place) in places.items():

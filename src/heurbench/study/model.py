@@ -53,6 +53,18 @@ def _listed(value: Any) -> Any:
     return value if isinstance(value, list) else [value]
 
 
+def _axis(value: Any) -> Any:
+    """The values of one parameter of a grid. A mapping is refused, as it looks like several."""
+    if not isinstance(value, dict):
+        return _listed(value)
+    if value and all(inner is None for inner in value.values()):
+        raise ValueError(f"a list needs square brackets: write [{', '.join(value)}]")
+    raise ValueError(
+        "must be a list that spells out each value, as in [1, 2, 3], and not a mapping. If the"
+        " parameter takes a mapping, list each one whole, as in [{a: 1}, {a: 2}] or [{a: 1}]"
+    )
+
+
 def _distinct(values: list[Any]) -> list[Any]:
     seen = set()
     for value in values:
@@ -98,7 +110,7 @@ def _one_of(what: str, names: tuple[str, ...]) -> PlainValidator:
 Amount = Annotated[float | str, PlainValidator(_amount)]
 Positive = Annotated[float, Field(gt=0, allow_inf_nan=False)]
 Text = Annotated[str, BeforeValidator(lambda v: str(v) if type(v) in (int, float) else v)]
-Axis = Annotated[list[Any], BeforeValidator(_listed), AfterValidator(_distinct)]
+Axis = Annotated[list[Any], BeforeValidator(_axis), AfterValidator(_distinct)]
 
 
 class Keys(BaseModel):

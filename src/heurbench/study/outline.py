@@ -1,5 +1,6 @@
 """All that analysis knows of a study beside its runs. It is kept in `runs.parquet`'s metadata."""
 
+from enum import IntEnum
 from typing import Any
 
 from pydantic import BaseModel
@@ -43,6 +44,23 @@ class AlgorithmOutline(BaseModel):
     """Its point of the grid, in the study's order of keys."""
 
 
+class Whole(BaseModel):
+    """What a study's file asks for, before the command line has chosen among it."""
+
+    algorithms: int
+    instances: int
+    seeds: list[int]
+
+
+class Extent(IntEnum):
+    """How much of a study some results show. They never replace those of a greater extent."""
+
+    PART = 0
+    """The quick form, or only some algorithms or instances."""
+    SOME_SEEDS = 1
+    WHOLE = 2
+
+
 class Outline(BaseModel):
     """A study's algorithms, instances, budgets and seeds, and how its runs are to be shown."""
 
@@ -51,6 +69,8 @@ class Outline(BaseModel):
     quick: bool = False
     narrowed: bool = False
     """Whether the command line chose other seeds, or only some instances or algorithms."""
+    whole: Whole | None = None
+    """The first release did not record it."""
     algorithms: list[AlgorithmOutline]
     instances: list[InstanceOutline]
     budgets: dict[str, dict[str, Any]]
@@ -59,3 +79,36 @@ class Outline(BaseModel):
     notices: list[str] = []
     """What a reader should be told, such as runs left out for want of cores."""
     presentation: dict[str, Any] = {}
+
+    @property
+    def extent(self) -> Extent:
+        lacking = self._lacking()
+        if self.quick or lacking.keys() - {"seeds"}:
+            return Extent.PART
+        return Extent.SOME_SEEDS if lacking else Extent.WHOLE
+
+    @property
+    def subset(self) -> str:
+        """Which part of the study this is, such as `1 of 3 algorithms`. Empty if it is whole."""
+        return ", ".join(filter(None, ["quick form" * self.quick, self.chosen]))
+
+    @property
+    def chosen(self) -> str:
+        """What the command line chose of the study, or of its quick form. Empty if it chose all."""
+        return ", ".join(self._lacking().values())
+
+    def _lacking(self) -> dict[str, str]:
+        """Of algorithms, instances and seeds, those of which the command line left some out."""
+        if not self.narrowed:
+            return {}
+        if not self.whole:
+            return {"unknown": "chosen on the command line"}
+        counts = {
+            "algorithms": (len(self.algorithms), self.whole.algorithms),
+            "instances": (len(self.instances), self.whole.instances),
+            "seeds": (len(set(self.seeds) & set(self.whole.seeds)), len(self.whole.seeds)),
+        }
+        lacking = {what: f"{n} of {of} {what}" for what, (n, of) in counts.items() if n < of}
+        if "seeds" in lacking and counts["seeds"][0] < len(self.seeds):
+            lacking["seeds"] = "other seeds than the study's"
+        return lacking

@@ -6,6 +6,7 @@ import math
 import typing
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from enum import Enum
 from functools import cached_property
 from typing import Annotated, Any, Literal, get_args, get_origin
 
@@ -15,6 +16,10 @@ from heurbench.common.formulas import Variables, check_amount, evaluate_exactly,
 from heurbench.common.mistakes import Mistake, unknown
 
 REQUIRED: Any = inspect.Parameter.empty
+_TRUTHS = {
+    **dict.fromkeys(("true", "yes", "on", "y", "1"), True),
+    **dict.fromkeys(("false", "no", "off", "n", "0"), False),
+}
 
 
 @dataclass(frozen=True)
@@ -32,7 +37,7 @@ class Parameter:
 
     def is_arithmetic(self, value: Any) -> bool:
         """Whether a value is to be computed for each instance."""
-        if not isinstance(value, str) or value in self.choices:
+        if not isinstance(value, str) or value in self.choices or self._truth(value) is not None:
             return False
         if self._types & {int, float} and str not in self._types:
             check_amount(value)
@@ -41,7 +46,9 @@ class Parameter:
 
     def accept(self, value: Any, variables: Variables) -> Any:
         """The value as the solver gets it. Arithmetic for a whole number is rounded down."""
-        if self.is_arithmetic(value):
+        if (truth := self._truth(value)) is not None:
+            value = int(truth) if self._types in ({int}, {float}) else truth
+        elif self.is_arithmetic(value):
             exact = evaluate_exactly(value, variables)
             whole = (int in self._types and float not in self._types) or exact.denominator == 1
             value = math.floor(exact) if whole else float(exact)
@@ -58,9 +65,34 @@ class Parameter:
                 raise Mistake(unknown("value", value, map(str, self.choices))) from None
             cause = error.errors()[0]["msg"].replace("Input should", "must")
             raise Mistake(f"{cause}, but is {value!r}") from None
+        if self._is_switch and type(accepted) is str and accepted not in self.choices:
+            raise Mistake(
+                f"must be true or false (or yes, no, on or off), but is {value!r}. If it takes"
+                " text too, annotate it as `bool | str`"
+            )
         if (plain := as_json(accepted)) is REQUIRED and (plain := as_json(value)) is REQUIRED:
             raise Mistake("must be a number, text, true or false, or a list or mapping of those")
         return plain
+
+    def _truth(self, value: Any) -> bool | None:
+        """What a word such as `off` means to a switch. None if it is no such word, or no switch."""
+        if not self._is_switch or not isinstance(value, str):
+            return None
+        word = value.strip().lower()
+        members = [member.value for t in self._types if issubclass(t, Enum) for member in t]
+        if word in (one.lower() for one in (*self.choices, *members) if isinstance(one, str)):
+            return None
+        if self._types & {int, float} and word in ("0", "1", "n"):
+            return None
+        if self.annotation is Any and word == "n":
+            raise Mistake("n may mean no, or the instance's size: write `no`, or `1*n`")
+        return _TRUTHS.get(word)
+
+    @cached_property
+    def _is_switch(self) -> bool:
+        """Whether its annotation or its default is a boolean, and it does not take any text."""
+        has_truths = any(isinstance(one, bool) for one in (self.default, *self.choices))
+        return (has_truths or bool in self._types) and str not in self._types
 
     @cached_property
     def _types(self) -> set[Any]:

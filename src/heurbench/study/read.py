@@ -16,11 +16,11 @@ from heurbench.fingerprints.units import users_code
 from heurbench.problems.best_known import read_best_known
 from heurbench.problems.catalog import CatalogEntry
 from heurbench.study.algorithms import CheckedAlgorithm, FindSolver, UsersProblem
-from heurbench.study.budgets import names_instance
 from heurbench.study.cells import Cell, PlannedRun
 from heurbench.study.instances import LocatedInstance, load, locate_instances
 from heurbench.study.model import MAX_RUNS, SENSES, StudyFile, validated
-from heurbench.study.outline import AlgorithmOutline, Outline
+from heurbench.study.outline import AlgorithmOutline, Outline, Whole
+from heurbench.study.per_instance import full_name, named_by
 from heurbench.study.request import NothingSelected, Request, locate, selected
 from heurbench.study.solvers import function_solver, users_module
 
@@ -113,8 +113,14 @@ class _StudyForm:
         self.instances = locate_instances(file, folder)
         self.algorithms = [CheckedAlgorithm(name, file, folder, find) for name in file.algorithms]
         self.check_size(file.seeds)
+        self.named_by = cache(partial(named_by, instances=self.instances, folder=folder))
         if file.objective in SENSES and not file.problem:
             raise Mistake(f"{file.objective} is for a `problem` of your own", "objective")
+
+    def whole(self) -> Whole:
+        algorithms = sum(len(one.points()) for one in self.algorithms if one.budgets)
+        seeds = list(self.file.seeds)
+        return Whole(algorithms=algorithms, instances=len(self.instances), seeds=seeds)
 
     def check_size(self, seeds: Sequence[int]) -> None:
         runs = len(seeds) * len(self.instances) * sum(c.cells_per_instance for c in self.algorithms)
@@ -125,7 +131,7 @@ class _StudyForm:
 def _check_names(forms: list[_StudyForm]) -> None:
     """Check the names of budgets and instances. Each must be in the full or the quick form."""
     budgets = [name for form in forms for name in form.file.budgets]
-    instances = [wanted.name for form in forms for wanted in form.instances]
+    instances = [wanted for form in forms for wanted in form.instances]
     for form, top in zip(forms, [(), ("quick",)], strict=False):
         places = {(*top, "budgets", name): budget for name, budget in form.file.budgets.items()}
         for algorithm, written in form.file.algorithms.items():
@@ -136,8 +142,9 @@ def _check_names(forms: list[_StudyForm]) -> None:
                 places |= {key: budget} if budget else {}
         for key, budget in places.items():
             for pattern in budget.per_instance:
-                if not any(names_instance(pattern, name) for name in instances):
-                    cause = unknown("instance", pattern, instances)
+                if not any(one.named_by(pattern) for one in forms):
+                    names = [full_name(one) if "/" in pattern else one.name for one in instances]
+                    cause = unknown("instance", pattern, names)
                     raise Mistake(cause, *key, "per_instance", pattern)
 
 
@@ -164,14 +171,16 @@ def _expand(
 
     cells: dict[str, list[Cell]] = {label: [] for label in labels}
     outlines, notices = [], []
+    patterns = {p for a in form.algorithms for b in a.budgets.values() for p in b.per_instance}
     for wanted in instances:  # one at a time, as their matrices may be large
         loaded = load(wanted, module, quoted)
         outlines.append(loaded.outline)
         notices += loaded.notices
+        matching = {pattern for pattern in patterns if wanted.name in form.named_by(pattern)}
         try:
             for label in labels:
                 algorithm, point = points[label]
-                cells[label] += algorithm.cells(name, point, loaded, problem)
+                cells[label] += algorithm.cells(name, point, loaded, matching, problem)
         except Mistake as mistake:
             raise Mistake(f"{mistake.cause} (on {wanted.name})", *mistake.key) from None
     if not any(cells.values()):
@@ -186,6 +195,7 @@ def _expand(
         title=file.title or name,
         quick=request.quick and len(forms) > 1,
         narrowed=request.narrowed,
+        whole=form.whole(),
         algorithms=[points[label][1] for label in labels if cells[label]],
         instances=outlines,
         budgets={key: _as_written(budget) for key, budget in file.budgets.items()},

@@ -22,6 +22,7 @@ from heurbench.report.figures import (
 )
 from heurbench.report.figures.canvas import Drawing, theme
 from heurbench.report.files import FileNames
+from heurbench.report.tables.notes import subset_notes
 from heurbench.study.presentation.choices import FIGURES, FigureChoice
 
 MAKERS: dict[str, Callable[[View, FigureChoice], Iterator[Drawing]]] = {
@@ -70,7 +71,7 @@ def drawings(results: Results, choice: FigureChoice) -> Iterator[Drawing]:
     """Draw one of the study's figures, separately for each budget and kind of objective."""
     view = View.of(results, choice).pooled()
     title = f"{choice.title.rstrip('.')}. " if choice.title else ""
-    quick = " From the quick form of the study." * results.outline.quick
+    subset = "".join(f" {note}" for note in subset_notes(results.outline))
     by_budget = choice.kind != "solutions" and results.cells["budget"].nunique() > 1
     for name, budget in view.each("budget") if by_budget else [("", view)]:
         whole = choice.kind in ("solutions", "critical_difference")
@@ -83,7 +84,7 @@ def drawings(results: Results, choice: FigureChoice) -> Iterator[Drawing]:
             kind = "fronts" if family.has_fronts else "vehicles" if family.vehicles_first else ""
             parts = [name] * (len(view.budgets) > 1) + [kind] * (len(families) > 1)
             for figure, caption, suffix in MAKERS[choice.kind](family, choice):
-                caption = f"{title}{caption}{f' Budget {name}.' * by_budget}{quick}"
+                caption = f"{title}{caption}{f' Budget {name}.' * by_budget}{subset}"
                 yield Drawing(figure, caption, "-".join(filter(None, [*parts, suffix])))
 
 

@@ -9,7 +9,13 @@ _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 _HARMLESS = re.compile(r"[-+]?[\d.]*(e[-+]?\d+)?")
 
 
-def csv_text(frame: pd.DataFrame) -> str:
+def csv_text(frame: pd.DataFrame, subset: str = "") -> str:
+    """`subset` says which part of its study a table shows, and becomes the last column."""
+    if subset:
+        heading = "subset"
+        while heading in frame:  # a user's counter or parameter may have that name
+            heading += "_"
+        frame = frame.assign(**{heading: subset})
     texts = [name for name in frame if not pd.api.types.is_numeric_dtype(frame[name])]
     guarded = frame.assign(**{name: frame[name].astype(object).map(as_text) for name in texts})
     return guarded.rename(columns=as_text).to_csv(index=False, lineterminator="\n")

@@ -13,6 +13,7 @@ from heurbench.analysis.view import View
 from heurbench.common.formulas import names_in
 from heurbench.report.sheet import ReportSheet
 from heurbench.report.wording import counted, listed
+from heurbench.study.outline import Outline
 from heurbench.study.presentation.vocabulary import is_pooled
 
 FAULTY, OWN_BEST, FEWER, LATE = "†", "‡", "§", "L"
@@ -67,7 +68,7 @@ def hypervolume_note(view: View, show: Show) -> list[str]:
 
 def caveats(view: View) -> list[str]:
     """The warnings that must stay with a table when it is pasted into a manuscript."""
-    notes = ["From the quick form of the study."] if view.results.outline.quick else []
+    notes = subset_notes(view.results.outline)
     mixed = {key: values for key, values in facts(view).items() if len(values) > 1}
     if mixed := mixed | mixed_versions(view):
         kinds = [f"{key} ({listed(values, 3)})" for key, values in mixed.items()]
@@ -79,6 +80,14 @@ def caveats(view: View) -> list[str]:
         )
     if kept := kept_runs(view):
         notes.append(f"{counted(kept, 'run')} of earlier code kept after an edit (heurbench keep).")
+    return notes
+
+
+def subset_notes(outline: Outline) -> list[str]:
+    """Say so if the results are from the quick form, or from what the command line chose."""
+    notes = ["From the quick form of the study."] * outline.quick
+    if chosen := outline.chosen:
+        notes.append(f"From a subset of the study: {chosen}.")
     return notes
 
 
