@@ -43,6 +43,16 @@ def test_an_infeasible_solution_exits_1_with_the_reason(run):
     assert result.exit_code == 1 and "more than the 1 vehicles" in result.output
 
 
+def test_a_hint_names_the_distance_that_explains_the_file(run):
+    assert "50, which no --distance explains" in run(VRP, ROUTES).output
+    result = run(VRP, ROUTES.replace("50", "60.63"))
+    assert result.output.endswith("60.63, which is its cost with --distance exact\n61\n")
+    assert "states" not in run(VRP, ROUTES.replace("50", "60.630901"), "--distance=exact").output
+    result = run(VRP.replace("CAPACITY", "DISTANCE : 40.6\nCAPACITY"), ROUTES)
+    assert result.exit_code == 1 and result.output.endswith("feasible with --distance trunc1\n")
+    assert "--distance" not in run(VRP, ROUTES, "--vehicles=1").output
+
+
 def test_an_own_problem(run):
     folder = ROOT / "docs" / "examples" / "knapsack"
     result = run(str(folder / "twelve.txt"), "0 1", "--problem", str(folder / "problem.py"))

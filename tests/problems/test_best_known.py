@@ -49,7 +49,8 @@ def test_a_solution_beside_the_instance_counts_as_the_checker_finds_it(tmp_path)
     instance, path = load(tmp_path, VRP), tmp_path / "sample.txt"
     assert from_solution_file(path, instance) is None
     (tmp_path / "sample.sol").write_text("Route #1: 1 2\nRoute #2: 3 4\nCost 1\n")
-    known = from_solution_file(path, instance)
+    with pytest.warns(UserWarning, match="states a cost of 1, but its checked cost of 61"):
+        known = from_solution_file(path, instance)
     assert (known.value, known.vehicles, known.quoted) == (61, 2, False)
     with pytest.warns(UserWarning, match="above the capacity"):
         assert from_solution_file(path, load(tmp_path, VRP, capacity=8)) is None

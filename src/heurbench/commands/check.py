@@ -50,23 +50,31 @@ def check(
     from heurbench.common.text import number_row, read_text
     from heurbench.problems.instance import Options
     from heurbench.problems.solutions import parse_solutions
+    from heurbench.problems.stated_cost import agrees, feasible_distances, fitting_distance
 
     fleet = int(vehicles) if vehicles and vehicles.isdecimal() and len(vehicles) < 20 else vehicles
     with warnings.catch_warnings(action="ignore", category=UserWarning):  # --capacity warns
         loaded, remark = _load(instance, Options(distance, objective, fleet, capacity), problem)
+    last = None
     try:
         listed = parse_solutions(read_text(solution), loaded, solution)
         print(loaded.definition.describe(loaded) + remark)
-        found = [loaded.check(one.solution) for one in listed][-1]
+        for last in listed:
+            found = loaded.check(last.solution)
     except Infeasible as refusal:
         print(f"infeasible: {refusal}")
+        if last and (others := feasible_distances(loaded, last)):
+            print(f"it is feasible with --distance {' or '.join(others)}")
         raise typer.Exit(1) from None
     if len(listed) > 1:
         print(f"the file holds {len(listed)} solutions, all feasible; the last is")
     routes = "" if found.vehicles is None else f", {found.vehicles} route(s)"
     print(f"feasible{routes}")
-    if (stated := listed[-1].stated) and _differs(stated, found.cost):
-        advice = "; was that under another --distance?" if loaded.distance else ""
+    stated = listed[-1].stated
+    if fitting := fitting_distance(loaded, listed[-1], found.cost):
+        print(f"the file states a cost of {stated}, which is its cost with --distance {fitting}")
+    elif stated and not agrees(stated, found.cost):
+        advice = ", which no --distance explains" if loaded.distance else ""
         print(f"the file states a cost of {stated}{advice}")
     print(number_row(found.objectives))
 
@@ -82,7 +90,7 @@ def _load(name: str, options: Options, problem: Path | None) -> tuple[Instance, 
     path = Path(name)
     in_a_set = name.partition("/")[0].casefold() in catalog.sets()
     if _exists(path) or not (in_a_set or (not path.suffix and len(path.parts) <= 2)):
-        entry = None if problem else catalog.identify(path)
+        entry = None if problem else catalog.identify(path, options.capacity)
     else:
         entry, *others = catalog.find(name)
         if others:
@@ -102,8 +110,3 @@ def _exists(path: Path) -> bool:
         return path.exists()
     except OSError:
         return True  # the reader says what is wrong with it
-
-
-def _differs(stated: str, cost: float) -> bool:
-    """Whether a file's stated cost differs from the true one by more than rounding explains."""
-    return abs(float(stated) - cost) >= max(10.0 ** -len(stated.partition(".")[2]), 1e-6)

@@ -11,10 +11,12 @@ from pathlib import Path
 
 from heurbench.common.errors import Infeasible, InputError
 from heurbench.common.spreadsheet import CsvRow, read_sheet
+from heurbench.common.text import read_text
 from heurbench.problems.catalog import FOLDER, CatalogEntry
 from heurbench.problems.instance import Instance
 from heurbench.problems.load import bare_name
-from heurbench.problems.solutions import read_solution
+from heurbench.problems.solutions import parse_solutions
+from heurbench.problems.stated_cost import agrees, feasible_distances, fitting_distance
 
 _COLUMNS = {
     "instance": ("name", "instance name"),
@@ -75,23 +77,63 @@ def lookup(entry: CatalogEntry, instance: Instance) -> BestKnown | None:
     )
 
 
-def from_solution_file(path: Path, instance: Instance) -> BestKnown | None:
+def from_solution_file(
+    path: Path, instance: Instance, distance_is_chosen: bool = False
+) -> BestKnown | None:
     """Check NAME.sol, NAME.opt.tour or NAME.tour in the instance's folder, and take its cost.
 
-    A solution that is infeasible under the study's options gives a warning and no value.
+    A solution that is infeasible under the study's options gives a warning and no value. One whose
+    stated cost belongs to another distance raises InputError, or warns if `distance_is_chosen`.
     """
     for suffix in (".sol", ".opt.tour", ".tour"):
         file = path.with_name(bare_name(path) + suffix)
         if file == path or not file.is_file():
             continue
         try:
-            found = instance.check(read_solution(file, instance))
+            if known := _from_solution(file, instance, distance_is_chosen):
+                return known
         except Infeasible as refusal:
             warnings.warn(f"{file} gives no best-known value: {refusal}", stacklevel=2)
-            continue
-        if len(found.objectives) == 1:
-            return BestKnown(found.cost, found.vehicles, source=file.name)
     return None
+
+
+def _from_solution(file: Path, instance: Instance, distance_is_chosen: bool) -> BestKnown | None:
+    parsed = parse_solutions(read_text(file), instance, file)[-1]
+    stated, own = parsed.stated, instance.distance
+
+    def require_choice(fitting: str | None, otherwise: str) -> None:
+        if fitting and not distance_is_chosen:
+            raise InputError(
+                f"its cost of {stated} holds under `distance: {fitting}`, but {instance.name} is"
+                f" read with {own} distances, under which {otherwise}. Set `distance: {fitting}`,"
+                " or the distance that you mean",
+                file,
+            )
+
+    try:
+        found = instance.check(parsed.solution)
+    except Infeasible as refusal:
+        require_choice(fitting_distance(instance, parsed, None), "the solution is infeasible")
+        if others := feasible_distances(instance, parsed):
+            hint = f"it is feasible under `distance: {'` or `'.join(others)}`"
+            raise Infeasible(f"{refusal}; {hint}") from None
+        raise
+    if len(found.objectives) > 1:
+        return None
+    source, cost = file.name, f"{found.cost:.12g}"
+    if fitting := fitting_distance(instance, parsed, found.cost):
+        require_choice(fitting, f"the solution costs {cost}")
+        source += f", found for {fitting} distances"
+        notice = (
+            f"{file.name} states a cost of {stated}, which holds under `distance: {fitting}`. Its"
+            f" cost of {cost} under {own} distances is taken as the best known, but it was not"
+            " found for those, so a lower cost need not be a record."
+        )
+        warnings.warn(notice, stacklevel=2)
+    elif stated and not agrees(stated, found.cost):
+        notice = f"{file.name} states a cost of {stated}, but its checked cost of {cost} is used."
+        warnings.warn(notice, stacklevel=2)
+    return BestKnown(found.cost, found.vehicles, source=source)
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 import csv
 import hashlib
 import re
+import warnings
 from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
@@ -12,7 +13,7 @@ from heurbench.common.mistakes import nearest
 from heurbench.common.patterns import matches
 from heurbench.common.resources import ROOT
 from heurbench.common.text import read_bytes, read_text
-from heurbench.problems.instance import Options
+from heurbench.problems.instance import Instance, Options
 from heurbench.problems.load import bare_name, load_instance
 
 FOLDER = ROOT / "instances"
@@ -24,6 +25,8 @@ _USUAL_DISTANCE = {
     "solomon": "trunc1",
     "homberger": "trunc1",
 }
+# Files write EUC_2D whatever rounding they mean, but any other metric is a choice.
+_CHOSEN_METRIC = re.compile(r"edge_weight_type[\s:=\"']++(?!euc_2d)", re.I)
 
 
 @dataclass(frozen=True)
@@ -39,10 +42,12 @@ class CatalogEntry:
     derived: bool = False
     capacity: float | None = None
     data: str = ""
+    distance: str | None = None
+    """Its usual distance, if its file would be read with another."""
 
     def resolve(self, given: Options) -> Options:
         """A study's options, with the set's usual distance convention if the study gives none."""
-        usual = _USUAL_DISTANCE.get(self.set)
+        usual = self.distance
         if usual == "trunc1" and given.objective == "vehicles-then-distance":
             usual = "exact"  # nobody reports that objective with truncated distances
         return replace(given, distance=given.distance or usual)
@@ -84,11 +89,11 @@ def find(pattern: str) -> list[CatalogEntry]:
     return found
 
 
-def identify(path: Path) -> CatalogEntry | None:
+def identify(path: Path, capacity: float | None = None) -> CatalogEntry | None:
     """Find the entry that a file is a copy of: byte for byte, or by its name and parsed data.
 
     The data alone is not enough: CMT1 and E-n51-k5 differ only in the distance convention that is
-    usual for their sets.
+    usual for their sets. The copy may be in another layout. `capacity` is for one that has none.
     """
     try:
         if not Path(path).is_file():  # a pipe can be read only once
@@ -100,12 +105,38 @@ def identify(path: Path) -> CatalogEntry | None:
         head = read_text(path).lstrip()[:5000]
         title = re.search(r"^\s*name\s*[:=\s][\s\"]*([^\s\"]+)", head, re.I | re.M)
         names = [title[1]] if title else head.split()[:1]
-        for name in (*names, bare_name(Path(path))):
-            for entry in entries():
-                if entry.data and name.casefold() in (entry.name.casefold(), _file_name(entry)):
-                    return entry if load_instance(path).digest.startswith(entry.data) else None
+        namesakes = [
+            entry
+            for name in (*names, bare_name(Path(path)))
+            for plain in [name.casefold().replace("vrpnc", "cmt")]  # OR-Library's name for the set
+            for entry in entries()
+            if entry.data and plain in (entry.name.casefold(), _file_name(entry))
+        ]
+        if namesakes:
+            copy, keeps_metric = _as_written(path, capacity), bool(_CHOSEN_METRIC.search(head))
+            return next(filter(None, (_for_copy(e, copy, keeps_metric) for e in namesakes)), None)
     except (InputError, OSError):
         pass  # whoever reads it next says what is wrong with it
+    return None
+
+
+def _as_written(path: Path, capacity: float | None) -> Instance:
+    """Read a file with no option of the study's, unless it needs the capacity."""
+    try:
+        return load_instance(path)
+    except InputError:
+        with warnings.catch_warnings(action="ignore", category=UserWarning):
+            return load_instance(path, Options(capacity=capacity))
+
+
+def _for_copy(entry: CatalogEntry, copy: Instance, keeps_metric: bool) -> CatalogEntry | None:
+    """The entry with the distance that `copy` should get, or None if their data differ."""
+    if copy.digest.startswith(entry.data):
+        return entry
+    for original in copy.definition.in_other_layouts(copy):
+        if original.digest.startswith(entry.data):
+            implied = None if original.distance == copy.distance else original.distance
+            return replace(entry, distance=None if keeps_metric else entry.distance or implied)
     return None
 
 
@@ -114,6 +145,7 @@ def _entry(row: dict[str, str]) -> CatalogEntry:
         **{key: row[key] for key in ("set", "name", "path", "problem", "sha256", "url", "data")},
         derived=row["role"] == "derived",
         capacity=float(row["capacity"]) if row["capacity"] else None,
+        distance=_USUAL_DISTANCE.get(row["set"]),
     )
 
 

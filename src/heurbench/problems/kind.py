@@ -4,6 +4,7 @@ Each family of problems is a folder whose `kind.py` lists its kinds in `KINDS`, 
 `registry.py`. The rest of heurbench asks a kind, and never tests its name.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import IntEnum
 from pathlib import Path
@@ -72,6 +73,18 @@ class Kind:
         facts = {key: getattr(instance, key) for key in ("n", "m", "vehicles", "distance")}
         known = [f"{key} {value}" for key, value in facts.items() if value is not None]
         return ", ".join([f"{instance.name}: {self.name}", *known])
+
+    def why_impossible(self, instance: Instance) -> str | None:
+        """Say why an instance has no feasible solution, but only if that is certain."""
+        return None
+
+    def under_other_distances(self, instance: Instance) -> dict[str, Instance]:
+        """The instance under each value of a study's `distance` that would change it."""
+        return {}
+
+    def in_other_layouts(self, instance: Instance) -> Iterator[Instance]:
+        """What a file of the same data may read as, since formats imply different conventions."""
+        return iter(())
 
     def solution_from_text(self, instance: Instance, text: str) -> Any:
         """Parse a solution in the kind's own format, or return None to try the common formats."""

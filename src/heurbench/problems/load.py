@@ -10,10 +10,12 @@ from heurbench.common.mistakes import unknown
 from heurbench.common.text import read_text
 from heurbench.problems.instance import AS_IN_FILE, Instance, Options
 from heurbench.problems.kind import Kind, head_of
+from heurbench.problems.other_problems import refuse_other_problem
 from heurbench.problems.own_problem import kind as own_problem
 from heurbench.problems.registry import KINDS, OBJECTIVES
 
 _SOLUTION = re.compile(r"^[^\S\n]*(route\s*#?\s*\d+\s*:|type\s*:\s*tour\b)", re.I | re.M)
+_HAS_SECTIONS = re.compile(r"_section\b", re.I)
 
 
 def load_instance(
@@ -31,7 +33,13 @@ def load_instance(
     if _SOLUTION.search(head):
         raise InputError("this is a solution, not an instance", path, 1)
     kind = max(KINDS.values(), key=lambda kind: kind.recognise(head))
-    return kind.read(text, path, name or bare_name(path), options)
+    try:
+        return kind.read(text, path, name or bare_name(path), options)
+    except InputError:
+        # Other problems are known by their numbers alone, which VRPLIB's sections may resemble.
+        if not _HAS_SECTIONS.search(head):
+            refuse_other_problem(head, path)
+        raise
 
 
 def read_instance(

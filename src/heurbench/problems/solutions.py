@@ -14,6 +14,10 @@ _ROUTE = re.compile(
     r"(?:route\s*#?\s*\d+\s*:?|(?:route|tour|order|solution)\s*:(?=[\s\d[-]*\d))(.*)", re.I
 )
 _COST = re.compile(r"cost\b[\s:=]*(\d+(?:\.\d+)?(?=\s|$))?", re.IGNORECASE)
+_COST_ELSEWHERE = re.compile(
+    r"^[^\S\n]*+(?:comment ?: ?|total )?(?:cost|length|distance)[ \t:=]++(\d+(?:\.\d+)?)(?!\S)",
+    re.I | re.M,
+)
 _BARE = re.compile(r"[\[(\s]*-?\d[\d\s,;.\[\]()>-]*$")
 _WORD = re.compile(r"(?:(?!->)[^\s,;\[\]()>])+")
 _MAX_NUMBERS = 25 * MAX_NODES
@@ -48,7 +52,7 @@ def parse_solutions(
         return [ParsedSolution(own)]
     if re.search(r"^[^\S\n]*tour_section", text, re.IGNORECASE | re.MULTILINE):
         nodes = [node for _, node in parse_vrplib(text, Path(path)).listed("TOUR_SECTION")]
-        return [ParsedSolution(kind.solution_from_tour(instance, nodes))]
+        return [ParsedSolution(kind.solution_from_tour(instance, nodes), _only_cost(text))]
     if re.search(r"^[^\S\n]*(node_coord|edge_weight)_section|^vehicle$", text, re.I | re.M):
         raise InputError("this is an instance, not a solution", path, 1)
     labelled = any(_ROUTE.match(row) for _, row in numbered_lines(text))
@@ -59,7 +63,15 @@ def parse_solutions(
     if not found:
         cause = "no solution is here: expected `Route #1: ...` lines, a TOUR_SECTION or numbers"
         raise InputError(cause, path, last_line(text))
+    if len(found) == 1 and not found[0].stated:
+        return [found[0]._replace(stated=_only_cost(text))]
     return found
+
+
+def _only_cost(text: str) -> str | None:
+    """The cost that a file states before its routes, or as a length or total, if it states one."""
+    costs = set(_COST_ELSEWHERE.findall(text))
+    return costs.pop() if len(costs) == 1 else None
 
 
 def _blocks(

@@ -73,18 +73,21 @@ def load(
 ) -> LoadedInstance:
     """Fetch and read an instance. A user's copy of a catalog file is treated as that file."""
     if isinstance(wanted.origin, Path):
-        path, entry = wanted.origin, None if problem else catalog.identify(wanted.origin)
+        path = wanted.origin
+        entry = None if problem else catalog.identify(path, wanted.options.capacity)
     else:
         path, entry = fetch(wanted.origin).absolute(), wanted.origin
     options = asdict(entry.resolve(wanted.options) if entry and not problem else wanted.options)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
         instance = read_instance(path, wanted.name, options, problem)
+        if cause := instance.definition.why_impossible(instance):
+            raise InputError(f"{wanted.name} has no feasible solution: {cause}", path)
         best = quoted.lookup(instance) if quoted else None
         if not best and entry and not problem:
             best = best_known.lookup(entry, instance)
         if not best and isinstance(wanted.origin, Path):
-            best = best_known.from_solution_file(path, instance)
+            best = best_known.from_solution_file(path, instance, bool(options["distance"]))
     facts = (
         "name",
         "kind",

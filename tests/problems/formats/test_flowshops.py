@@ -4,9 +4,21 @@ from tests.problems.samples import DUE_DATES, TAILLARD, edited, load, refusal
 
 SHUFFLED = "3\n2\n12345\n2\n8\n4 1\n0\n4\n3 2\n1\n20\n1 5\n"
 OR_LIBRARY = "3 2\n0 3 1 2\n0 1 1 5\n0 4 1 1\n"
+COLLECTED = f" +++++\n\n instance one\n\n +++++\n 3 jobs, by us\n{OR_LIBRARY}"
 
 
-@pytest.mark.parametrize("text", [TAILLARD, "3 2\n3 1 4\n2 5 1\n", OR_LIBRARY, DUE_DATES, SHUFFLED])
+@pytest.mark.parametrize(
+    "text",
+    [
+        TAILLARD,
+        "3 2\n3 1 4\n2 5 1\n",
+        OR_LIBRARY,
+        DUE_DATES,
+        SHUFFLED,
+        COLLECTED,
+        f"Notes, from\n1978\n{COLLECTED}+++ END OF DATA +++\n",
+    ],
+)
 def test_every_layout_gives_one_row_a_job(tmp_path, text):
     assert load(tmp_path, text).problem.times.tolist() == [[3, 2], [1, 5], [4, 1]]
 
@@ -22,6 +34,9 @@ def test_due_dates_follow_their_jobs(tmp_path):
     [
         (edited(TAILLARD, " 2 5 1\n", ""), 4, "a row is missing"),
         (TAILLARD + " 2 5 1\n", 6, "there are more"),
+        (COLLECTED * 2, 13, "second instance"),
+        (edited(COLLECTED, "0 1 1 5", "0 1 0 5"), 9, "expected machine 1"),
+        ("7 4 1\n1 2 3\n4 5\n", 3, "no known format"),
         (TAILLARD * 2, 6, "second instance"),
         (edited(TAILLARD, "2 5", "2 nan"), 5, "nan"),
         (edited(TAILLARD, "2 5", "2 5.5"), 5, "whole"),

@@ -14,7 +14,11 @@ from heurbench.common.text import last_line, number_row, numbered_lines, whole
 from heurbench.problems.flowshop.problem import FlowShop
 
 Word = tuple[int, str]
-_CAPTION = re.compile(r"(?!(nan|inf)\b)[^\W\d]|#", re.I)
+_CAPTION = re.compile(r"(?!(nan|inf)\b)[^\W\d]|#|\+\+", re.I)
+ORLIBRARYS_HEADING = re.compile(r"^[^\S\n]*+instance[^\S\n]++\S++\s++\+{3}", re.I | re.M)
+"""In OR-Library's collections, `instance NAME` and a line of plus signs start each instance."""
+_ONLY_NUMBERS = re.compile(r"^[^\S\n]*+\d[\d.eE+ \t]*+$", re.M)
+_SECOND_INSTANCE = "a second instance starts here: give each its own file"
 _TITLE = (["number", "of", "jobs"], ["number", "of", "jobs,"])
 _MAX_TIME = 10**9
 
@@ -25,7 +29,7 @@ def read_flowshop(text: str, path: Path, name: str) -> FlowShop:
     One number there means ParadisEO's layout. The numbers of jobs and machines mean Taillard's or
     OR-Library's.
     """
-    rows = _rows(text, path)
+    rows = _rows(_without_preface(text, path), path)
     line, first = next(rows, (last_line(text), ""))
     header = [(line, word) for word in first.split(None, 5)]
     words = ((line, word.group()) for line, row in rows for word in re.finditer(r"\S+", row))
@@ -51,12 +55,25 @@ def read_flowshop(text: str, path: Path, name: str) -> FlowShop:
         )
         line = last_line(text) if is_short else found[wanted][0]
         cause = f"{jobs} jobs on {machines} machines need {wanted} numbers, but there are {fault}"
+        widths = set(Counter(line for line, _ in found).values())
+        if found and not due_dates and not widths & {jobs, machines, 2 * machines}:
+            cause = f"this is no known format, unless it is a damaged flow shop, whose {cause}"
         raise InputError(cause, path, line)
     if due_dates:
         return _by_job(found, machines, path, name)
     if jobs != machines > 1 and set(Counter(line for line, _ in found).values()) == {machines}:
         raise InputError("expected one row a machine, but found one a job", path, found[0][0])
     return FlowShop(name, np.ascontiguousarray(_times(found, path).reshape(machines, jobs).T))
+
+
+def _without_preface(text: str, path: Path) -> str:
+    """Blank the prose before the numbers of an instance from one of OR-Library's collections."""
+    headings = list(islice(ORLIBRARYS_HEADING.finditer(text), 2))
+    if len(headings) > 1:
+        raise InputError(_SECOND_INSTANCE, path, text.count("\n", 0, headings[1].start()) + 1)
+    numbers = _ONLY_NUMBERS.search(text, headings[0].end()) if headings else None
+    start = numbers.start() if numbers else 0
+    return "\n" * text.count("\n", 0, start) + text[start:]
 
 
 def _rows(text: str, path: Path) -> Iterator[Word]:
@@ -67,7 +84,7 @@ def _rows(text: str, path: Path) -> Iterator[Word]:
             count += 1
             yield line, row
         elif count > 1 and row.lower().split()[:3] in _TITLE:
-            raise InputError("a second instance starts here: give each its own file", path, line)
+            raise InputError(_SECOND_INSTANCE, path, line)
 
 
 def _times(words: list[Word], path: Path) -> np.ndarray:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from heurbench.common.errors import InputError
 from heurbench.problems.digest import digest
 from heurbench.problems.flowshop.check import FlowShopChecker
-from heurbench.problems.flowshop.formats import flowshop_text, read_flowshop
+from heurbench.problems.flowshop.formats import ORLIBRARYS_HEADING, flowshop_text, read_flowshop
 from heurbench.problems.flowshop.problem import FlowShop
 from heurbench.problems.instance import Instance, Options
 from heurbench.problems.kind import Kind, Recognised
@@ -25,7 +25,7 @@ class PermutationFlowShop(Kind):
     objectives = ("makespan", "makespan-tardiness")
 
     def recognise(self, head: str) -> Recognised:
-        if _TAILLARDS_HEADING.search(head):
+        if _TAILLARDS_HEADING.search(head) or ORLIBRARYS_HEADING.search(head):
             return Recognised.BY_KEYWORD
         only_numbers = _STARTS_WITH_NUMBERS.match(head) and not _CSV_ROW.search(head)
         return Recognised.BY_SHAPE if only_numbers else Recognised.NO

@@ -2,21 +2,25 @@
 
 import math
 import re
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from heurbench.common.errors import Infeasible
+from heurbench.common.errors import Infeasible, InputError
 from heurbench.problems.digest import digest
-from heurbench.problems.instance import Instance, Options
+from heurbench.problems.instance import DISTANCES, Instance, Options
 from heurbench.problems.kind import Kind, Recognised, head_of
 from heurbench.problems.plain import require_each_once
 from heurbench.problems.routing.check import RoutingChecker
 from heurbench.problems.routing.conventions import under_conventions
 from heurbench.problems.routing.formats.customers import customer_nodes
+from heurbench.problems.routing.formats.orlibrary import is_orlibrary, orlibrary_nodes
 from heurbench.problems.routing.formats.solomon import solomon_nodes
 from heurbench.problems.routing.formats.vrplib_routing import vrplib_nodes
 from heurbench.problems.routing.formats.writing import solomon_text, vrplib_text
+from heurbench.problems.routing.impossible import why_impossible
 from heurbench.problems.routing.problem import RoutingProblem
 from heurbench.problems.vrplib import parse_vrplib
 
@@ -33,20 +37,23 @@ _STARTS_WITH_A_NAME = re.compile(r"name\s*:[^,;]*$", re.I | re.M)
 
 
 class Routing(Kind):
-    """Reads VRPLIB, TSPLIB, Solomon's layout and CSV. The file's content decides the kind."""
+    """Reads VRPLIB, TSPLIB, CSV, and Solomon's and OR-Library's layouts, whatever their kind."""
 
     objectives = ("distance", "vehicles-then-distance")
     has_routes = has_fleet = True
 
     def recognise(self, head: str) -> Recognised:
-        has_keyword = _VRPLIB.search(head) or _SOLOMON.search(head)
-        return Recognised.BY_KEYWORD if has_keyword else Recognised.IF_NO_OTHER
+        if _VRPLIB.search(head) or _SOLOMON.search(head):
+            return Recognised.BY_KEYWORD
+        return Recognised.BY_SHAPE if is_orlibrary(head) else Recognised.IF_NO_OTHER
 
     def read(self, text: str, path: Path, name: str, options: Options) -> Instance:
         head = head_of(text)
         is_solomon = bool(_SOLOMON.search(head))
         if _VRPLIB.search(head) or (_STARTS_WITH_A_NAME.match(head[:200]) and not is_solomon):
             nodes = vrplib_nodes(parse_vrplib(text, path), options.capacity)
+        elif not is_solomon and is_orlibrary(head):
+            nodes = orlibrary_nodes(text, path, options.capacity)
         else:
             nodes = (solomon_nodes if is_solomon else customer_nodes)(text, path, options.capacity)
         problem = under_conventions(options, nodes.problem(name), path)
@@ -71,6 +78,30 @@ class Routing(Kind):
         is_plain = problem.distance in ("exact", "trunc1") and problem.max_duration == math.inf
         fits_solomon = problem.kind == "vrptw" and problem.matrix is None and is_plain
         return solomon_text(problem) if fits_solomon else vrplib_text(problem)
+
+    def why_impossible(self, instance: Instance) -> str | None:
+        return why_impossible(instance.problem)
+
+    def under_other_distances(self, instance: Instance) -> dict[str, Instance]:
+        others = {}
+        for distance in DISTANCES:
+            with suppress(InputError):  # GEO and ATT have one form only
+                problem = under_conventions(Options(distance), instance.problem, Path())
+                if problem.distance != instance.distance:
+                    others[distance] = self.instance(problem)
+        return others
+
+    def in_other_layouts(self, instance: Instance) -> Iterator[Instance]:
+        """A format may round or not, and may have no place for the limit on the fleet.
+
+        Solomon's and Homberger's files allow one vehicle for every four customers. With backhauls
+        the fleet is no limit, but part of the problem.
+        """
+        problem = instance.problem
+        usual = {"cvrp": None, "vrptw": problem.n // 4}.get(self.name, problem.vehicles)
+        if problem.matrix is None and problem.distance in DISTANCES:
+            for distance in ("round", "exact"):
+                yield self.instance(replace(problem, distance=distance, vehicles=usual))
 
     def solution_from_lists(
         self, instance: Instance, lists: list[list[int]], labelled: bool

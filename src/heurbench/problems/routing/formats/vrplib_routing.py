@@ -5,12 +5,15 @@ import re
 from collections.abc import Collection
 
 import numpy as np
+from numpy.typing import NDArray
 
 from heurbench.common.errors import InputError
 from heurbench.common.mistakes import nearest
 from heurbench.common.text import quoted
 from heurbench.problems.instance import Options
+from heurbench.problems.other_problems import unsupported
 from heurbench.problems.routing.conventions import under_conventions
+from heurbench.problems.routing.formats import backhauls
 from heurbench.problems.routing.formats.matrices import read_matrix
 from heurbench.problems.routing.formats.nodes import NodeValues, RoutingFile
 from heurbench.problems.routing.problem import RoutingProblem
@@ -25,7 +28,7 @@ _HARMLESS_SECTIONS = ("DISPLAY_DATA_SECTION", "TOUR_SECTION")
 _LIMITS = ("CAPACITY", "VEHICLES", "DISTANCE", "SERVICE_TIME")
 # Keys of other dialects that would change the problem. Any other unknown key is a remark.
 _KEY_CHANGES_PROBLEM = re.compile(
-    r"VEHICLES?_.*|.*_VEHICLES|.*CAPACITY.*|MAX(IMUM)?_.*|.*DURATION|SALESMEN|SCALE|DEPOTS?"
+    r"VEHICLES?_.*|.*_VEHICLES|.*CAPACITY.*|MAX(IMUM)?_.*|.*DURATION|SALESMEN|DEPOTS?"
     r"|(NUM_)?DEPOTS|RISK_THRESHOLD|COST_LIMIT|TMAX|GTSP_SETS|DEMAND_DIMENSION|TRUCKS|FLEET.*"
 )
 _TYPES = {
@@ -34,8 +37,15 @@ _TYPES = {
     **dict.fromkeys(("VRPTW", "CVRPTW"), (DEMANDS, WINDOWS)),
     "VRPB": (DEMANDS, BACKHAULS),
 }
-_METRICS = {"EUC_2D": "round", "EXACT_2D": "exact"} | {
+_METRICS = {"EUC_2D": "round", "EXACT_2D": "exact", "FLOOR_2D": "trunc1"} | {
     name: name for name in ("CEIL_2D", "GEO", "ATT", "EXPLICIT")
+}
+# The values of TYPE, and the sections, that show a file to hold a problem that we do not have.
+_OTHER_PROBLEMS = {
+    "several depots": "MDVRP MDVRPTW VEHICLES_DEPOT_SECTION",
+    "a mixed fleet": "HFVRP HVRP CAPACITY_SECTION VEHICLES_FIXED_COST_SECTION"
+    " VEHICLES_UNIT_DISTANCE_COST_SECTION",
+    "pickup and delivery": "PDPTW PDTSP VRPSPD VRPMPD PICKUP_AND_DELIVERY_SECTION",
 }
 
 
@@ -54,12 +64,16 @@ def vrplib_nodes(
 ) -> RoutingFile:
     """Interpret a parsed file. `own` names keys and sections that the caller deals with."""
     _refuse_unsupported(file, own)
-    nodes = RoutingFile(file.path, file.dimension, _metric(file))
+    nodes = RoutingFile(file.path, file.dimension, _metric(file, own))
     if nodes.size < 2:
         raise file.error("DIMENSION", "an instance needs at least 2 nodes")
     if nodes.distance == "EXPLICIT":
         nodes.matrix = read_matrix(file)
-    widths = {COORDINATES: 2, DEMANDS: 1, SERVICE: 1, WINDOWS: 2}
+    has_demands = DEMANDS in file.sections and DEMANDS not in own
+    has_types = has_demands and COORDINATES not in own and backhauls.has_types(file)
+    widths = {COORDINATES: 2 + has_types, DEMANDS: 1, SERVICE: 1, WINDOWS: 2}
+    if has_demands and BACKHAULS not in own and backhauls.has_amounts(file):
+        widths[BACKHAULS] = 1
     tables = {
         name: file.table(name, width)
         for name, width in widths.items()
@@ -68,27 +82,49 @@ def vrplib_nodes(
     }
     first = _first_id(file, tables)
     for name in _required_sections(file, own):
-        file.section(name)
+        if not (name == BACKHAULS and has_types):
+            file.section(name)
+    if BACKHAULS in tables:
+        tables[DEMANDS] = backhauls.with_amounts(file, tables[DEMANDS], tables[BACKHAULS])
     if COORDINATES in tables:
-        nodes.coordinates = tables[COORDINATES].values
+        nodes.coordinates = tables[COORDINATES].values[:, -2:]
     nodes.depot = _depot(file, first, tables.get(DEMANDS))
     if DEMANDS in tables:
         nodes.demands = NodeValues(tables[DEMANDS].values[:, 0], tables[DEMANDS].lines)
         nodes.set_capacity(_positive(file, "CAPACITY", capacity), capacity)
         _read_limits(file, nodes, tables)
-    if BACKHAULS in file.sections and BACKHAULS not in own:
-        pickups = _listed_nodes(file, BACKHAULS, first)
-        if WINDOWS in tables:
-            raise file.error(BACKHAULS, "backhauls together with time windows are not supported")
-        if nodes.depot in pickups or len(pickups) == nodes.size - 1:
-            raise file.error(BACKHAULS, f"{BACKHAULS} must leave out the depot and one customer")
-        nodes.backhaul = np.isin(np.arange(nodes.size), pickups)
+    if has_types:
+        pickups = backhauls.pickups_by_type(file, tables[COORDINATES], nodes.depot)
+        _set_backhauls(file, nodes, pickups, COORDINATES)
+    elif BACKHAULS in tables:
+        _set_backhauls(file, nodes, tables[BACKHAULS].values[:, 0] != 0, BACKHAULS)
+    elif BACKHAULS in file.sections and BACKHAULS not in own:
+        listed = _listed_nodes(file, BACKHAULS, first)
+        _set_backhauls(file, nodes, np.isin(np.arange(nodes.size), listed), BACKHAULS)
     return nodes
 
 
+def _set_backhauls(
+    file: VrplibFile, nodes: RoutingFile, pickups: NDArray[np.bool_], section: str
+) -> None:
+    if nodes.time_windows is not None:
+        raise file.error(section, "backhauls together with time windows are not supported")
+    if pickups[nodes.depot] or pickups.sum() == nodes.size - 1:
+        cause = f"the backhauls in {section} must leave out the depot and one customer"
+        raise file.error(section, cause)
+    nodes.backhaul = pickups
+
+
 def _refuse_unsupported(file: VrplibFile, own: Collection[str]) -> None:
+    marks = {name: name for name in file.sections if name not in own}
+    if not own:
+        marks = {file.text("TYPE").upper(): "TYPE"} | marks
+    for mark, name in marks.items():
+        for feature, known in _OTHER_PROBLEMS.items():
+            if mark in known.split():
+                raise file.error(name, unsupported(f"routing with {feature} ({mark})"))
     for name in (*file.sections, *file.keys):
-        if name in (*_SECTIONS, *_HARMLESS_SECTIONS, *_LIMITS, *own):
+        if name in (*_SECTIONS, *_HARMLESS_SECTIONS, *_LIMITS, "SCALE", *own):
             continue
         near = nearest(name, _SECTIONS + _LIMITS, 0.87)
         if name in file.sections or near or _KEY_CHANGES_PROBLEM.fullmatch(name):
@@ -110,9 +146,16 @@ def _required_sections(file: VrplibFile, own: Collection[str]) -> tuple[str, ...
     return _TYPES.get(kind, (DEMANDS,) if given else ())
 
 
-def _metric(file: VrplibFile) -> str:
+def _metric(file: VrplibFile, own: Collection[str]) -> str:
     key = "EDGE_WEIGHT_TYPE"
     name = file.text(key, "EXPLICIT" if WEIGHTS in file.sections else "").upper()
+    # LKH multiplies lengths and times by SCALE before it rounds, and divides the cost by it again.
+    scale = 1 if "SCALE" in own else _positive(file, "SCALE", 1)
+    if name == "FLOOR_2D" and scale != 10:
+        raise file.error(key, "FLOOR_2D is supported only with SCALE 10, which is trunc1")
+    if scale != 1 and name not in ("FLOOR_2D", "EXACT_2D"):
+        cause = f"SCALE {scale:g} is supported only with EXACT_2D, and SCALE 10 with FLOOR_2D"
+        raise file.error("SCALE", cause)
     if name not in _METRICS:
         fault = f"{quoted(name)} is not supported" if name else "is missing"
         raise file.error(key, f"{key} {fault}: use one of {', '.join(_METRICS)}")

@@ -1,0 +1,97 @@
+"""Names the problem in a file of bare numbers that none of our kinds could read.
+
+Such a file starts like a flow shop, whose reader would only say that numbers are missing.
+"""
+
+import re
+from itertools import islice
+from pathlib import Path
+
+from heurbench.common.errors import InputError
+from heurbench.common.text import numbered_lines
+
+Rows = list[list[float]]
+
+_NUMBERS = re.compile(r"(-?\d{1,15}(\.\d*)?(\s+|$))++")
+_TAILLARDS_JOB_SHOP = re.compile(r"^[^\S\n]*machines[^\S\n]*:?[^\S\n]*$", re.I | re.M)
+_CORDEAUS_TYPES = {
+    0: "routing",
+    1: "periodic routing",
+    2: "routing with several depots",
+    3: "site-dependent routing",
+    4: "routing with time windows",
+    5: "periodic routing with time windows",
+    6: "routing with several depots and time windows",
+    7: "site-dependent routing with time windows",
+}
+
+
+def unsupported(problem: str) -> str:
+    """The cause with which a file of another problem is refused."""
+    return f"this is {problem}, which is not supported: it needs a `problem:` of your own"
+
+
+def refuse_other_problem(head: str, path: Path) -> None:
+    """Raise InputError if a file that starts with `head` is laid out as another problem is."""
+    lines = ((line, row) for line, row in numbered_lines(head) if _NUMBERS.fullmatch(row))
+    found = list(islice(lines, 30))
+    if len(found) < 2:
+        return
+    header, *rows = ([float(word) for word in row.split()] for _, row in found)
+    if len(rows) > 3:
+        rows.pop()  # `head` may end in the middle of a row
+    if _is_job_shop(header, rows) or _TAILLARDS_JOB_SHOP.search(head):
+        problem = "a job shop (each job has its own order of machines)"
+    elif _is_flexible_job_shop(header, rows):
+        problem = "a flexible job shop (an operation has a choice of machines)"
+    elif _is_li_and_lim(header, rows):
+        problem = "routing with pickup and delivery (Li and Lim's format)"
+    elif _is_cordeau(header, rows):
+        problem = f"Cordeau's format for {_CORDEAUS_TYPES[int(header[0])]}"
+    else:
+        return
+    raise InputError(unsupported(problem), path, found[0][0]) from None
+
+
+def _is_job_shop(header: list[float], rows: Rows) -> bool:
+    """`jobs machines`, then each job's pairs of a machine and a time, in an order of its own."""
+    if len(header) != 2 or any(len(row) != 2 * header[1] for row in _jobs(header, rows)):
+        return False
+    orders = [row[::2] for row in _jobs(header, rows)]
+    visit_each_once = all(
+        sorted(order) in (list(range(len(order))), list(range(1, len(order) + 1)))
+        for order in orders
+    )
+    return visit_each_once and any(order != sorted(order) for order in orders)
+
+
+def _is_flexible_job_shop(header: list[float], rows: Rows) -> bool:
+    """A job's row counts its operations, and each of those its pairs of a machine and a time."""
+
+    def is_job(row: list[float]) -> bool:
+        place, operations = 1, 0
+        while place < len(row) and 1 <= row[place] <= header[1]:
+            place, operations = place + 1 + 2 * int(row[place]), operations + 1
+        return place == len(row) and operations == row[0] > 0
+
+    jobs = _jobs(header, rows)
+    return len(header) in (2, 3) and len(jobs) > 1 and all(map(is_job, jobs))
+
+
+def _jobs(header: list[float], rows: Rows) -> Rows:
+    return rows[: max(int(header[0]), 0)]
+
+
+def _is_li_and_lim(header: list[float], rows: Rows) -> bool:
+    """`vehicles capacity speed`, and then nine numbers for each task, whose ids count from 0."""
+    are_tasks = all(len(row) == 9 and row[0] == task for task, row in enumerate(rows))
+    return len(header) == 3 and len(rows) > 1 and are_tasks
+
+
+def _is_cordeau(header: list[float], rows: Rows) -> bool:
+    """`type vehicles customers t`, then t rows `duration load`, and then the numbered nodes."""
+    if len(header) != 4 or header[0] not in _CORDEAUS_TYPES or header[3] < 1:
+        return False
+    limits, nodes = rows[: int(header[3])], rows[int(header[3]) :]
+    has_limits = all(len(row) == 2 for row in limits)
+    return has_limits and bool(nodes) and len(nodes[0]) >= 5 and nodes[0][0] in (0, 1)
