@@ -105,8 +105,8 @@ def _from_solution(file: Path, instance: Instance, distance_is_chosen: bool) -> 
         if fitting and not distance_is_chosen:
             raise InputError(
                 f"its cost of {stated} holds under `distance: {fitting}`, but {instance.name} is"
-                f" read with {own} distances, under which {otherwise}. Set `distance: {fitting}`,"
-                " or the distance that you mean",
+                f" read with {own} distances, under which {otherwise}. Set `distance: {fitting}`"
+                f" (for `heurbench solve`, --distance {fitting}), or the distance that you mean",
                 file,
             )
 

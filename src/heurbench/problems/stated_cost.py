@@ -48,7 +48,7 @@ def fitting_distance(instance: Instance, parsed: ParsedSolution, cost: float | N
 
 
 def feasible_distances(instance: Instance, parsed: ParsedSolution) -> list[str]:
-    """The distances that make an infeasible solution feasible, or just the one that fits its cost."""
+    """The distances that make a solution feasible, or just the one that also fits its cost."""
     fitting = fitting_distance(instance, parsed, None)
     return [fitting] if fitting else list(costs_under_other_distances(instance, parsed.solution))
 
