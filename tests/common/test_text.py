@@ -26,7 +26,7 @@ def test_western_text(tmp_path, text, encoding):
 
 @pytest.mark.parametrize("encoding", MARKED)
 @pytest.mark.parametrize(
-    "text", ["title: Błocho, Puljić\n", "name,x\n東京,1\n", "a.vrp: {x: 1}\nα≤β NAME\n", "40,×\n"]
+    "text", ["title: Błocho, Puljić\n", "name,x\n上海,1\n", "a.vrp: {x: 1}\nα≤β NAME\n", "40,×\n"]
 )
 def test_other_scripts(tmp_path, text, encoding):
     (tmp_path / "file").write_bytes(text.encode(encoding))

@@ -42,6 +42,7 @@ def test_files_as_people_save_them_read_like_the_clean_one(tmp_path, sample, way
         ("\n<!DOCTYPE html><html>404</html>", "web page"),
         (b"PK\x03\x04rest", "workbook"),
         (b"DIMENSION : 3\n\x00\x01", "not a text file"),
+        (b"NAME : abc\nDIMENSION : 3\n1\x00\n2\n", "not a text file"),
         (VRP.encode("utf-16")[:-1], "cut short"),
         ("Route #1: 1 2\nCost 3\n", "a solution"),
         ("Dear editor,\nplease find attached\n", "no known format"),

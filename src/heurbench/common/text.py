@@ -51,16 +51,13 @@ def read_text(path: Path | str, max_bytes: int = MAX_FILE_BYTES) -> str:
     return text
 
 
-def _plausibility(reading: CharsetMatch) -> tuple[bool, bool, bool]:
+def _plausibility(reading: CharsetMatch) -> tuple[int, bool, bool]:
     """Rank one decoding of a file.
 
     charset_normalizer ranks by language, which a table of numbers does not show.
     """
-    return (
-        "\n" in (text := str(reading)) or "\r" in text,
-        "\0" not in text,
-        reading.encoding == "utf_8",
-    )
+    text = str(reading)
+    return text.count("\n") or text.count("\r"), "\0" not in text, reading.encoding == "utf_8"
 
 
 def read_bytes(path: Path | str, max_bytes: int = MAX_FILE_BYTES) -> bytes:
