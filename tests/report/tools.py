@@ -13,22 +13,44 @@ OFFLINE = [
 ]
 
 
-def compile_tables(files, folder):
-    """Compile the tables in a plain article, and check that all stay on the page."""
+CLASSES = {
+    "article": "{article}",
+    "elsarticle": "[preprint,12pt]{elsarticle}",
+    "elsarticle-two": "[5p,twocolumn]{elsarticle}",
+    "IEEEtran": "[journal]{IEEEtran}",
+}
+PROSE = "Some words of the manuscript stand between its tables. " * 12
+
+
+def compile_tables(files, folder, kind="article", preamble="", end=""):
+    """Compile files between paragraphs, check that all stays on the page, and count the pages."""
     if not shutil.which("pdflatex"):
         pytest.skip("needs pdflatex")
-    body = "\n\\clearpage\n".join(path.read_text("ascii") for path in files)
+    document = CLASSES[kind]
+    source = document.partition("{")[2].rstrip("}") + ".cls"
+    if subprocess.run(["kpsewhich", source], capture_output=True).returncode:
+        pytest.skip(f"needs {source}")
+    body = "".join(f"{PROSE}\n\n{path.read_text('ascii')}\n" for path in files)
     (folder / "paper.tex").write_text(
-        "\\documentclass{article}\\usepackage{booktabs,longtable}\n"
-        f"\\begin{{document}}\n{body}\n\\end{{document}}\n"
+        f"\\documentclass{document}\\usepackage{{booktabs}}\n{preamble}\n"
+        f"\\begin{{document}}\n{body}\n{end}\n\\end{{document}}\n"
     )
     words = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "paper.tex"]
-    for _ in range(2):  # a longtable learns its widths in the first pass
-        done = subprocess.run(words, cwd=folder, capture_output=True, text=True, errors="replace")
-        assert done.returncode == 0, done.stdout[-2000:]
+    done = subprocess.run(
+        words, cwd=folder, capture_output=True, text=True, errors="replace", timeout=120
+    )
+    assert done.returncode == 0, done.stdout[-2000:]
     log = (folder / "paper.log").read_text(errors="replace")
     assert not re.findall(r"(?:Overfull \\[hv]box|Float too large|Missing character).*", log)
     return int(re.search(r"\((\d+) pages?", log)[1])
+
+
+def printed(folder):
+    """The text of the pages that `compile_tables` made, line by line as it stands there."""
+    if not shutil.which("pdftotext"):
+        pytest.skip("needs pdftotext")
+    words = ["pdftotext", "-layout", "paper.pdf", "-"]
+    return subprocess.run(words, cwd=folder, capture_output=True, text=True, check=True).stdout
 
 
 @contextmanager

@@ -33,6 +33,12 @@ def facts(view: View) -> dict[str, list[str]]:
     return {key: list(values) for key, values in found.items()}
 
 
+def is_always_recorded(view: View, key: str) -> bool:
+    """Whether every run's provenance has this item. That of an earlier release may lack it."""
+    codes, records = _records(view.results)
+    return all(code >= 0 and key in records[code] for code in pd.unique(codes[view.runs.index]))
+
+
 def mixed_versions(view: View) -> dict[str, list[str]]:
     """The runtimes and system libraries of which one algorithm's runs loaded several versions."""
     codes, records = _records(view.results)

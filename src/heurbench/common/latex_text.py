@@ -58,10 +58,13 @@ _ACCENTS = dict(
         strict=True,
     )
 )
+_PLAIN = re.compile(r"-?[A-Za-z0-9./]*")
 
 
 def escape(text: str) -> str:
     """Escape text for LaTeX. A character that has no macro is written as its code: [U+4E2D]."""
+    if _PLAIN.fullmatch(text):
+        return text
     written = "".join(map(_character, unicodedata.normalize("NFC", " ".join(text.split()))))
     return re.sub(r"-(?=-)", "-{}", written)
 

@@ -6,6 +6,8 @@ import subprocess
 from functools import cache
 from typing import Any
 
+import psutil
+
 from heurbench.common.linux.machine import cpu_name
 from heurbench.common.resources import INSTALLED, ROOT
 from heurbench.fingerprints.distributions import version_of
@@ -22,6 +24,7 @@ def machine() -> dict[str, Any]:
         "libraries": {name: version for name, version in versions.items() if version},
         "cpu": cpu_name(),
         "cores": os.cpu_count(),
+        "memory": f"{psutil.virtual_memory().total / 2**30:.0f} GiB",
         "system": f"{platform.system()} {platform.machine()}",
     }
 

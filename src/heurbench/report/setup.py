@@ -9,7 +9,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from heurbench.analysis.measures.records import vehicles_first
-from heurbench.analysis.provenance import facts, time_overruns
+from heurbench.analysis.provenance import facts, is_always_recorded, time_overruns
 from heurbench.analysis.view import View
 from heurbench.problems.load import kind_named
 from heurbench.report.sheet import ReportColumn, ReportEntry, ReportSheet
@@ -30,7 +30,7 @@ DISTANCES = {
     "trunc1": "Euclidean, each truncated to one decimal",
     "EXPLICIT": "as the file lists them",
 }
-OWN_FACTS = ("heurbench", "commit", "python", "cpu", "cores", "system", "cpu_rating")
+OWN_FACTS = ("heurbench", "commit", "python", "cpu", "cores", "memory", "system", "cpu_rating")
 
 
 def setup_paragraph(view: View) -> str:
@@ -44,6 +44,7 @@ def setup_paragraph(view: View) -> str:
         *_conventions(instances),
         *_sources(view, instances),
         *_machine(view),
+        *_dates(view),
         "Every solution was checked, and its cost computed, by an independent checker.",
         "Times exclude reading, compiling and checking"
         + (f"; the largest overrun of a time budget was {late:.1f}%." if late == late else "."),
@@ -59,7 +60,7 @@ def parameters_sheet(view: View) -> ReportSheet:
     for row, label in first.sort_values("cell")["algorithm"].items():
         of_algorithm = values.setdefault((algorithms[label].name, algorithms[label].solver), {})
         for key, value in json.loads(texts[row] or "{}").items():
-            of_algorithm.setdefault(key, {})[json.dumps(value).strip('"')] = None
+            of_algorithm.setdefault(key, {})[_parameter(value)] = None
     rows = [
         [
             ReportEntry(name),
@@ -76,6 +77,11 @@ def parameters_sheet(view: View) -> ReportSheet:
         [*columns, ReportColumn("Parameters", align="wrap")],
         rows,
     )
+
+
+def _parameter(value: Any) -> str:
+    """A parameter without a value is one that the solver chooses itself."""
+    return "default" if value is None else json.dumps(value, ensure_ascii=False).strip('"')
 
 
 def _scope(view: View, instances: list[InstanceOutline]) -> str:
@@ -195,11 +201,25 @@ def _machine(view: View) -> list[str]:
     used = {"pyvrp": "pyvrp" in solvers, "hygese": "hgs" in solvers, "mpi4py": most > 1}
     libraries = [name for name in known if name not in OWN_FACTS and used.get(name, True)]
     software += [f"{name} {known[name]}" for name in libraries]
+    memory = f"{known['memory']} of memory" if "memory" in known else ""
+    memory += " where recorded" * bool(memory and not is_always_recorded(view, "memory"))
+    hardware = filter(None, [f"{known.get('cores')} logical cores", memory, known.get("system")])
     sentences = [
         f"Each run used {'one process' if most == 1 else f'up to {most} processes'} on"
-        f" {known['cpu']} ({known.get('cores')} logical cores, {known.get('system')}), with"
+        f" {known['cpu']} ({', '.join(hardware)}), with"
         f" {listed(software, 12)}."
     ]
     if "cpu_rating" in known:
         sentences.append(f"Times are scaled from this machine's CPU rating, {known['cpu_rating']}.")
     return sentences
+
+
+def _dates(view: View) -> list[str]:
+    started = view.results.file.read(["started"]).column(0).to_pandas()[view.runs.index].dropna()
+    if started.empty:
+        return []
+    first, last = (
+        f"{day.day} {day.month_name()} {day.year}" for day in started.agg(["min", "max"])
+    )
+    when = f"on {first}" if first == last else f"between {first} and {last}"
+    return [f"The runs were started {when} (UTC)."]

@@ -5,6 +5,17 @@ from dataclasses import dataclass, field, replace
 MISSING = "–"
 
 
+class Typeset(str):
+    """Plain text that also has a form in LaTeX, because it holds a name that the study gave."""
+
+    tex: str
+
+    def __new__(cls, text: str, tex: str) -> "Typeset":
+        typeset = super().__new__(cls, text)
+        typeset.tex = tex
+        return typeset
+
+
 @dataclass(slots=True)
 class ReportEntry:
     text: str

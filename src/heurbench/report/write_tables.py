@@ -14,6 +14,9 @@ from heurbench.report.files import keep_only, save_state
 from heurbench.report.formats.csv_text import csv_text
 from heurbench.report.formats.latex import latex
 from heurbench.report.formats.markdown import markdown
+from heurbench.report.manuscript.labels import table_labels
+from heurbench.report.manuscript.texts import manuscript_texts
+from heurbench.report.naming import Names
 from heurbench.report.setup import parameters_sheet, setup_paragraph
 from heurbench.report.solutions import records, write_solutions
 from heurbench.report.tables.layout import ReportTable
@@ -35,6 +38,7 @@ def write_tables(folder: Path) -> None:
     results = Results(folder)
     whole, outline = View.of(results), results.outline
     written, shown, warnings = [], [], trouble.warnings(whole)
+    names, prefix = Names(results), results.choices.latex.prefix
     for choice in _chosen(results):
         view = View.of(results, choice)
         if (table := _make(view, choice)) is None:
@@ -44,12 +48,23 @@ def write_tables(folder: Path) -> None:
         notes = caveats(view)
         for sheet in table.sheets:
             sheet.notes += notes
+        table.sheets = list(map(names.in_sheet, table.sheets))
+        budgets = [] if choice.kind == "published" else view.budgets
+        labels = table_labels(choice.name, table.sheets, budgets, prefix)
         written += [
             write(folder / "tables" / f"{choice.name}.csv", csv_text(table.frame)),
-            write(folder / "tables" / f"{choice.name}.tex", latex(choice.name, table.sheets)),
+            write(folder / "tables" / f"{choice.name}.tex", latex(table.sheets, labels)),
             write(folder / "tables" / f"{choice.name}.md", markdown(table.sheets)),
         ]
         shown.append({"name": choice.name, "sheets": table.sheets})
+    setup = names.in_prose(setup_paragraph(whole))
+    parameters = names.in_sheet(parameters_sheet(whole))
+    taken = {path.name.lower() for path in written}
+    for name, text in manuscript_texts(whole, setup, parameters).items():
+        if name in taken:
+            warnings.append(f"tables/{name} holds a table, and not heurbench's file of that name.")
+        else:
+            written.append(write(folder / "tables" / name, text))
     keep_only(folder / "tables", written, [".csv", ".tex", ".md"])
     asked = {choice.name for choice in results.choices.tables or []}
     state = {
@@ -64,8 +79,8 @@ def write_tables(folder: Path) -> None:
         "warnings": warnings,
         "overruns": trouble.overrun_sheet(whole),
         "tables": [table for table in shown if not asked or table["name"] in asked],
-        "setup": setup_paragraph(whole),
-        "parameters": parameters_sheet(whole),
+        "setup": setup,
+        "parameters": parameters,
         "records": records(results, write_solutions(results)),
     }
     save_state(folder, "tables", state)

@@ -6,10 +6,13 @@ from heurbench.report.sheet import ReportEntry, ReportSheet
 
 _ENTITIES = {"&": "&amp;", "<": "&lt;", ">": "&gt;"}
 _SPECIAL = re.compile(r"[\\|*`~$]|(?<![^\W_])_|_(?![^\W_])|\](?=[(\[:])")
+_PLAIN = re.compile(r"[A-Za-z0-9./-]*")
 
 
 def escape(text: str) -> str:
     """Escape text for Markdown, except underscores inside words and brackets that make no link."""
+    if _PLAIN.fullmatch(text):
+        return text
     text = _SPECIAL.sub(r"\\\g<0>", " ".join(text.split()))
     return re.sub("[&<>]", lambda found: _ENTITIES[found[0]], text)
 

@@ -33,7 +33,8 @@ def fronts(view: View, choice: TableChoice) -> ReportTable | None:
         frames.append(frame.assign(pool=part.pool, reference_point=frame["instance"].map(points)))
         for _, budget in part.each("budget"):
             pool = f"pool {part.pool}" if part.pool and not choice.title else ""
-            sheets.append(listing(budget, show, caption(choice, "Fronts", budget, pool, "means")))
+            title = caption(choice, "Fronts", budget, pool, "means")
+            sheets.append(listing(budget, show, title, choice))
     return ReportTable(pd.concat(frames), sheets) if sheets else None
 
 
@@ -46,9 +47,12 @@ def grid(view: View, choice: TableChoice) -> ReportTable | None:
         frames.append(frame.join(points.drop(columns=frame.columns, errors="ignore")))
         title = caption(choice, f"The grid of {one.name}", one.view)
         if len(one.points.columns) == 1:
-            sheets.append(_one_key(one, show, title))
+            sheets.append(_one_key(one, show, title, choice))
         else:
-            sheets += [_pivot(one, formula, f"{title}: {head}") for head, formula in show.items()]
+            sheets += [
+                _pivot(one, formula, f"{title}: {head}", choice.decimals_of(formula, head))
+                for head, formula in show.items()
+            ]
     return ReportTable(pd.concat(frames), sheets) if sheets else None
 
 
@@ -62,8 +66,8 @@ def _default_show(one: Grid) -> Show:
     return with_headings([first, second, "cpu_seconds"])
 
 
-def _entries(one: Grid, formula: str, values: np.ndarray) -> list[ReportEntry]:
-    places = decimals(term(formula).unit, values.tolist())
+def _entries(one: Grid, formula: str, values: np.ndarray, asked: int | None) -> list[ReportEntry]:
+    places = decimals(term(formula).unit, values.tolist()) if asked is None else asked
     sign = {"lower": 1, "higher": -1, "neither": 0}[good_side(formula, one.view.maximise)]
     if one.view.vehicles_first and term(formula).unit == "cost":
         sign = 0  # a distance alone decides nothing there
@@ -75,10 +79,11 @@ def _entries(one: Grid, formula: str, values: np.ndarray) -> list[ReportEntry]:
     ]
 
 
-def _one_key(one: Grid, show: Show, title: str) -> ReportSheet:
+def _one_key(one: Grid, show: Show, title: str, choice: TableChoice) -> ReportSheet:
     key = one.points.columns[0]
     columns = [
-        _entries(one, formula, one.means(formula)[0].to_numpy()) for formula in show.values()
+        _entries(one, formula, one.means(formula)[0].to_numpy(), choice.decimals_of(formula, head))
+        for head, formula in show.items()
     ]
     rows = [
         [ReportEntry(value), *entries]
@@ -88,9 +93,9 @@ def _one_key(one: Grid, show: Show, title: str) -> ReportSheet:
     return ReportSheet(title, headings, rows, notes=grid_notes(one, show))
 
 
-def _pivot(one: Grid, formula: str, title: str) -> ReportSheet:
+def _pivot(one: Grid, formula: str, title: str, places: int | None) -> ReportSheet:
     table = one.pivot(one.means(formula)[0])
-    entries, width = _entries(one, formula, table.to_numpy().ravel()), len(table.columns)
+    entries, width = _entries(one, formula, table.to_numpy().ravel(), places), len(table.columns)
     rows = [
         [*map(ReportEntry, key), *entries[place * width : (place + 1) * width]]
         for place, key in enumerate(table.index)

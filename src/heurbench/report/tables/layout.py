@@ -11,10 +11,10 @@ import pandas as pd
 from heurbench.analysis.measures.reference import references
 from heurbench.analysis.view import View
 from heurbench.report.sheet import MISSING, ReportColumn, ReportEntry, ReportSheet
-from heurbench.report.tables.block import QUOTED, Block, block, means_wanted
+from heurbench.report.tables.block import Block, QuotedResults, block, means_wanted, quoted_results
 from heurbench.report.tables.notes import FAULTY, FEWER, LATE, OWN_BEST, Show, sheet_notes
-from heurbench.report.wording import decimals, fixed
-from heurbench.study.presentation.choices import Choice
+from heurbench.report.wording import decimals, fixed, listed, number_entry
+from heurbench.study.presentation.choices import Choice, TableChoice
 from heurbench.study.presentation.vocabulary import term
 
 MOST_ACROSS = 12
@@ -38,28 +38,38 @@ def caption(choice: Choice, default: str, view: View, *details: str) -> str:
     return ", ".join(filter(None, [choice.title or default, *details, budget]))
 
 
-def pivot(view: View, show: Show, title: str, marks: Marks | None = None) -> ReportSheet:
-    """Instances down and algorithms across; the other way round if algorithms are too many.
+def pivot(
+    view: View,
+    show: Show,
+    title: str,
+    marks: Marks | None = None,
+    choice: TableChoice | None = None,
+) -> ReportSheet:
+    """Instances or their groups down, and algorithms across; or the reverse if those are too many.
 
     `marks` go on the first mean that is shown, by instance and contender.
     """
-    blocks = _blocks(view, show, quoted=marks is not None)
+    grouped = by_group(view, choice)
+    means, quoted = means_wanted(view, grouped), quoted_results(view, choice)
+    blocks = _blocks(view, show, means, quoted, choice)
     for (instance, name), mark in (marks or {}).items():
         if heading := mean_heading(show):
             blocks[heading].rows[instance][name].mark += mark
-    labels, known = _total_labels(view, blocks), _known(view, show)
+    instances, labels = [] if grouped else view.instances, _total_labels(means, blocks)
+    known = {} if grouped else _known(view, show, choice)
     pairs = [
         (name, heading)
-        for name in next(iter(blocks.values())).rows[view.instances[0]]
+        for name in [*view.contenders, *quoted]
         for heading, one in blocks.items()
-        if name in view.contenders or any(row[name].value is not None for row in one.rows.values())
+        if name not in quoted or any(row[name].value is not None for row in one.rows.values())
     ]
-    if is_transposed(view):
-        sheet = _algorithms_down(view, blocks, labels, known)
+    if is_transposed(view, choice):
+        names = list(dict.fromkeys(name for name, _ in pairs))
+        sheet = _algorithms_down(names, instances, blocks, labels, known)
     else:
         lead = [
-            ReportColumn("Instance", align="left"),
-            *([ReportColumn("Best known")] if known else []),
+            ReportColumn("Group" if grouped else "Instance", align="left"),
+            *[ReportColumn("Instances" if grouped else "Best known")] * bool(grouped or known),
         ]
         across = [
             ReportColumn(h, name) if len(show) > 1 else ReportColumn(name) for name, h in pairs
@@ -70,37 +80,42 @@ def pivot(view: View, show: Show, title: str, marks: Marks | None = None) -> Rep
                 *([known[i]] if known else []),
                 *(blocks[h].rows[i][c] for c, h in pairs),
             ]
-            for i in view.instances
+            for i in instances
         ]
         totals = [
             [
                 label,
-                *([ReportEntry("")] if known else []),
+                *[number_entry(len(means[key]), 0) if grouped else ReportEntry("")] * len(lead[1:]),
                 *(blocks[h].totals[key][c] for c, h in pairs),
             ]
             for key, label in labels.items()
         ]
+        if grouped:
+            rows, totals = (totals[:-1], totals[-1:]) if totals[1:] else (totals, [])
         sheet = ReportSheet("", lead + across, rows, totals, label_columns=len(lead))
     sheet.caption = title if len(show) > 1 else f"{title}: {next(iter(show))}"
-    sheet.notes = sheet_notes(view, show, sheet, any(name.endswith(QUOTED) for name, _ in pairs))
+    absent = [name for name in quoted if name not in dict(pairs)]
+    sheet.notes = sheet_notes(view, show, sheet, len(absent) < len(quoted), grouped)
+    sheet.notes += [f"None of these measures is given for {listed(absent)}."] if absent else []
     return sheet
 
 
-def listing(view: View, show: Show, title: str) -> ReportSheet:
+def listing(view: View, show: Show, title: str, choice: TableChoice | None = None) -> ReportSheet:
     """A row for each algorithm and a column for each measure.
 
     Instances are set side by side if they fit, and below one another if not.
     """
-    blocks, several = _blocks(view, show), len(view.instances) > 1
+    means, several = means_wanted(view), len(view.instances) > 1
+    blocks = _blocks(view, show, means, {}, choice)
     if (
         several
         and len(view.instances) * len(show) <= MOST_MEASURES_ACROSS
         and len(view.contenders) > 1
     ):
-        sheet = _algorithms_down(view, blocks, {}, {})
+        sheet = _algorithms_down(view.contenders, view.instances, blocks, {}, {})
         title += "" if len(show) > 1 else f": {next(iter(show))}"
         return replace(sheet, caption=title, notes=sheet_notes(view, show, sheet, False))
-    labels, here = _total_labels(view, blocks), view.cells[["instance", "contender"]]
+    labels, here = _total_labels(means, blocks), view.cells[["instance", "contender"]]
     rows = [
         [
             *[ReportEntry(i)] * several,
@@ -126,10 +141,16 @@ def listing(view: View, show: Show, title: str) -> ReportSheet:
     return sheet
 
 
-def is_transposed(view: View) -> bool:
+def by_group(view: View, choice: TableChoice | None) -> bool:
+    """Whether `pivot` shows only the means of groups. A single instance keeps its own row."""
+    return choice is not None and choice.rows == "groups" and len(view.instances) > 1
+
+
+def is_transposed(view: View, choice: TableChoice | None = None) -> bool:
     """Whether `pivot` gives the algorithms rows, because they are too many for columns."""
     alone = len(view.instances) == 1 and len(view.contenders) > 3
-    return alone or len(view.contenders) > max(MOST_ACROSS, len(view.instances))
+    down = len(means_wanted(view, True) if by_group(view, choice) else view.instances)
+    return alone or len(view.contenders) > max(MOST_ACROSS, down)
 
 
 def mean_heading(show: Show) -> str | None:
@@ -137,19 +158,36 @@ def mean_heading(show: Show) -> str | None:
     return next(means, None)
 
 
-def _blocks(view: View, show: Show, quoted: bool = False) -> dict[str, Block]:
-    blocks = {h: block(view, formula, quoted, len(show) == 1) for h, formula in show.items()}
+def _blocks(
+    view: View,
+    show: Show,
+    means: Mapping[str, list[str]],
+    quoted: QuotedResults,
+    choice: TableChoice | None,
+) -> dict[str, Block]:
+    blocks = {
+        h: block(
+            view, f, means, quoted, choice.decimals_of(f, h) if choice else None, len(show) == 1
+        )
+        for h, f in show.items()
+    }
+    first = next(iter(blocks.values()))
     for count, mark in (("failed", FAULTY), ("late", LATE)):
         marked = view.cells[view.values(count) > 0]
         for instance, name in marked[["instance", "contender"]].itertuples(index=False):
-            next(iter(blocks.values())).rows[instance][name].mark += mark
+            first.rows[instance][name].mark += mark
+        for label, members in means.items() if by_group(view, choice) else ():
+            for name in marked["contender"][marked["instance"].isin(members)].unique():
+                first.totals[label][name].mark += mark
     return blocks
 
 
-def _total_labels(view: View, blocks: Mapping[str, Block]) -> dict[str, ReportEntry]:
+def _total_labels(
+    means: Mapping[str, list[str]], blocks: Mapping[str, Block]
+) -> dict[str, ReportEntry]:
     """Label the rows of means, and mark the means that cover only part of their group."""
     labels = {}
-    for key, members in means_wanted(view).items():
+    for key, members in means.items():
         counts = [one.covered[key] for one in blocks.values() if key in one.covered]
         most = max(counts, default=len(members))
         labels[key] = ReportEntry(
@@ -161,13 +199,14 @@ def _total_labels(view: View, blocks: Mapping[str, Block]) -> dict[str, ReportEn
     return labels
 
 
-def _known(view: View, show: Show) -> dict[str, ReportEntry]:
+def _known(view: View, show: Show, choice: TableChoice | None) -> dict[str, ReportEntry]:
     """The column of best-known values, if costs or gaps are shown."""
     known = references(view.results).loc[view.instances]
     units = {term(formula).unit for formula in show.values()}
     if not units & {"cost", "percent"} or known["value"].isna().all():
         return {}
-    places = decimals("cost", known["value"])
+    asked = choice.decimals_of("best_known") if choice else None
+    places = decimals("cost", known["value"]) if asked is None else asked
     return {
         name: ReportEntry(
             (f"{fixed(fleet, 0)}/" if view.vehicles_first else "") + fixed(value, places),
@@ -181,7 +220,8 @@ def _known(view: View, show: Show) -> dict[str, ReportEntry]:
 
 
 def _algorithms_down(
-    view: View,
+    names: list[str],
+    instances: list[str],
     blocks: Mapping[str, Block],
     labels: Mapping[str, ReportEntry],
     known: Mapping[str, ReportEntry],
@@ -189,7 +229,7 @@ def _algorithms_down(
     def titled(name: str) -> str:
         return f"{name} (best known {known[name].text}{known[name].mark})" if known else name
 
-    parts = [(titled(i), {h: one.rows[i] for h, one in blocks.items()}) for i in view.instances]
+    parts = [(titled(i), {h: one.rows[i] for h, one in blocks.items()}) for i in instances]
     parts += [
         (label.text, {h: one.totals[key] for h, one in blocks.items()})
         for key, label in labels.items()
@@ -199,6 +239,6 @@ def _algorithms_down(
         columns = [replace(column, heading=column.group, group="") for column in columns]
     rows = [
         [ReportEntry(name), *(row[name] for _, entries in parts for row in entries.values())]
-        for name in next(iter(parts[0][1].values()))
+        for name in names
     ]
     return ReportSheet("", [ReportColumn("Algorithm", align="left"), *columns], rows)

@@ -20,25 +20,31 @@ Show = Mapping[str, str]
 """Measures by their headings."""
 
 
-def sheet_notes(view: View, show: Show, sheet: ReportSheet, quoted: bool) -> list[str]:
+def sheet_notes(
+    view: View, show: Show, sheet: ReportSheet, quoted: bool, grouped: bool = False
+) -> list[str]:
     entries = [entry for row in sheet.rows + sheet.totals for entry in row]
     marks = {sign for entry in entries for sign in entry.mark}
     marks |= {OWN_BEST for column in sheet.columns if OWN_BEST in column.group + column.heading}
     names = {name for formula in show.values() for name in names_in(formula)}
     seeds = counted(int(view.values("runs").max()), "run")
     sentences = {
-        f"Each entry is from {seeds}.": True,
-        "The best is bold.": any(entry.bold for entry in entries),
+        f"Each entry is from {seeds}.": not grouped,
+        f"Each entry is a mean over instances, with {seeds} on each.": grouped,
+        f"The best{' of those run here' * quoted} is bold.": any(entry.bold for entry in entries),
         "Entries are vehicles/distance.": view.vehicles_first and names & {"best", "mean"},
         gap_note(view): any(name.startswith("rpd_") for name in names),
         f"{OWN_BEST} No value is known: the study's own best.": OWN_BEST in marks,
         f"{FAULTY} Some runs were faulty, and are left out.": FAULTY in marks,
         "Means are over the instances on which every algorithm has a result.": any(
-            " of " in row[0].text for row in sheet.totals
+            " of " in row[0].text for row in sheet.totals + sheet.rows * grouped
         ),
         f"{FEWER} Over fewer instances: those on which every algorithm has this value.": FEWER
         in marks,
         "Quoted columns are published results, and were not run here.": quoted,
+        "Quoted times are from other machines.": quoted
+        and "cpu_seconds" in names
+        and any("cpu_seconds" in one.values for one in view.results.choices.quoted),
     }
     notes = [sentence for sentence, applies in sentences.items() if applies]
     notes += [pool_note(view)] if any(map(is_pooled, show.values())) else []

@@ -13,10 +13,11 @@ from heurbench.analysis.results import LABELS
 from heurbench.analysis.view import View
 from heurbench.common.formulas import counter
 from heurbench.report.sheet import ReportColumn, ReportEntry, ReportSheet
+from heurbench.report.tables.default_show import default_show
 from heurbench.report.tables.layout import (
     ReportTable,
+    by_group,
     caption,
-    is_transposed,
     listing,
     mean_heading,
     pivot,
@@ -39,12 +40,14 @@ def summary(view: View, choice: TableChoice) -> ReportTable:
     frame["own_best"] = view.cells["instance"].map(references(view.results)["own"])
     frame["overrun"] = time_overruns(view.results).groupby(view.results.runs["cell"]).max()
     frame["late"] = view.values("late").astype("Int64")
+    frame["worst"] = view.values("worst")
     sheets = []
     for family in view.budget_families():
-        show = choice.show or _default_show(family)
-        marks, note = _significance(family) if mean_heading(show) else ({}, "")
-        sheets.append(pivot(family, show, caption(choice, "Results", family), marks))
-        sheets[-1].notes += [note] if note else []
+        show, left_out = (choice.show, "") if choice.show else default_show(family, choice)
+        tested = mean_heading(show) and not by_group(family, choice)
+        marks, note = _significance(family) if tested else ({}, "")
+        sheets.append(pivot(family, show, caption(choice, "Results", family), marks, choice))
+        sheets[-1].notes += filter(None, [note, left_out])
     empty = ReportSheet(
         "Results", [ReportColumn("Instance", align="left")], [[ReportEntry("There are no runs.")]]
     )
@@ -57,7 +60,7 @@ def anytime(view: View, choice: TableChoice) -> ReportTable | None:
     for family in view.single_objective().budget_families():
         if family.values("primal_integral").notna().any():
             title = caption(choice, "Anytime results", family)
-            sheets.append(pivot(family, with_headings(["primal_integral"]), title))
+            sheets.append(pivot(family, with_headings(["primal_integral"]), title, None, choice))
             sheets[-1].notes.append(
                 "The primal integral is the mean RPD of the best solution so far over the time"
                 " budget. It counts as 10 while there is no solution, or only a worse one."
@@ -76,7 +79,8 @@ def counters(view: View, choice: TableChoice) -> ReportTable | None:
         for part in [budget] if choice.show else _by_counters(budget, means):
             names = means.loc[part.cells.index].dropna(axis="columns", how="all").columns
             show = choice.show or {name: counter(name) for name in names}
-            sheets.append(listing(part, show, caption(choice, "Solvers' counters", part, "means")))
+            title = caption(choice, "Solvers' counters", part, "means")
+            sheets.append(listing(part, show, title, choice))
     frame = view.frame((choice.show or {}).values())
     means = means.rename(columns=lambda name: counter(name) if name in LABELS else name)
     return ReportTable(frame.join(means.drop(columns=frame.columns, errors="ignore")), sheets)
@@ -96,27 +100,6 @@ def _by_counters(view: View, means: pd.DataFrame) -> list[View]:
             parts.append(part := (names, []))
         part[1].append(label)
     return [view.where("algorithm", labels) for _, labels in parts]
-
-
-def _default_show(view: View) -> Show:
-    """As many measures as leave the table legible."""
-    if view.has_fronts:
-        return with_headings(["hypervolume", "obtained", "cpu_seconds"])
-    across = len(view.instances if is_transposed(view) else view.contenders)
-    gap = "rpd_min" if view.vehicles_first else "rpd_mean"
-    wanted = ["best", "mean", "std", gap, "cpu_seconds"]
-    if view.values("runs").max() == 1:
-        wanted = ["mean", "rpd_mean", "cpu_seconds"]
-    if across > 2 or view.vehicles_first:
-        wanted = [formula for formula in wanted if formula != "std"]
-    if across > 3:
-        wanted = ["mean", "rpd_mean"]
-    if across > 6 and not view.vehicles_first:
-        complete = view.values("rpd_mean").count() == view.values("mean").count()
-        wanted = ["rpd_mean" if complete else "mean"]
-    return with_headings(
-        [formula for formula in wanted if view.values(formula).notna().any()] or ["mean"]
-    )
 
 
 def _significance(view: View) -> tuple[dict[tuple[str, str], str], str]:

@@ -123,6 +123,12 @@ class TableChoice(Choice):
     """By measure or heading. The key `*` stands for all others."""
     rows: Literal["instances", "groups"] | None = None
 
+    def decimals_of(self, formula: str, heading: str = "") -> int | None:
+        """The decimals that the study asks for in a column, if it does. `*` spares counts."""
+        asked = self.decimals or {}
+        others = None if term(formula).unit == "count" else asked.get("*")
+        return asked.get(heading, asked.get(formula, others))
+
     @model_validator(mode="after")
     def _decimals_of_what_is_shown(self) -> Self:
         shown = [*self.show, *self.show.values(), "best_known"] if self.show else None
