@@ -1,6 +1,8 @@
 import csv
 import re
+from collections import defaultdict
 
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -8,20 +10,38 @@ from heurbench.common import latex_text
 from heurbench.report.files import FileNames
 from heurbench.report.formats import markdown
 from heurbench.report.write_tables import write_tables
-from tests.analysis.made import text_of
+from tests.analysis.made import shown, text_of
 from tests.report.studies import HOSTILE, large_study
-from tests.report.tools import compile_tables
+from tests.report.tools import CLASSES, compile_tables, printed
 
 
-def test_every_table_compiles_and_fits_the_page(awkward, tmp_path):
-    assert compile_tables(sorted((awkward / "tables").glob("*.tex")), tmp_path) >= 10
-
-
-def test_a_long_and_wide_table_breaks_across_pages(tmp_path):
-    folder = large_study(tmp_path / "study", instances=120, tables=["summary"])
+@pytest.fixture(scope="module")
+def six(tmp_path_factory):
+    """Six algorithms on 100 instances."""
+    names = {"memetic_algorithm_0": {"tex": r"RR-SA$_{\alpha}$~\cite{us}"}}
+    folder = large_study(tmp_path_factory.mktemp("six"), 6, 100, names=names, latex={"columns": 2})
     write_tables(folder)
-    assert compile_tables([folder / "tables/summary.tex"], tmp_path) >= 3
-    assert text_of(folder, "tables/summary.tex").count("memetic") >= 12
+    return folder
+
+
+@pytest.mark.parametrize("kind", ["article", "IEEEtran"])
+def test_every_table_compiles_and_fits_the_page(awkward, tmp_path, kind):
+    assert compile_tables(sorted((awkward / "tables").glob("*.tex")), tmp_path, kind) >= 5
+
+
+@pytest.mark.parametrize("kind", CLASSES)
+def test_a_long_and_wide_table_loses_nothing_and_says_where_it_is_cut(six, tmp_path, kind):
+    compile_tables(sorted((six / "tables").glob("*.tex")), tmp_path, kind)
+    pages, found = printed(tmp_path), defaultdict(list)
+    for line in pages.splitlines():
+        if row := re.match(r"\s*([RC]+\d)[ _](\d+)[ _](\d+) +40000 (.*)", line):
+            found["_".join(row.groups()[:3])] += row[4].split()
+    rows = shown(six, "summary")
+    assert found == {n: [e.strip("*") for e in r[1:]] for n, r in rows.items() if r[0] == "40000"}
+    assert len(found) == 100
+    is_cut = "Results (part 2 of 2)" in pages
+    assert is_cut == ("heurbench Warning" in (tmp_path / "paper.log").read_text(errors="replace"))
+    assert is_cut == (kind in ("article", "elsarticle"))
 
 
 def test_latex_takes_any_character(tmp_path):

@@ -23,7 +23,7 @@ def written(folder, rows, instances=None, **keys):
 
 
 def files(folder):
-    return {path.stem for path in (folder / "tables").iterdir()}
+    return {path.stem for path in (folder / "tables").glob("*.csv")}
 
 
 def test_the_csv_has_a_row_a_cell_at_full_precision(tmp_path):
@@ -74,7 +74,7 @@ def test_quoted_results_are_marked_and_do_not_shrink_our_means(tmp_path):
     rows, facts = runs("a", "x", [110]) + runs("a", "y", [120]), dict.fromkeys("xy", known(100))
     found = shown(written(tmp_path, rows, facts, tables=RPD, quoted="old.csv"), "summary")
     assert found["Instance"][-1] == "old (quoted)"
-    assert (found["x"][-1], found["Mean"][1:]) == ("**5.00**", ["**15.00**", "–"])
+    assert (found["x"][-1], found["Mean"][1:]) == ("5.00", ["15.00", "–"])
     assert len(table(tmp_path, "summary")) == 2
 
 
@@ -142,3 +142,63 @@ def test_each_instances_best_solution_is_written(tmp_path):
         "free.sol": "Route #1: 1\nRoute #2: 2\nCost 5\n",
         "shop.sol": "0 1\nCost 1 4\n0 1\nCost 2 3\n",
     }
+
+
+def headings(folder, name="summary"):
+    return next(iter(shown(folder, name).values()))
+
+
+def test_the_default_summary_shows_what_fits_and_names_the_rest(tmp_path):
+    def summary(count, **keys):
+        rows = [r for a in "abcd"[:count] for i in "xy" for r in runs(a, i, [1010, 1021, 1030])]
+        written(tmp_path, rows, dict.fromkeys("xy", known(1000)), tables=["summary"], **keys)
+        return [heading[3:] for heading in headings(tmp_path) if heading.startswith("a: ")]
+
+    assert summary(2) == ["Mean", "Best", "Worst", "SD", "RPD", "CPU s"]
+    assert shown(tmp_path, "summary")["x"][3:5] == ["**1030**", "10.02"]
+    assert "Left out" not in text_of(tmp_path, "tables/summary.md")
+    assert summary(4) == ["Mean", "Best", "RPD"]
+    for suffix in ("md", "tex"):
+        assert "room: Worst, SD and CPU s." in text_of(tmp_path, f"tables/summary.{suffix}")
+    assert summary(4, latex={"width": "20cm"}) == ["Mean", "Best", "Worst", "SD", "RPD"]
+
+
+def test_rows_of_groups_with_chosen_decimals_keep_their_marks(tmp_path):
+    costs = {"C101": (101, 102), "C102": (104, 101), "R101": (150, 120), "R102": (105, 109)}
+    rows = [r for i, pair in costs.items() for k in (0, 1) for r in runs("ab"[k], i, [pair[k]])]
+    rows += [runs("b", "R101", [120, "failed"])[1]]
+    entry = {"table": "summary", "show": ["mean", "rpd_mean"], "rows": "groups"}
+    entry["decimals"] = {"rpd_mean": 3, "Mean": 1}
+    written(tmp_path, rows, dict.fromkeys(costs, known(100)), tables=[entry])
+    found = shown(tmp_path, "summary")
+    assert found["C1"] == ["2", "102.5", "2.500", "101.5", "**1.500**"]
+    assert found["R1"] == ["2", "127.5", "27.500", "114.5 †", "**14.500**"]
+    assert found["All"] == ["4", "115.0", "15.000", "108.0 †", "**8.000**"]
+    assert "C101" not in found and len(table(tmp_path, "summary")) == 8
+
+
+def test_quoted_columns_obey_algorithms_keep_their_times_and_take_no_bold(tmp_path):
+    lines = ["algorithm,instance,mean,seconds", "old,x,101,77", "older,x,102,88"]
+    (tmp_path / "old.csv").write_text("\n".join(lines))
+    rows = [r for k, a in enumerate("abcdef") for i in "xy" for r in runs(a, i, [110 + k, 112 + k])]
+    one = {"table": "summary", "show": ["mean"]}
+    tables = [one | {"name": "some", "algorithms": ["a", "b", "old"]}]
+    tables += [one | {"name": "ours", "algorithms": ["a", "b"]}]
+    keys = {"tables": tables, "quoted": "old.csv", "names": {"old": "Tabu"}}
+    written(tmp_path, rows, dict.fromkeys("xy", known(100)), **keys)
+    assert headings(tmp_path, "some")[1:] == ["a", "b", "Tabu (quoted)"]
+    assert shown(tmp_path, "some")["x"][1:] == ["**111**", "112", "101"]
+    assert headings(tmp_path, "ours")[1:] == ["a", "b"]
+    assert headings(tmp_path)[-1] == "older (quoted): CPU s"
+    assert shown(tmp_path, "summary")["x"][-1] == "88"
+
+
+def test_names_replace_labels_for_people_and_nowhere_else(tmp_path):
+    rows = runs("p", "p", [1, 2, 3, 4, 5]) + runs("ga[k=1]", "p", [6, 7, 8, 9, 10])
+    names = {"p": "A&B", "ga": {"text": "GA", "tex": r"GA$_\alpha$"}}
+    written(tmp_path, rows, names=names, tables=[*RPD, {"table": "tests", "test": "t"}])
+    assert headings(tmp_path)[1:] == ["A&amp;B", "GA[k=1]"] and "p" in shown(tmp_path, "summary")
+    assert headings(tmp_path, "tests")[-1] == r"A&amp;B vs GA[k=1\]: p"
+    tex = text_of(tmp_path, "tables/summary.tex")
+    assert r"{GA$_\alpha${[}k=1{]}}" in tex and r"worse than A\&B (" in tex
+    assert [row["algorithm"] for row in table(tmp_path, "summary")] == ["p", "ga[k=1]"]

@@ -71,7 +71,7 @@ def _align(sheet: ReportSheet, place: int) -> str:
 
 def _head(sheet: ReportSheet, aligns: list[str]) -> Iterator[str]:
     columns = (
-        rf"\HBcolumn{{{align}}}{{{breakable(column.heading)}}}"
+        rf"\HBcolumn{{{align}}}{{{breakable(column.heading).replace('CPU s', 'CPU~s')}}}"
         for align, column in zip(aligns, sheet.columns, strict=True)
     )
     for group, count in spans(sheet.columns):
