@@ -11,8 +11,8 @@ from heurbench.report.sheet import ReportEntry, ReportSheet, Typeset, spans
 LONGEST_WORD = 16
 """A word with more characters than this may be broken across lines."""
 LONGEST_NAME = 30
-"""A column of names wraps if one has more characters than this."""
-_BREAKS = re.compile(r"(?<=,)|(?=\[)|(?<=[a-z]{3}[_-])(?=[a-z]{3})")
+"""A column of names wraps if one has more characters than this. So long a word breaks anywhere."""
+_BREAKS = re.compile(r"(?<=,)(?!\d{3})|(?=\[)|(?<=[a-z]{3}[_-])(?=[a-z]{3})")
 
 
 def latex(sheets: Sequence[ReportSheet], labels: Sequence[Sequence[str]]) -> str:
@@ -34,7 +34,7 @@ def _pieces(word: str) -> list[str]:
     return [
         piece[start : start + step]
         for piece in _BREAKS.split(word)
-        for step in [LONGEST_WORD if max(piece, default="") < "\u0400" else 2]
+        for step in [LONGEST_NAME if max(piece, default="") < "\u0400" else 2]
         for start in range(0, len(piece), step)
     ]
 
