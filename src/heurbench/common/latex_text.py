@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 _GREEK = {
     letter: unicodedata.name(letter).split()[-1].replace("LAMDA", "LAMBDA").title()
@@ -61,6 +62,7 @@ _ACCENTS = dict(
 _PLAIN = re.compile(r"-?[A-Za-z0-9./]*")
 
 
+@lru_cache(4096)
 def escape(text: str) -> str:
     """Escape text for LaTeX. A character that has no macro is written as its code: [U+4E2D]."""
     if _PLAIN.fullmatch(text):

@@ -1,6 +1,7 @@
 """Sheets as Markdown."""
 
 import re
+from functools import lru_cache
 
 from heurbench.report.sheet import ReportEntry, ReportSheet
 
@@ -9,6 +10,7 @@ _SPECIAL = re.compile(r"[\\|*`~$]|(?<![^\W_])_|_(?![^\W_])|\](?=[(\[:])")
 _PLAIN = re.compile(r"[A-Za-z0-9./-]*")
 
 
+@lru_cache(4096)
 def escape(text: str) -> str:
     """Escape text for Markdown, except underscores inside words and brackets that make no link."""
     if _PLAIN.fullmatch(text):
