@@ -38,7 +38,7 @@ def test_batched_tests_equal_scipys_one_by_one(pairs):
     pairs = [pair for pair in pairs if np.ptp(pair[0]) and np.ptp(pair[1])]
     found = zip(pairs, statistics.mann_whitney(pairs), statistics.student_t(pairs), strict=True)
     for (one, other), ranked, student in found:
-        assert ranked[:2] == pytest.approx(tuple(stats.mannwhitneyu(one, other)))
+        assert ranked.statistic == stats.mannwhitneyu(one, other).statistic
         assert student[:2] == pytest.approx(tuple(stats.ttest_ind(one, other)), abs=1e-9)
 
 
@@ -55,7 +55,7 @@ def test_holm_leaves_untested_comparisons_out_of_the_family():
 
 def test_each_instances_tests_agree_with_scikit_posthocs(tmp_path):
     rng = np.random.default_rng(0)
-    costs = {i: [rng.normal(100 + k, 2, 10).round() for k in range(4)] for i in ("x", "y")}
+    costs = {i: [rng.normal(100 + k, 2, 25).round() for k in range(4)] for i in ("x", "y")}
     rows = [r for i in costs for k in range(4) for r in runs(f"{k + 1}", i, costs[i][k].tolist())]
     view = view_of(tmp_path, rows)
     peers = {
@@ -78,21 +78,23 @@ def test_a_study_can_correct_over_all_instances(tmp_path):
 
 def test_friedman_and_nemenyi_agree_with_scipy_and_scikit_posthocs(tmp_path):
     table = (100 + np.random.default_rng(1).normal(np.arange(5) / 2, 1, (15, 5))).round()
-    found = standings(view_of(tmp_path, of_means(table)))
-    assert found.outcome[:2] == pytest.approx(tuple(stats.friedmanchisquare(*table.T)))
+    found = standings(view_of(tmp_path, of_means(table), tests={"across": "nemenyi"}))
+    assert found.friedman[:2] == pytest.approx(tuple(stats.friedmanchisquare(*table.T)))
     theirs = scikit_posthocs.posthoc_nemenyi_friedman(pd.DataFrame(table, columns=list("abcde")))
     best, *others = found.ranks.index
-    np.testing.assert_allclose(found.against_best[others], theirs.loc[best, others], rtol=1e-6)
+    ours = [found.pairs[best, other].p_adjusted for other in others]
+    np.testing.assert_allclose(ours, theirs.loc[best, others], rtol=1e-6)
 
 
 @pytest.mark.parametrize(("level", "reach", "differ"), [(0.05, 1.25, []), (0.1, 1.12, ["a"])])
 def test_demsars_worked_example(tmp_path, level, reach, differ):
-    found = standings(view_of(tmp_path, of_means(DEMSAR), tests={"level": level}))
+    tests = {"level": level, "across": "nemenyi"}
+    found = standings(view_of(tmp_path, of_means(DEMSAR), tests=tests))
     assert found.ranks[list("abcd")].tolist() == pytest.approx([3.143, 2, 2.893, 1.964], abs=5e-4)
     assert found.critical_difference == pytest.approx(reach, abs=5e-3)
     assert [name for name in "abc" if found.differs(name)] == differ
     ties = sum(t**3 - t for row in DEMSAR for t in np.unique(row, return_counts=True)[1])
-    uncorrected = found.outcome.statistic * (1 - ties / (14 * 4 * 15))  # as his formula is
+    uncorrected = found.friedman.statistic * (1 - ties / (14 * 4 * 15))  # as his formula is
     assert uncorrected == pytest.approx(9.28, abs=5e-3)
 
 
@@ -106,7 +108,8 @@ def test_wilcoxon_takes_an_instances_mean_rpd_as_one_observation(tmp_path):
         for run in runs(name, f"i{k}", (scale * (1 + gaps[k, side] / 100)).tolist())
     ]
     found = standings(view_of(tmp_path, rows, {f"i{k}": known(s) for k, s in enumerate(scales)}))
-    assert found.outcome[:2] == pytest.approx(tuple(stats.wilcoxon(*gaps.mean(axis=2).T)))
+    expected = stats.wilcoxon(*gaps.mean(axis=2).T)
+    assert found.pairs["a", "b"].result[:2] == pytest.approx(tuple(expected))
 
 
 @pytest.mark.parametrize(
@@ -148,7 +151,7 @@ def test_ranks_are_over_the_instances_that_all_have_solved(tmp_path):
 @pytest.mark.parametrize("algorithms", [2, 3])
 def test_ties_everywhere_are_no_difference(tmp_path, algorithms):
     found = standings(view_of(tmp_path, of_means([[7] * algorithms] * 4)))
-    assert (found.outcome.p, found.outcome.note) == (1, statistics.ALL_EQUAL)
+    assert found.pairs["a", "b"].result[1:] == (1, statistics.ALL_EQUAL)
 
 
 def test_many_algorithms_are_tested_against_the_best_alone(tmp_path):
@@ -156,3 +159,25 @@ def test_many_algorithms_are_tested_against_the_best_alone(tmp_path):
     pairs = chosen_pairs(view_of(tmp_path, rows))
     assert len(pairs) == 39
     assert {first for first, _ in pairs} == {"ga[k=17]"}
+
+
+def test_the_leaders_tests_on_an_instance_are_corrected_over_all_pairs(tmp_path):
+    rows = [r for k in range(7) for r in runs(f"a{k}", "x", [10 * k + s for s in range(1, 6)])]
+    chosen = compare(view_of(tmp_path, rows), "mann-whitney")
+    assert chosen["p_adjusted"].tolist() == pytest.approx([21 * 2 / 252] * 6)
+    assert set(chosen["runs_needed"]) == {6}  # 21 * 2 / 924 is 0.045
+    named = compare(view_of(tmp_path, rows, tests={"reference": "a0"}), "mann-whitney")
+    assert named["p_adjusted"].tolist() == pytest.approx([6 * 2 / 252] * 6)
+    assert named["runs_needed"].isna().all()
+
+
+@pytest.mark.parametrize("reference", [None, "c"])
+def test_holm_across_instances_is_over_all_pairs_or_those_of_the_reference(tmp_path, reference):
+    table = 100 + np.random.default_rng(3).normal(np.arange(4), 1, (12, 4))
+    facts = {f"i{k}": known(90) for k in range(12)}
+    found = standings(view_of(tmp_path, of_means(table), facts, tests={"reference": reference}))
+    pairs = [pair for pair in itertools.combinations("abcd", 2) if reference in (None, *pair)]
+    column = dict(zip("abcd", table.T, strict=True))
+    expected = statistics.holm([stats.wilcoxon(column[a], column[b]).pvalue for a, b in pairs])
+    assert found.against == (reference or "a")
+    assert [found.pairs[pair].p_adjusted for pair in pairs] == pytest.approx(expected)

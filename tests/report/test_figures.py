@@ -100,8 +100,9 @@ def test_a_profile_counts_an_unsolved_instance_against_its_algorithm(tmp_path):
     np.testing.assert_allclose([one, other], [[[1, 0.75], [1.2, 1]], [[1, 0.5], [1.1, 0.75]]])
 
 
-def test_bars_join_the_longest_stretches_within_the_critical_difference():
-    assert cliques([1, 1.5, 2, 2.4, 5], 1) == [(1, 2), (1.5, 2.4)]
+def test_bars_join_the_longest_stretches_in_which_no_two_differ():
+    assert cliques([1, 1.5, 2, 2.4, 5], lambda a, b: b - a > 1) == [(1, 2), (1.5, 2.4)]
+    assert cliques("abc", lambda a, b: a + b == "bc") == [("a", "b")]
 
 
 @pytest.mark.parametrize(

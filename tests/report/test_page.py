@@ -32,7 +32,10 @@ def duel(instances, worse, better):
             duel(8, [104, 105, 106, 107, 108], [100, 100.5, 101, 101.5, 102]),
             ["new wins, with a mean RPD of 1.00% against 6.00% for old", "lead is significant"],
         ),
-        (duel(2, [104, 106], [101, 103]), ["new leads", "lead is not significant", "say little"]),
+        (
+            duel(2, [104, 106], [101, 103]),
+            ["new leads", "lead is not significant", "takes 4 seeds"],
+        ),
         (duel(1, [104, 105, 106, 107], [100, 101, 102, 103]), ["On i0, new wins", "p = 0.029"]),
         (duel(2, [104, 105, 106, 107], [100, 101, 102, 103]), ["new wins", "better on each"]),
         (duel(3, [100], [100]), ["old and new tie on 3 instances"]),

@@ -8,13 +8,16 @@ study's best. A faulty run is one that crashed, hung, or gave no solution or an 
 
 import numpy as np
 
-from heurbench.analysis.measures.ranking import leaders, mean_matrix, ranks_of
+from heurbench.analysis.measures.ranking import direction, leaders, mean_matrix
 from heurbench.analysis.published.verdicts import verdicts
-from heurbench.analysis.view import View, common
+from heurbench.analysis.statistics.headline import Headline, headline
+from heurbench.analysis.view import View
+from heurbench.report.evidence import evidence, intervals, main_duel
+from heurbench.report.tables.marks import mostly_faulty
 from heurbench.report.tables.notes import late_runs
 from heurbench.report.tables.published import tally
 from heurbench.report.tables.speedup import speedup_frame, with_target
-from heurbench.report.wording import counted, decimals, fixed, listed, p_phrase
+from heurbench.report.wording import counted, decimals, fixed, listed
 
 Conclusion = tuple[str, str]
 """A headline, and the sentences that support it."""
@@ -22,8 +25,6 @@ MOST_SPEEDUPS = 4
 """The most conclusions on speedups that are given for one budget."""
 UNEQUAL_TIMES = 1.2
 """The ratio of the longest mean CPU time to the shortest above which the report warns."""
-LEAST_FOR_A_TEST = 4
-"""With fewer runs of each of two contenders, the exact Mann-Whitney p is never below 0.1."""
 
 
 def answer(view: View) -> list[Conclusion]:
@@ -39,118 +40,95 @@ def answer(view: View) -> list[Conclusion]:
         # If every run reached the target and stopped there, costs differ only by chance. So only
         # the times are compared.
         found = timed if arrived else [*timed, _quality(budget)]
-        findings += [(prefix + headline, text) for headline, text in found]
+        findings += [(prefix + claim, text) for claim, text in found]
     paper = view.results.choices.published
     if paper and len(frame := verdicts(view.results)):
         quick = " This is a quick run, far smaller than the paper's." * view.results.outline.quick
-        headline = f"Against {paper.title or 'the printed results'}: {tally(frame['verdict'])}."
-        findings.append((headline, f"Each is a printed value or claim.{quick}"))
+        claim = f"Against {paper.title or 'the printed results'}: {tally(frame['verdict'])}."
+        findings.append((claim, f"Each is a printed value or claim.{quick}"))
     return findings or [("There are no runs.", "")]
 
 
 def _quality(view: View) -> Conclusion:
     """Say which contender gave the best results, under one budget."""
-    order, instances = leaders(view), list(ranks_of(view).index)
-    if not order:
+    if not (found := headline(view)):
+        if leaders(view):
+            return "There is no winner.", "No instance has a result from every algorithm."
         return "No run gave a solution.", "The failures are listed below."
-    if not instances:
-        return "There is no winner.", "No instance has a result from every algorithm."
+    order, instances = [one.name for one in found.contenders], found.instances
     first, where = order[0], instances[0] if len(instances) == 1 else f"{len(instances)} instances"
-    caveats = _times(view, order, instances) + _left_out(view, order, instances)
-    what, values = _margin(view, instances, order[:2])
-    if len(order) == 1:
-        has = f"has {what} of {values[0]}" if what else "has results"
-        return f"{first} {has} on {where}.", " ".join(
-            ["It has nothing to be compared with.", *caveats]
-        )
-    second, ranks = order[1], ranks_of(view)
-    if (ranks[first] == ranks[second]).all():
-        tied = [name for name in order if (ranks[name] == ranks[first]).all()]
-        have = [f"They have {what} of {values[0]}."] if what else []
-        return f"{listed(tied, 4)} tie on {where}.", " ".join(have + caveats)
-    if late := late_runs(view.where("contender", [first]).where("instance", instances)):
-        cause = f"The best results rest on {late} that reported after the time limit."
-        return "There is no winner.", " ".join([cause, *caveats])
-    significant, evidence = _significance(view, first, second, instances)
-    verb = "leads" if ranks[first].mean() < ranks[second].mean() else "shares the best mean rank"
-    headline = f"{first} wins" if significant else f"{first} {verb}"
-    margin = f", with {what} of {values[0]} against {values[1]} for {second}" if what else ""
-    basis = ["Runs are compared by hypervolume."] * (view.has_fronts and len(instances) > 1)
-    return f"{'On' if len(instances) == 1 else 'Over'} {where}, {headline}{margin}.", " ".join(
-        basis + evidence + caveats
-    )
+    named, sentences = [first, found.best_mean], []
+    if found.verdict == "late":
+        late = late_runs(view.where("contender", [first]).where("instance", instances))
+        claim, named = "There is no winner.", []
+        sentences = [f"The best results rest on {late} that reported after the time limit."]
+    elif found.verdict == "alone":
+        what, values = _margin(view, found, [first])
+        claim = f"{first} has {f'{what} of {values[0]}' if what else 'results'} on {where}."
+        sentences = ["It has nothing to be compared with.", *intervals(found, None)]
+    elif found.verdict == "tie":
+        named = [first, *(duel.against for duel in found.leads if duel.ties == len(instances))]
+        what, values = _margin(view, found, [first])
+        claim = f"{listed(named, 4)} tie on {where}."
+        sentences = [f"They have {what} of {values[0]}."] if what else []
+    else:
+        claim = f"{'On' if len(instances) == 1 else 'Over'} {where}, {_standing(view, found)}."
+        sentences = ["Runs are compared by hypervolume."] * (view.has_fronts and len(instances) > 1)
+        sentences += evidence(view, found)
+    sentences += _times(view, order, instances) + _left_out(view, order, instances)
+    sentences.append(mostly_faulty(view, [name for name in order if name not in named]))
+    return f"{claim} {mostly_faulty(view, named)}".strip(), " ".join(sentences).strip()
 
 
-def _margin(view: View, instances: list[str], names: list[str]) -> tuple[str, list[str]]:
-    """The name of the measure that shows the size of the lead, and its value for each name."""
-    fleets, values = (mean_matrix(view, key).loc[instances, names] for key in ("fleet", "value"))
-    gaps = view.matrix("rpd_mean").loc[instances, names]
-    if view.vehicles_first:
-        pairs = zip(fleets.mean(), values.mean(), strict=True)
-        return "mean vehicles/distance", [f"{fixed(v)}/{fixed(d)}" for v, d in pairs]
-    if gaps.notna().all(axis=None):
-        means = gaps.mean()
-        places = 2 if means.round(2).is_unique or not means.round(4).is_unique else 4
-        return "a mean RPD", [f"{fixed(gap, places)}%" for gap in means]
-    if len(instances) == 1:
-        places = decimals("cost", values.iloc[0])
-        what = "a mean hypervolume" if instances[0] in view.results.with_fronts else "a mean"
-        return what, [fixed(value, places) for value in values.iloc[0]]
-    if len(names) == 1:
-        return "", []
-    return "a mean rank", [fixed(rank) for rank in ranks_of(view)[names].mean()]
+def _standing(view: View, found: Headline) -> str:
+    """The clause that names the leader. It says so if the measures favour different contenders."""
+    leader, second = found.contenders[:2]
+    shares = leader.mean_rank == second.mean_rank
+    best = f"{'shares' if shares else 'has'} the best mean{' rank' * (len(found.instances) > 1)}"
+    if found.best_mean != leader.name:
+        what, values = _margin(view, found, [found.best_mean, leader.name])
+        margin = f", {values[0]} against {values[1]}" if what else ""
+        measure = "vehicles/distance" if view.vehicles_first else "RPD"
+        return f"{leader.name} {best}, but {found.best_mean} has the best mean {measure}{margin}"
+    if found.verdict == "split":
+        return f"{leader.name} {best}, but the test favours {main_duel(found).against}"
+    verb = "wins" if found.winner else best if shares else "leads"
+    what, values = _margin(view, found, [leader.name, second.name])
+    if not what and not shares and len(found.instances) > 1:
+        what, values = "a mean rank", _apart([[leader.mean_rank], [second.mean_rank]], 2)
+    margin = f", with {what} of {values[0]} against {values[1]} for {second.name}" if values else ""
+    return f"{leader.name} {verb}{margin}"
 
 
-def _significance(
-    view: View, first: str, second: str, instances: list[str]
-) -> tuple[bool, list[str]]:
-    """Whether `first` is significantly better than `second`, and sentences with the evidence.
+def _margin(view: View, found: Headline, names: list[str]) -> tuple[str, list[str]]:
+    """The measure that shows by how much the first name is ahead, and its value for each name.
 
-    On one instance, the Mann-Whitney test of their runs decides. On several, the test across
-    instances does, but a lead also counts if it is significant on every single instance.
+    Both are empty if there is no such measure, or if it does not show the first name ahead.
     """
-    from heurbench.analysis.statistics import comparisons, standings
-
-    pairs = comparisons.chosen_pairs(view)
-    if not {(first, second), (second, first)} & set(pairs):
-        pairs = [(first, other) for other in view.contenders if other != first]
-    tests = comparisons.seen_from(comparisons.compare(view, "mann-whitney", pairs), first)
-    duel = tests[(tests["against"] == second) & tests["instance"].isin(instances)]
-    method = "Mann-Whitney test with Holm's correction"
-    others = len(view.contenders) - 1
-    if (across := standings.standings(view)) is None:
-        significant = bool((duel["outcome"] == "better").all())
-        detail = f"{method}, {p_phrase(duel['p_adjusted'].iloc[0])}"
-        beaten = f"It is significantly better than {(tests['outcome'] == 'better').sum()} of the"
-        return significant, [
-            _lead(significant, detail),
-            *[f"{beaten} {others} others."] * (others > 1),
-        ]
-    significant, detail = across.differs(second), f"Wilcoxon's test, {p_phrase(across.outcome.p)}"
-    if across.test == "friedman":
-        detail = f"Friedman's test of all {len(across.ranks)}, {p_phrase(across.outcome.p)}"
-        detail += f"; Nemenyi's of these two, {p_phrase(across.against_best[second])}"
-    ranks, outcomes = ranks_of(view), duel["outcome"]
-    sentences = [
-        _lead(significant, detail, " across instances"),
-        f"It has the better mean on {(ranks[first] < ranks[second]).sum()} of them.",
-        f"Taken one by one, it is significantly better on {(outcomes == 'better').sum()} and worse"
-        f" on {(outcomes == 'worse').sum()} ({method}).",
-    ]
-    if not significant and len(duel) == len(instances) and (outcomes == "better").all():
-        significant = True
-        sentences = [
-            f"It is significantly better on each of them ({method}), but for other instances"
-            f" that proves nothing ({detail})."
-        ]
-    gaps = common(view.matrix("rpd_mean")).mean()
-    if first in gaps and gaps.min() < gaps[first] - 0.005:  # half of the last printed decimal
-        sentences.append(f"The order is by mean rank: {gaps.idxmin()} has the lowest mean RPD.")
-    return significant, sentences
+    instances, gaps = found.instances, {one.name: one.rpd.value for one in found.contenders}
+    fleets, values = (
+        mean_matrix(view, key).loc[instances, names].mean() for key in ("fleet", "value")
+    )
+    if view.vehicles_first:
+        what, texts = "mean vehicles/distance", _apart([[fleets[n], values[n]] for n in names], 2)
+    elif not any(np.isnan(gaps[name]) for name in names):
+        what, texts = "a mean RPD", [f"{text}%" for text in _apart([[gaps[n]] for n in names], 2)]
+    elif len(instances) == 1 and fleets.nunique() == 1:
+        what = "a mean hypervolume" if view.has_fronts else "a mean"
+        sign = direction(view.results, instances[0])
+        texts = _apart([[value] for value in values], decimals("cost", values), sign)
+    else:
+        return "", []
+    return what if texts else "", texts
 
 
-def _lead(significant: bool, detail: str, where: str = "") -> str:
-    return f"The lead is {'' if significant else 'not '}significant{where} ({detail})."
+def _apart(rows: list[list[float]], least: int, sign: int = 1) -> list[str]:
+    """Print rows as `a/b`, with as many decimals as show the first to be the best, if any do."""
+    for places in range(least, least + 5):
+        first, *others = ([sign * round(value, places) for value in row] for row in rows)
+        if all(first < other for other in others):
+            return ["/".join(fixed(value, places) for value in row) for row in rows]
+    return []
 
 
 def _times(view: View, order: list[str], instances: list[str]) -> list[str]:
@@ -165,14 +143,12 @@ def _times(view: View, order: list[str], instances: list[str]) -> list[str]:
 
 
 def _left_out(view: View, order: list[str], instances: list[str]) -> list[str]:
-    """Warn of contenders, instances and runs that the comparison lacks, and of too few runs."""
+    """Warn of contenders, instances and runs that the comparison lacks, and of late runs."""
     sentences = []
     if absent := [name for name in view.contenders if name not in order]:
         sentences.append(f"There is no result from {listed(absent, 4)}.")
     if partial := [name for name in view.instances if name not in instances]:
         sentences.append(f"Left out, since an algorithm has no result there: {listed(partial, 4)}.")
-    if len(order) > 1 and (most := int(view.values("runs - failed").max())) < LEAST_FOR_A_TEST:
-        sentences.append(f"With {counted(most, 'run')} a side, tests on one instance say little.")
     if late := late_runs(view):
         sentences.append(f"Late: {late}.")
     if failed := int(view.where("contender", order).values("failed").sum()):
@@ -192,7 +168,7 @@ def speed_findings(view: View) -> list[Conclusion]:
     total = f"{frame['reached'].sum():,} of {counted(int(frame['runs'].sum()), 'run')}"
     parallel = frame[(frame["processes"] > 1) & frame["speedup"].notna()]
     for row in parallel.groupby(["algorithm", "instance"]).tail(1)[:MOST_SPEEDUPS].itertuples():
-        headline = f"{row.algorithm} has a speedup of {row.speedup:.2f} with {row.processes}"
+        claim = f"{row.algorithm} has a speedup of {row.speedup:.2f} with {row.processes}"
         text = "There are too few runs for an interval."
         if not np.isnan(row.speedup_low):
             differs = "does not differ" if row.speedup_low <= 1 <= row.speedup_high else "differs"
@@ -206,7 +182,7 @@ def speed_findings(view: View) -> list[Conclusion]:
         )
         if baseline := view.results.choices.baselines.get(row.algorithm):
             text += f" The time of one process is that of {baseline}."
-        findings.append((f"{headline} processes on {row.instance}.", text))
+        findings.append((f"{claim} processes on {row.instance}.", text))
     if findings:
         return findings
     complete = view.values("seconds").where(view.values("reached") == view.values("runs"))

@@ -12,6 +12,7 @@ from heurbench.analysis.measures.records import vehicles_first
 from heurbench.analysis.provenance import facts, time_overruns
 from heurbench.analysis.view import View
 from heurbench.problems.load import kind_named
+from heurbench.report.methods import tests_sentences
 from heurbench.report.sheet import ReportColumn, ReportEntry, ReportSheet
 from heurbench.report.wording import counted, listed
 from heurbench.study.outline import InstanceOutline
@@ -44,6 +45,7 @@ def setup_paragraph(view: View) -> str:
         *_conventions(instances),
         *_sources(view, instances),
         *_machine(view),
+        *tests_sentences(view),
         "Every solution was checked, and its cost computed, by an independent checker.",
         "Times exclude reading, compiling and checking"
         + (f"; the largest overrun of a time budget was {late:.1f}%." if late == late else "."),

@@ -18,7 +18,7 @@ from heurbench.report.setup import parameters_sheet, setup_paragraph
 from heurbench.report.solutions import records, write_solutions
 from heurbench.report.tables.layout import ReportTable
 from heurbench.report.tables.notes import caveats
-from heurbench.study.presentation.choices import TABLES, TableChoice
+from heurbench.study.presentation.choices import ON_REQUEST, TABLES, TableChoice
 
 # The module in `tables` that makes each kind of table, where it is not named after the kind.
 MODULES = {
@@ -26,7 +26,6 @@ MODULES = {
     "counters": "summary",
     "grid": "fronts",
     "tests": "significance",
-    "ranks": "significance",
 }
 
 
@@ -75,7 +74,7 @@ def _chosen(results: Results) -> list[TableChoice]:
     """The tables that the study asks for, always with the summary. By default, all tables."""
     chosen = results.choices.tables
     if chosen is None:
-        return [TableChoice(table=kind) for kind in TABLES]
+        return [TableChoice(table=kind) for kind in TABLES if kind not in ON_REQUEST]
     named = any(choice.name == "summary" for choice in chosen)
     return chosen if named else [*chosen, TableChoice(table="summary")]
 

@@ -66,3 +66,10 @@ def leaders(view: View) -> list[str]:
     gaps = view.matrix("rpd_mean").loc[ranks.index, ranks.columns].dropna()
     order = pd.DataFrame({"rank": ranks.mean(), "gap": gaps.mean()})
     return list(order.sort_values(["rank", "gap"], kind="stable").index)
+
+
+def run_counts(view: View) -> pd.DataFrame:
+    """Each contender's `runs`, how many `failed` or were `late`, and if it is `mostly_faulty`."""
+    counts = pd.DataFrame({key: view.values(key) for key in ("runs", "failed", "late")})
+    counts = counts.groupby(view.cells["contender"]).sum().astype(int).loc[view.contenders]
+    return counts.assign(mostly_faulty=2 * counts["failed"] > counts["runs"])

@@ -8,17 +8,17 @@ from itertools import combinations, product
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from heurbench.analysis.measures.ranking import (
     direction,
     leaders,
     lexicographic,
-    rounded_for_ties,
     run_values,
 )
 from heurbench.analysis.results import LABELS, Floats, Results, cached_per_results
+from heurbench.analysis.statistics.exact import least_rank_sum_p, runs_needed
 from heurbench.analysis.statistics.significance import (
-    Pair,
     SignificanceResult,
     holm,
     mann_whitney,
@@ -26,9 +26,12 @@ from heurbench.analysis.statistics.significance import (
     vargha_delaney,
 )
 from heurbench.analysis.view import View
+from heurbench.study.presentation.choices import Comparisons
 
 MOST_FOR_ALL_PAIRS = 6
 COLUMNS = [*LABELS, "against", "test", "statistic", "p", "p_adjusted", "effect", "outcome", "note"]
+COLUMNS += ["runs_needed"]
+TOO_FEW = "too few runs for any significance"
 Pairs = Sequence[tuple[str, str]]
 
 
@@ -52,13 +55,26 @@ def chosen_pairs(view: View) -> list[tuple[str, str]]:
     return [(first, other) for other in names if other != first]
 
 
-def compare(view: View, test: str, pairs: Pairs | None = None) -> pd.DataFrame:
-    """Test each pair on each instance, under one budget.
+def follows_the_leader(view: View) -> bool:
+    """Whether `chosen_pairs` depend on the results, because they are those of the leader."""
+    asked = view.results.choices.tests
+    planned = asked.pairs or asked.reference in set(view.cells["algorithm"])
+    return not planned and len(view.contenders) > MOST_FOR_ALL_PAIRS
+
+
+def compare(view: View, test: str, leader: str | None = None) -> pd.DataFrame:
+    """Test the chosen pairs, or else `leader` against the rest, on each instance of one budget.
+
+    A leader is chosen from the very runs that it is tested on, and any other contender might have
+    been chosen. So Holm's correction then counts all pairs, and not only the leader's.
 
     Besides `COLUMNS`, the result has `contender`, the name of the pair's first side.
     """
-    pairs = chosen_pairs(view) if pairs is None else pairs
-    return _compared(view.results, tuple(view.cells.index), test, tuple(pairs))
+    if leader is None:
+        pairs, selected = chosen_pairs(view), follows_the_leader(view)
+    else:
+        pairs, selected = [(leader, other) for other in view.contenders if other != leader], True
+    return _compared(view.results, tuple(view.cells.index), test, tuple(pairs), selected)
 
 
 def seen_from(frame: pd.DataFrame, name: str) -> pd.DataFrame:
@@ -68,7 +84,7 @@ def seen_from(frame: pd.DataFrame, name: str) -> pd.DataFrame:
         against=turned["contender"],
         outcome=turned["outcome"].replace({"better": "worse", "worse": "better"}),
     )
-    columns = ["instance", "against", "outcome", "p_adjusted"]
+    columns = ["instance", "against", "outcome", "p", "p_adjusted", "runs_needed"]
     return pd.concat([frame[frame["contender"] == name], turned], ignore_index=True)[columns]
 
 
@@ -83,28 +99,27 @@ def run_tests(
     """
     fleets = results.runs["fleet"].to_numpy() * (values is None)
     values = run_values(results) if values is None else values
-    ranked: list[Pair] = []
-    plain: list[Pair] = []
-    unequal = []
-    for cell, other in cells:
-        rows = np.r_[results.rows_of_cell[cell], results.rows_of_cell[other]]
-        cut = len(results.rows_of_cell[cell])
-        unequal.append(len(set(fleets[rows])) > 1)
-        order = (
-            lexicographic(fleets[rows], values[rows])
-            if unequal[-1]
-            else rounded_for_ties(values[rows])
-        )
-        ranked.append((order[:cut], order[cut:]))
-        constant = len(set(order[:cut])) == len(set(order[cut:])) == 1
-        plain.append(ranked[-1] if constant else (values[rows[:cut]], values[rows[cut:]]))
+    rows = {cell: results.rows_of_cell[cell] for pair in cells for cell in pair}
+    rows = {cell: own[~np.isnan(values[own])] for cell, own in rows.items()}
+    used, order = np.concatenate([np.empty(0, int), *rows.values()]), np.empty(len(values))
+    order[used] = lexicographic(fleets[used], values[used])
+    places = {cell: order[own] for cell, own in rows.items()}
+    ranked = [(places[cell], places[other]) for cell, other in cells]
     effects = [vargha_delaney(*pair) for pair in ranked]
     if test == "mann-whitney":
         outcomes = mann_whitney(ranked)
         return [(o, effect, effect - 0.5) for o, effect in zip(outcomes, effects, strict=True)]
+    constant = {cell for cell, own in places.items() if len(set(own.tolist())) == 1}
+    fleets_of = {cell: set(fleets[own].tolist()) for cell, own in rows.items()}
+    plain = [  # constant samples go by their places, so that rounding errors are no difference
+        pair if {cell, other} <= constant else (values[rows[cell]], values[rows[other]])
+        for (cell, other), pair in zip(cells, ranked, strict=True)
+    ]
     outcomes = [
-        SignificanceResult(note="the fleets differ") if differ else outcome
-        for outcome, differ in zip(student_t(plain), unequal, strict=True)
+        SignificanceResult(note="the fleets differ")
+        if len(fleets_of[cell] | fleets_of[other]) > 1
+        else outcome
+        for outcome, (cell, other) in zip(student_t(plain), cells, strict=True)
     ]
     return [(o, effect, o.statistic) for o, effect in zip(outcomes, effects, strict=True)]
 
@@ -118,7 +133,9 @@ def verdict(p: float, worse_if_positive: float, level: float) -> str:
 
 
 @cached_per_results
-def _compared(results: Results, cells: tuple[int, ...], test: str, pairs: Pairs) -> pd.DataFrame:
+def _compared(
+    results: Results, cells: tuple[int, ...], test: str, pairs: Pairs, selected: bool
+) -> pd.DataFrame:
     here, asked = results.cells.loc[list(cells)], results.choices.tests
     cell_at = {
         (name, who): cell for cell, name, who in here[["instance", "contender"]].itertuples()
@@ -135,7 +152,15 @@ def _compared(results: Results, cells: tuple[int, ...], test: str, pairs: Pairs)
     frame["test"] = test
     for field in SignificanceResult._fields:
         frame[field] = [getattr(outcome, field) for outcome, _, _ in found]
-    frame["p_adjusted"] = frame.groupby(asked.family)["p"].transform(holm)
+    sizes = [[len(results.rows_of_cell[cell]) for cell in pair] for pair in wanted]
+    least = np.array([least_rank_sum_p(*pair) for pair in sizes])
+    frame["p_adjusted"], needed = _corrected(frame, least, asked, selected)
+    needed *= test == "mann-whitney"  # a t test can be significant with any two runs a side
+    frame["runs_needed"] = pd.Series(needed, dtype="Int64").mask(needed == 0)
+    frame["note"] = [
+        "; ".join(filter(None, [note, f"{TOO_FEW}: it takes {runs} a side"])) if runs else note
+        for note, runs in zip(frame["note"], needed, strict=True)
+    ]
     frame["effect"] = [effect for _, effect, _ in found]
     frame["outcome"] = [
         verdict(p, shift * direction(results, name), asked.level)
@@ -144,3 +169,23 @@ def _compared(results: Results, cells: tuple[int, ...], test: str, pairs: Pairs)
         )
     ]
     return frame
+
+
+def _corrected(
+    frame: pd.DataFrame, least: Floats, asked: Comparisons, selected: bool
+) -> tuple[Floats, NDArray[np.int_]]:
+    """Apply Holm's correction to each family of tests.
+
+    `least` is the least p that each test's sizes allow. If a test would not be significant even if
+    all had that p, the second array holds the runs a side that it takes. Elsewhere it holds 0.
+    """
+    p, instance = frame["p"].to_numpy(float), frame["instance"].factorize()[0]
+    adjusted, needed = np.full(len(p), np.nan), np.zeros(len(p), int)
+    for members in frame.groupby(asked.family).indices.values():
+        rows = members[~np.isnan(p[members])]
+        rivals = np.bincount(instance[rows])
+        unseen = selected * int((rivals * (rivals - 1) // 2).sum())  # the pairs of two rivals
+        adjusted[rows] = holm(p[rows], unseen)
+        hopeless = holm(np.minimum(least[rows], p[rows]), unseen) >= asked.level
+        needed[rows[hopeless]] = runs_needed(len(rows) + unseen, asked.level)
+    return adjusted, needed

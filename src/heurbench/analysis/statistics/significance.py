@@ -1,19 +1,23 @@
-"""SciPy's significance tests, with a stated result for samples on which they are undefined."""
+"""Significance tests, with a stated result for samples on which they are undefined."""
 
-import warnings
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from math import nan
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import stats
+import scipy  # loads `scipy.stats` on first use, which takes longer than a small study
 
 from heurbench.analysis.results import Floats
+from heurbench.analysis.statistics.exact import rank_sum_p, signed_rank_p
 
 Pair = tuple[Floats, Floats]
 NO_RUNS = "no runs to compare"
 ALL_EQUAL = "all values are equal"
+MOST_EXACT_PRODUCT = 400
+"""Mann-Whitney's p is exact if the product of the samples' sizes is at most this."""
+MOST_EXACT_DIFFERENCES = 100
+"""Wilcoxon's p is exact if at most so many differences are not zero."""
 
 
 class SignificanceResult(NamedTuple):
@@ -23,45 +27,63 @@ class SignificanceResult(NamedTuple):
 
 
 def mann_whitney(pairs: Sequence[Pair]) -> list[SignificanceResult]:
-    """Two-sided Mann-Whitney tests. Similar pairs share one SciPy call, which is far quicker."""
+    """Two-sided Mann-Whitney tests. The statistic is the U of each pair's first sample."""
     outcomes = [SignificanceResult(note=NO_RUNS)] * len(pairs)
-    alike = defaultdict(list)
-    for place, (one, other) in enumerate(pairs):
-        distinct = len(np.unique(np.r_[one, other]))
-        if not len(one) or not len(other):
-            continue
-        if distinct == 1:
-            outcomes[place] = SignificanceResult(len(one) * len(other) / 2, 1.0, ALL_EQUAL)
-        else:  # SciPy chooses its method by the sizes, and by whether there are ties
-            alike[len(one), len(other), distinct < len(one) + len(other)].append(place)
-    for (*sizes, _), places in alike.items():
-        found = stats.mannwhitneyu(*zip(*(pairs[place] for place in places), strict=True), axis=1)
-        note = "a single run" if min(sizes) == 1 else ""
-        for place, statistic, p in zip(places, found.statistic, found.pvalue, strict=True):
-            outcomes[place] = SignificanceResult(float(statistic), float(p), note)
+    for places, one, other in _stacked(pairs):
+        size, other_size = one.shape[1], other.shape[1]
+        ranks = _doubled_ranks(np.hstack([one, other]))
+        sums = ranks[:, :size].sum(axis=1), ranks[:, size:].sum(axis=1)
+        if size * other_size <= MOST_EXACT_PRODUCT:
+            smaller = zip(np.sort(ranks).tolist(), sums[size > other_size].tolist(), strict=True)
+            p = [rank_sum_p(tuple(row), min(size, other_size))[total] for row, total in smaller]
+        else:
+            p = scipy.stats.mannwhitneyu(one, other, axis=1, method="asymptotic").pvalue
+        statistics, equal = (sums[0] - size * (size + 1)) / 2, np.ptp(ranks, axis=1) == 0
+        note = "a single run" if min(size, other_size) == 1 else ""
+        for row, place in enumerate(places):
+            found = (1.0, ALL_EQUAL) if equal[row] else (float(p[row]), note)
+            outcomes[place] = SignificanceResult(float(statistics[row]), *found)
     return outcomes
 
 
 def student_t(pairs: Sequence[Pair]) -> list[SignificanceResult]:
     """Two-sided t tests, with pooled variance and n1 + n2 - 2 degrees of freedom."""
-    outcomes, places, moments = [SignificanceResult(note=NO_RUNS)] * len(pairs), [], []
-    for place, (one, other) in enumerate(pairs):
-        if not len(one) or not len(other):
+    outcomes = [SignificanceResult(note=NO_RUNS)] * len(pairs)
+    for places, one, other in _stacked(pairs):
+        if min(one.shape[1], other.shape[1]) == 1:
+            for place in places:
+                outcomes[place] = SignificanceResult(note="a single run has no variance")
             continue
-        if min(len(one), len(other)) == 1:
-            outcomes[place] = SignificanceResult(note="a single run has no variance")
-        elif np.ptp(np.r_[one, other]) == 0:
-            outcomes[place] = SignificanceResult(nan, 1.0, ALL_EQUAL)
-        elif np.ptp(one) == np.ptp(other) == 0:
-            outcomes[place] = SignificanceResult(note="both samples are constant")
-        else:
-            places.append(place)
-            moments.append([m for x in (one, other) for m in (x.mean(), x.std(ddof=1), len(x))])
-    if places:
-        found = stats.ttest_ind_from_stats(*np.transpose(moments))
-        for place, statistic, p in zip(places, found.statistic, found.pvalue, strict=True):
-            outcomes[place] = SignificanceResult(float(statistic), float(p))
+        constant = (np.ptp(one, axis=1) == 0) & (np.ptp(other, axis=1) == 0)
+        moments = [m for x in (one, other) for m in (x.mean(1), x.std(1, ddof=1), x.shape[1])]
+        with np.errstate(divide="ignore", invalid="ignore"):
+            statistics, p = scipy.stats.ttest_ind_from_stats(*moments)
+        for row, place in enumerate(places):
+            if not constant[row]:
+                outcomes[place] = SignificanceResult(float(statistics[row]), float(p[row]))
+            elif one[row, 0] == other[row, 0]:
+                outcomes[place] = SignificanceResult(nan, 1.0, ALL_EQUAL)
+            else:
+                outcomes[place] = SignificanceResult(note="both samples are constant")
     return outcomes
+
+
+def _stacked(pairs: Sequence[Pair]) -> Iterator[tuple[list[int], Floats, Floats]]:
+    """Stack pairs of the same sizes, which are far quicker to test together.
+
+    Yields their places, and a matrix for each side. Pairs with an empty side are passed over.
+    """
+    alike = defaultdict(list)
+    for place, (one, other) in enumerate(pairs):
+        if len(one) and len(other):
+            alike[len(one), len(other)].append(place)
+    for places in alike.values():
+        one, other = (np.array([pairs[place][side] for place in places]) for side in (0, 1))
+        yield places, one, other
+
+
+def _doubled_ranks(values: Floats) -> Any:
+    return (2 * scipy.stats.rankdata(values, axis=-1)).astype(int)
 
 
 def t_from_moments(moments: Sequence[float], runs: int) -> SignificanceResult:
@@ -69,7 +91,9 @@ def t_from_moments(moments: Sequence[float], runs: int) -> SignificanceResult:
     mean, deviation, other_mean, other_deviation = moments
     if deviation == other_deviation == 0:
         return SignificanceResult(note="both samples are constant")
-    found = stats.ttest_ind_from_stats(mean, deviation, runs, other_mean, other_deviation, runs)
+    found = scipy.stats.ttest_ind_from_stats(
+        mean, deviation, runs, other_mean, other_deviation, runs
+    )
     return SignificanceResult(float(found.statistic), float(found.pvalue))
 
 
@@ -82,39 +106,52 @@ def vargha_delaney(one: Floats, other: Floats) -> float:
     return float(below.sum() / (2 * len(one) * len(other)))
 
 
-def holm(p: Any) -> Floats:
-    """Holm's step-down adjustment. Tests without a p are not part of the family."""
+def holm(p: Any, unseen: int = 0) -> Floats:
+    """Holm's step-down adjustment. Tests without a p are not part of the family.
+
+    The family holds `unseen` further tests that were not made, and count as if their p were 1.
+    """
     p = np.asarray(p, float)
     order = np.argsort(p)[: np.count_nonzero(~np.isnan(p))]
-    adjusted = np.full(len(p), nan)
-    adjusted[order] = np.maximum.accumulate(p[order] * np.arange(len(order), 0, -1)).clip(max=1)
+    adjusted, factors = np.full(len(p), nan), unseen + np.arange(len(order), 0, -1)
+    adjusted[order] = np.maximum.accumulate(p[order] * factors).clip(max=1)
     return adjusted
 
 
-def wilcoxon(differences: Floats) -> SignificanceResult:
-    if not differences.any():
-        return SignificanceResult(nan, 1.0, ALL_EQUAL)
-    with warnings.catch_warnings(action="ignore"):
-        found = stats.wilcoxon(differences)
-    return SignificanceResult(float(found.statistic), float(found.pvalue))
+def wilcoxon(differences: Floats) -> tuple[SignificanceResult, float]:
+    """Wilcoxon's two-sided signed-rank test, which drops the differences that are zero.
+
+    The statistic is the smaller of the two rank sums. The number beside the result is positive if
+    the positive differences have the greater sum.
+    """
+    differences = differences[differences != 0]
+    if not len(differences):
+        return SignificanceResult(nan, 1.0, ALL_EQUAL), 0.0
+    ranks = _doubled_ranks(np.abs(differences))
+    above, below = int(ranks[differences > 0].sum()), int(ranks[differences < 0].sum())
+    if len(ranks) <= MOST_EXACT_DIFFERENCES:
+        p = signed_rank_p(tuple(np.sort(ranks).tolist()))[above]
+    else:  # the normal approximation, whose variance allows for ties
+        p = 2 * scipy.special.ndtr(-abs(above - below) / np.linalg.norm(ranks))
+    return SignificanceResult(min(above, below) / 2, float(p)), (above - below) / 2
 
 
 def friedman(ranks: Floats) -> SignificanceResult:
     """Friedman's test of ranks, with instances as rows and three or more algorithms as columns."""
     if not np.ptp(ranks, axis=1).any():
         return SignificanceResult(nan, 1.0, ALL_EQUAL)
-    found = stats.friedmanchisquare(*ranks.T)
+    found = scipy.stats.friedmanchisquare(*ranks.T)
     return SignificanceResult(float(found.statistic), float(found.pvalue))
 
 
 def nemenyi(differences: Any, algorithms: int, instances: int) -> Floats:
     """The p of each difference between two mean ranks."""
     q = np.abs(differences) / _rank_error(algorithms, instances)
-    return np.asarray(stats.studentized_range.sf(q, algorithms, np.inf), float)
+    return np.asarray(scipy.stats.studentized_range.sf(q, algorithms, np.inf), float)
 
 
 def critical_difference(algorithms: int, instances: int, level: float) -> float:
-    q = stats.studentized_range.ppf(1 - level, algorithms, np.inf)
+    q = scipy.stats.studentized_range.ppf(1 - level, algorithms, np.inf)
     return float(q * _rank_error(algorithms, instances))
 
 

@@ -3,7 +3,10 @@
 A contender is an algorithm at one of its process counts.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import combinations
+from math import comb, floor, nan
 
 import numpy as np
 import pandas as pd
@@ -15,9 +18,28 @@ from heurbench.analysis.measures.ranking import (
     ranks_of,
     rounded_for_ties,
 )
-from heurbench.analysis.results import Floats
+from heurbench.analysis.results import Floats, Results, cached_per_results
 from heurbench.analysis.statistics import significance as statistics
+from heurbench.analysis.statistics.comparisons import verdict
+from heurbench.analysis.statistics.exact import instances_needed
+from heurbench.analysis.statistics.significance import SignificanceResult
 from heurbench.analysis.view import View
+
+
+@dataclass(frozen=True)
+class PairTest:
+    """A test of one contender against another, across instances."""
+
+    result: SignificanceResult
+    """Wilcoxon's result for the pair, or Friedman's for all contenders."""
+    p_adjusted: float
+    """The p after Holm's correction, or Nemenyi's p."""
+    outcome: str
+    """What the first of the pair is: better, worse or not significant."""
+    family: int
+    """The number of pairs that `p_adjusted` allows for."""
+    instances_needed: int | None
+    """How many instances it takes, if there are too few for any significance."""
 
 
 @dataclass(frozen=True)
@@ -26,15 +48,25 @@ class Standings:
     """Mean ranks, the best first."""
     instances: list[str]
     test: str
-    outcome: statistics.SignificanceResult
-    against_best: pd.Series
-    """The p of each contender's difference from the first: Wilcoxon's, or Nemenyi's."""
+    """wilcoxon, or friedman for Friedman's test followed by Nemenyi's."""
+    reference: str | None
+    """The study's reference, if it is among the ranked contenders."""
+    pairs: dict[tuple[str, str], PairTest]
+    """Every pair, in both orders."""
+    friedman: SignificanceResult
     critical_difference: float
+    """Nemenyi's. Like Friedman's result, it is NaN for two contenders."""
     level: float
 
-    def differs(self, name: str) -> bool:
-        """Whether `name` differs from the best, by both the overall and the post-hoc test."""
-        return bool(self.outcome.p < self.level and self.against_best[name] < self.level)
+    @property
+    def against(self) -> str:
+        """The contender that the others are set against: the reference, or else the best."""
+        return self.reference or str(self.ranks.index[0])
+
+    def differs(self, name: str, other: str | None = None) -> bool:
+        """Whether `name` differs significantly from `other`, which by default is `against`."""
+        pair = self.pairs.get((name, other or self.against))
+        return pair is not None and pair.outcome in ("better", "worse")
 
 
 def standings(view: View) -> Standings | None:
@@ -42,30 +74,84 @@ def standings(view: View) -> Standings | None:
 
     Returns None unless at least two contenders have results on two common instances.
     """
-    ranks, level = ranks_of(view), view.results.choices.tests.level
+    return _standings(view.results, tuple(view.cells.index))
+
+
+def reference_among(view: View, names: list[str]) -> str | None:
+    """The study's reference, at its least process count, if it is one of these contenders."""
+    own = view.where("algorithm", [view.results.choices.tests.reference]).contenders
+    return next((name for name in own if name in names), None)
+
+
+@cached_per_results
+def _standings(results: Results, cells: tuple[int, ...]) -> Standings | None:
+    view, asked = View(results, results.cells.loc[list(cells)]), results.choices.tests
+    ranks = ranks_of(view)
     if min(ranks.shape) < 2:
         return None
-    means, instances = ranks.mean()[leaders(view)], list(ranks.index)
-    if len(means) == 2:
-        test, critical = "wilcoxon", np.nan
-        outcome = statistics.wilcoxon(_differences(view, instances, list(means.index)))
-        p = pd.Series(outcome.p, means.index)
+    names, instances = leaders(view), list(ranks.index)
+    means, reference = ranks.mean()[names], reference_among(view, names)
+    friedman, critical = SignificanceResult(), nan
+    if len(names) > 2:
+        friedman = statistics.friedman(ranks.to_numpy())
+        critical = statistics.critical_difference(len(names), len(instances), asked.level)
+    if asked.across == "nemenyi" and len(names) > 2:
+        test, pairs = "friedman", _nemenyi(means, len(instances), friedman, asked.level)
     else:
-        test, outcome = "friedman", statistics.friedman(ranks.to_numpy())
-        p = pd.Series(statistics.nemenyi(means - means.iloc[0], *ranks.shape[::-1]), means.index)
-        critical = statistics.critical_difference(len(means), len(instances), level)
-    p.iloc[0] = np.nan
-    return Standings(means, instances, test, outcome, p, critical, level)
+        test, pairs = "wilcoxon", _wilcoxon(view, instances, names, reference)
+    return Standings(means, instances, test, reference, pairs, friedman, critical, asked.level)
 
 
-def _differences(view: View, instances: list[str], pair: list[str]) -> Floats:
-    """The differences between two contenders on each instance, for Wilcoxon's test.
+def _wilcoxon(
+    view: View, instances: list[str], names: list[str], reference: str | None
+) -> dict[tuple[str, str], PairTest]:
+    """Wilcoxon's test of each pair, with Holm's correction.
+
+    The reference was named beforehand, so its pairs are a family of their own. Any other pair is
+    of interest only because of its results, as the best contender's are. So its p is corrected
+    over all pairs.
+    """
+    level, pairs = view.results.choices.tests.level, {}
+    found = {pair: statistics.wilcoxon(d) for pair, d in _differences(view, instances, names)}
+    for family in (list(found), [pair for pair in found if reference in pair]):
+        adjusted = statistics.holm([found[pair][0].p for pair in family]).tolist()
+        needed = instances_needed(len(family), level)
+        lacking = needed if needed > len(instances) else None
+        for (one, other), p in zip(family, adjusted, strict=True):
+            result, shift = found[one, other]
+            for pair, sign in (((one, other), 1), ((other, one), -1)):
+                outcome = verdict(p, sign * shift, level)
+                pairs[pair] = PairTest(result, p, outcome, len(family), lacking)
+    return pairs
+
+
+def _nemenyi(
+    means: pd.Series, instances: int, friedman: SignificanceResult, level: float
+) -> dict[tuple[str, str], PairTest]:
+    """Nemenyi's test of each pair. No pair differs unless Friedman's test is significant too."""
+    size, pairs = len(means), {}
+    # Mean ranks differ by at most size - 1, and the critical difference falls as a square root.
+    needed = floor((statistics.critical_difference(size, 1, level) / (size - 1)) ** 2) + 1
+    lacking = needed if needed > instances else None
+    for one, other in combinations(means.index, 2):
+        shift = means[one] - means[other]
+        p = float(statistics.nemenyi(shift, size, instances))
+        for pair, sign in (((one, other), 1), ((other, one), -1)):
+            outcome = verdict(max(p, friedman.p), sign * shift, level)
+            pairs[pair] = PairTest(friedman, p, outcome, comb(size, 2), lacking)
+    return pairs
+
+
+def _differences(
+    view: View, instances: list[str], names: list[str]
+) -> Iterator[tuple[tuple[str, str], Floats]]:
+    """Each pair's differences on the instances, which are positive where its first is worse.
 
     They are differences of mean RPD, or relative differences if any RPD is missing. A difference in
     vehicles outweighs any difference in distance.
     """
     places, gaps, values, fleets = (
-        matrix.loc[instances, pair].to_numpy().T
+        matrix.loc[instances, names].to_numpy().T
         for matrix in (
             mean_matrix(view, "place"),
             view.matrix("rpd_mean"),
@@ -73,12 +159,13 @@ def _differences(view: View, instances: list[str], pair: list[str]) -> Floats:
             mean_matrix(view, "fleet"),
         )
     )
-    if np.isfinite(gaps).all():
-        differences = gaps[0] - gaps[1]
-    else:
-        signs = np.array([direction(view.results, name) for name in instances])
-        scale = np.abs(values).sum(axis=0)
-        relative = signs * (values[0] - values[1]) / np.where(scale > 0, scale, 1)  # within +-1
-        extra = fleets[0] - fleets[1]
-        differences = np.where(extra == 0, relative, np.sign(extra) + extra)
-    return np.where(places[0] == places[1], 0.0, rounded_for_ties(differences))
+    signs = np.array([direction(view.results, name) for name in instances])
+    for a, b in combinations(range(len(names)), 2):
+        differences = gaps[a] - gaps[b]
+        if not np.isfinite(differences).all():
+            scale = np.abs(values[a]) + np.abs(values[b])
+            relative = signs * (values[a] - values[b]) / np.where(scale > 0, scale, 1)  # within +-1
+            extra = fleets[a] - fleets[b]
+            differences = np.where(extra == 0, relative, np.sign(extra) + extra)
+        tied = places[a] == places[b]
+        yield (names[a], names[b]), np.where(tied, 0.0, rounded_for_ties(differences))

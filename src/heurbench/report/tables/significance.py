@@ -1,4 +1,4 @@
-"""The `tests` and `ranks` tables.
+"""The `tests` table: significance on each instance.
 
 A contender is an algorithm at one of its process counts.
 """
@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 
 from heurbench.analysis.statistics import comparisons
-from heurbench.analysis.statistics.standings import Standings, standings
 from heurbench.analysis.view import View
+from heurbench.report.methods import too_few_runs
 from heurbench.report.sheet import MISSING, ReportColumn, ReportEntry, ReportSheet
 from heurbench.report.tables.layout import ReportTable, caption
-from heurbench.report.wording import counted, fixed, number_entry, p_phrase, p_value
+from heurbench.report.tables.marks import cell_marks, faulty_notes
+from heurbench.report.wording import counted, number_entry, p_value
 from heurbench.study.presentation.choices import TableChoice
 
 SIGNS = {"better": "+", "worse": "−"}
@@ -20,33 +21,52 @@ MOST_PAIRS_ACROSS = 6
 
 
 def tests(view: View, choice: TableChoice) -> ReportTable | None:
-    frames, sheets = [], []
+    """People are shown one test. Unless the study chooses it, the CSV file holds both."""
+    frames, sheets, shown = [], [], choice.test or "mann-whitney"
     for _, budget in view.each("budget"):
         for test in [choice.test] if choice.test else TITLES:
             if len(frame := comparisons.compare(budget, test)):
-                frames.append(frame[comparisons.COLUMNS])
-                sheet = _tests_sheet(frame, test, caption(choice, TITLES[test], budget))
+                frames.append(frame[comparisons.COLUMNS].join(_counts(budget, frame)))
+            if len(frame) and test == shown:
+                sheet = _tests_sheet(budget, frame, test, caption(choice, TITLES[test], budget))
                 sheet.notes = _tests_notes(budget, frame, test)
                 sheets.append(sheet)
     return ReportTable(pd.concat(frames), sheets) if sheets else None
 
 
-def _tests_sheet(frame: pd.DataFrame, test: str, title: str) -> ReportSheet:
+def _counts(view: View, frame: pd.DataFrame) -> pd.DataFrame:
+    """The numbers of faulty and of late runs, on each side of each test."""
+    counts = view.frame(["failed", "late"])[["failed", "late"]].astype(int)
+    counts.index = pd.MultiIndex.from_frame(view.cells[["instance", "contender"]])
+    first, second = (
+        frame.join(counts, on=["instance", side])[counts.columns]
+        for side in ("contender", "against")
+    )
+    return first.join(second.add_suffix("_against"))
+
+
+def _tests_sheet(view: View, frame: pd.DataFrame, test: str, title: str) -> ReportSheet:
     heading, column = ("t", "statistic") if test == "t" else ("A", "effect")
+    marks = cell_marks(view)
     entries = {
         (row.instance, row.contender, row.against): [
             number_entry(getattr(row, column)),
-            _p_entry(row.p_adjusted, row.outcome),
+            p_entry(row.p_adjusted, row.outcome),
         ]
         for row in frame.itertuples()
     }
     pairs = frame.groupby(["contender", "against"], sort=False)["outcome"]
     if pairs.ngroups > MOST_PAIRS_ACROSS:
         lead = [ReportColumn(name, align="left") for name in ("Instance", "Algorithm", "Against")]
-        rows = [[*map(ReportEntry, key), *values] for key, values in entries.items()]
+        rows = [
+            [ReportEntry(instance), *(ReportEntry(n, mark=marks[instance, n]) for n in pair), *row]
+            for (instance, *pair), row in entries.items()
+        ]
         return ReportSheet(
             title, [*lead, ReportColumn(heading), ReportColumn("p")], rows, label_columns=2
         )
+    for (instance, *pair), row in entries.items():
+        row[0].mark = "".join(dict.fromkeys("".join(marks[instance, name] for name in pair)))
     tallies, absent = (
         {pair: _tally(outcomes) for pair, outcomes in pairs},
         [ReportEntry(MISSING)] * 2,
@@ -72,7 +92,7 @@ def _tally(outcomes: pd.Series) -> str:
     return "/".join(str((outcomes == one).sum()) for one in ("better", "not significant", "worse"))
 
 
-def _p_entry(p: float, outcome: str) -> ReportEntry:
+def p_entry(p: float, outcome: str) -> ReportEntry:
     sign = SIGNS.get(outcome, "")
     return ReportEntry(p_value(p), None if np.isnan(p) else p, bold=bool(sign), mark=sign)
 
@@ -89,65 +109,12 @@ def _tests_notes(view: View, frame: pd.DataFrame, test: str) -> list[str]:
         else f"A (Vargha and Delaney) is the chance that a run of the first has the higher {what},"
         " ties counting half.",
     ]
-    if len(view.contenders) > comparisons.MOST_FOR_ALL_PAIRS and not (
-        asked.pairs or asked.reference
-    ):
-        notes.append("The first was chosen for its mean rank on these runs, which flatters it.")
-    cases = frame["note"][frame["note"] != ""].value_counts()
-    return notes + [f"In {counted(count, 'test')}: {note}." for note, count in cases.items()]
-
-
-def ranks(view: View, choice: TableChoice) -> ReportTable | None:
-    frames, sheets = [], []
-    for name, budget in view.each("budget"):
-        if found := standings(budget):
-            frames.append(_ranks_frame(budget, found).assign(budget=name))
-            sheets.append(_ranks_sheet(budget, found, caption(choice, "Mean ranks", budget)))
-    return ReportTable(pd.concat(frames), sheets) if sheets else None
-
-
-def _ranks_frame(view: View, found: Standings) -> pd.DataFrame:
-    labels = view.cells.drop_duplicates("contender").set_index("contender")
-    return labels.loc[found.ranks.index, ["algorithm", "budget", "processes"]].assign(
-        instances=len(found.instances),
-        mean_rank=found.ranks,
-        test=found.test,
-        statistic=found.outcome.statistic,
-        p=found.outcome.p,
-        against=found.ranks.index[0],
-        p_adjusted=found.against_best,
-        critical_difference=found.critical_difference,
-        note=found.outcome.note,
-    )
-
-
-def _ranks_sheet(view: View, found: Standings, title: str) -> ReportSheet:
-    gaps = view.matrix("rpd_mean").loc[found.instances, found.ranks.index]
-    with_gaps = bool(gaps.notna().all(axis=None))
-    rows = [
-        [
-            ReportEntry(name),
-            number_entry(rank, bold=bool(rank == found.ranks.min())),
-            *[number_entry(gaps[name].mean())] * with_gaps,
-            _p_entry(found.against_best[name], "worse" if found.differs(name) else ""),
-        ]
-        for name, rank in found.ranks.items()
-    ]
-    headings = ["Mean rank", *["Mean RPD"] * with_gaps, "p against the first"]
-    columns = [ReportColumn("Algorithm", align="left"), *map(ReportColumn, headings)]
-    return ReportSheet(title, columns, rows, notes=ranks_notes(view, found))
-
-
-def ranks_notes(view: View, found: Standings) -> list[str]:
-    used, outcome = len(found.instances), found.outcome
-    some = f" of {len(view.instances)}, where all have results" * (used < len(view.instances))
-    result = outcome.note or f"statistic {fixed(outcome.statistic)}, {p_phrase(outcome.p)}"
-    notes = [f"Algorithms are ranked by their mean on each of {counted(used, 'instance')}{some}."]
-    if found.test == "wilcoxon":
-        return [*notes, f"Wilcoxon's signed-rank test on relative differences: {result}."]
-    return [
-        *notes,
-        f"Friedman's test: {result}.",
-        f"Nemenyi's test compares pairs: mean ranks must differ by {found.critical_difference:.2f}"
-        f" at the level {found.level:g}.",
-    ]
+    if comparisons.follows_the_leader(view):
+        notes.append(
+            "The first was chosen for its mean rank on these runs, so the correction also counts"
+            " the pairs that are not shown."
+        )
+    cases = frame["note"].str.replace(f"(; )?{comparisons.TOO_FEW}.*", "", regex=True)
+    counts = cases[cases != ""].value_counts()
+    notes += [f"In {counted(count, 'test')}: {note}." for note, count in counts.items()]
+    return notes + too_few_runs(frame) + faulty_notes(view)

@@ -10,8 +10,10 @@ from heurbench.analysis.measures.ranking import leaders
 from heurbench.analysis.measures.reference import references
 from heurbench.analysis.provenance import time_overruns
 from heurbench.analysis.results import LABELS
+from heurbench.analysis.statistics import comparisons
 from heurbench.analysis.view import View
 from heurbench.common.formulas import counter
+from heurbench.report.methods import METHODS, too_few_runs
 from heurbench.report.sheet import ReportColumn, ReportEntry, ReportSheet
 from heurbench.report.tables.layout import (
     ReportTable,
@@ -124,20 +126,22 @@ def _significance(view: View) -> tuple[dict[tuple[str, str], str], str]:
 
     Returns the marks by instance and contender, and a note that explains them.
     """
-    if len(view.contenders) < 2 or view.values("runs - failed").max() < 2:
+    if len(view.contenders) < 2:
         return {}, ""
-    from heurbench.analysis.statistics import comparisons
-
     asked, pairs = view.results.choices.tests, comparisons.chosen_pairs(view)
     if not pairs:
         return {}, ""
     free = not asked.pairs and asked.reference not in set(view.cells["algorithm"])
     first = (leaders(view) or view.contenders)[0] if free else pairs[0][0]
-    found = comparisons.seen_from(comparisons.compare(view, "mann-whitney", pairs), first)
+    found = comparisons.seen_from(comparisons.compare(view, "mann-whitney"), first)
     signs = found["outcome"].map({"better": "−", "worse": "+"}).dropna()
     marks = {(found["instance"][row], found["against"][row]): sign for row, sign in signs.items()}
-    method = f"Mann-Whitney test with Holm's correction, level {asked.level:g}"
+    method, few = f"{METHODS['mann-whitney']}, level {asked.level:g}", too_few_runs(found)
+    if few and found["runs_needed"].count() == found["p"].count():
+        return {}, f"{few[0].removesuffix('.')} ({method})."
     if not marks:
-        return {}, f"No difference from {first} on a single instance is significant ({method})."
+        note = f"No difference from {first} on a single instance is significant ({method})."
+        return {}, " ".join([note, *few])
     others = "" if found["against"].nunique() == len(view.contenders) - 1 else ", where tested"
-    return marks, f"+ and −: significantly better and worse than {first}{others} ({method})."
+    note = f"+ and −: significantly better and worse than {first}{others} ({method})."
+    return marks, " ".join([note, *few])

@@ -7,18 +7,20 @@ from heurbench.analysis.measures.reference import references
 from heurbench.analysis.view import View, common
 from heurbench.report.sheet import MISSING, ReportColumn, ReportEntry, ReportSheet
 from heurbench.report.tables.layout import ReportTable, caption
+from heurbench.report.tables.marks import contender_marks, faulty_notes
 from heurbench.report.tables.notes import OWN_BEST
 from heurbench.report.wording import fixed, number_entry
 from heurbench.study.presentation.choices import TableChoice
 
 COLUMNS = ["vehicles_best", "best", "vehicles_mean", "mean", "vehicles_known", "best_known"]
+COUNTS = dict.fromkeys(("runs", "failed", "late"), int)
 KINDS = {"the best runs": ("vehicles_best", "best"), "all runs": ("vehicles_mean", "mean")}
 
 
 def vehicles(view: View, choice: TableChoice) -> ReportTable | None:
     frames, sheets = [], []
     for family in (one for one in view.budget_families() if one.vehicles_first):
-        frames.append(family.frame([*COLUMNS, "rpd_min", "rpd_mean"]))
+        frames.append(family.frame([*COLUMNS, "rpd_min", "rpd_mean", *COUNTS]).astype(COUNTS))
         single = family.values("runs").max() == 1
         for words, (fleet, distance) in list(KINDS.items())[: 1 if single else 2]:
             title = caption(choice, "Vehicles and distance", family, f"of {words}")
@@ -48,13 +50,14 @@ def _sheet(view: View, fleet: str, distance: str, title: str) -> ReportSheet:
             number_entry(combined[2]["fleet"], places, mark=own),
             number_entry(combined[2]["value"], mark=own),
         ]
+        marks = contender_marks(view.where("instance", members))
         for name, key in keys.items():
             digits = places if distance == "best" else 2
             bold = len(keys) > 1 and key == best
             equal = gaps.loc[over, name].dropna()
             gap = ReportEntry(f"{fixed(equal.mean())} ({len(equal)})", equal.mean())
             entries += [
-                number_entry(key[0], digits, bold),
+                number_entry(key[0], digits, bold, marks.get(name, "")),
                 number_entry(key[1], 2, bold),
                 gap if len(equal) else ReportEntry(MISSING),
             ]
@@ -76,6 +79,7 @@ def _sheet(view: View, fleet: str, distance: str, title: str) -> ReportSheet:
     ]
     if len(distances) < len(view.instances):
         notes.append(f"Only {len(distances)} of {len(view.instances)} instances have all results.")
+    notes += faulty_notes(view)
     if known["own"].any():
         notes.append(f"{OWN_BEST} Where no value is known, the study's own best.")
     return ReportSheet(

@@ -20,9 +20,12 @@ TABLES = {
     "ranks": (),
     "tests": ("test",),
     "anytime": (),
+    "checkpoints": ("at",),
     "counters": ("show",),
     "published": (),
 }
+ON_REQUEST = ("checkpoints",)
+"""The tables that are made only if the study lists them."""
 FIGURES = {
     "boxplot": (),
     "critical_difference": (),
@@ -49,6 +52,12 @@ def _expandable(pattern: str) -> str:
     return pattern
 
 
+def _share(value: float) -> float:
+    if not 0 < value <= 1:
+        raise ValueError(f"{value:g} is no share of the budget: give more than 0, and at most 1")
+    return value
+
+
 def _with_headings(value: Any) -> Any:
     """Turn a list of measures into a mapping from each one's heading to its formula."""
     if isinstance(value := _listed(value), list):
@@ -63,6 +72,12 @@ def _with_headings(value: Any) -> Any:
 Words = Annotated[list[str], BeforeValidator(_listed), Field(min_length=1)]
 Patterns = Annotated[
     list[Annotated[str, AfterValidator(_expandable)]], BeforeValidator(_listed), Field(min_length=1)
+]
+Shares = Annotated[
+    list[Annotated[float, AfterValidator(_share)]],
+    BeforeValidator(lambda value: [value] if isinstance(value, str | int | float) else value),
+    AfterValidator(lambda shares: sorted(set(shares))),
+    Field(min_length=1),
 ]
 Show = Annotated[
     dict[str, Annotated[str, AfterValidator(checked_measure)]],
@@ -126,6 +141,7 @@ class TableChoice(Choice):
 
     table: str
     test: Test | None = None
+    at: Shares | None = None
 
 
 class FigureChoice(Choice):
@@ -153,6 +169,8 @@ class Comparisons(StrictKeys):
     level: Annotated[float, Field(gt=0, lt=1)] = 0.05
     family: Literal["instance", "budget"] = "instance"
     """The comparisons that Holm's correction takes together: those of one instance, or all."""
+    across: Literal["wilcoxon", "nemenyi"] = "wilcoxon"
+    """The test across instances: Wilcoxon's with Holm's correction, or Friedman's and Nemenyi's."""
 
 
 class Choices(BaseModel):
