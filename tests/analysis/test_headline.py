@@ -62,9 +62,9 @@ def test_on_one_instance_each_algorithms_runs_are_resampled_on_their_own(tmp_pat
 
 
 def test_equal_algorithms_with_many_ties_differ_no_more_often_than_the_level(tmp_path):
-    """Each instance is one trial, of three runs a side or of four."""
+    """Each instance is one trial, of three runs a side or of ten."""
     rng = np.random.default_rng(4)
-    costs = {a: [(100 + rng.integers(0, 2, 3 + k % 2)).tolist() for k in range(600)] for a in "ab"}
+    costs = {a: [(100 + rng.integers(0, 2, size)).tolist() for size in (3, 10) * 300] for a in "ab"}
     outcomes = compare(study(tmp_path, costs), "mann-whitney")["outcome"]
     assert set(outcomes[::2]) == {"not significant"}
     assert 0 < (outcomes[1::2] != "not significant").mean() <= 0.05

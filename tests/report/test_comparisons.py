@@ -121,6 +121,8 @@ def test_checkpoints_count_the_runs_that_have_no_solution_yet(tmp_path):
     assert found[-1] == ["1.0", "2", "0", "104.0", "4.0", "104.0"]
     text = " ".join(text_of(tmp_path, "tables/checkpoints.md").split())
     assert "| Mean | a | – (2 of 4) | 15.00 | 3.00 |" in text
+    assert "| y | b † | 30.00 | 10.00 | 4.00 |" in text
+    assert "| Mean | b † | – (1 of 3) |" in text
     assert "a budget of its own" in text
 
 

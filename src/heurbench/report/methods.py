@@ -48,6 +48,8 @@ def tests_sentences(view: View) -> list[str]:
         return []
     across = sorted({one.test for one in found} - {"mann-whitney"})
     clauses = [f"on each instance by the {METHODS['mann-whitney']}"]
+    if any(choice.test == "t" for choice in view.results.choices.tables or []):
+        clauses[0] += " and by Student's t test"
     clauses += [f"across instances by {METHODS[test]}" for test in across]
     return [
         f"Algorithms were compared {', and '.join(clauses)}.",

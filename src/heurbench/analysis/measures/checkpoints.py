@@ -26,11 +26,11 @@ def with_checkpoints(view: View) -> View:
 
 
 def at_checkpoints(view: View, shares: Sequence[float]) -> pd.DataFrame:
-    """A row for each cell and share, indexed by the cell, with `COLUMNS` and `contender`.
+    """A row for each cell and share, indexed by the cell, with `COLUMNS`, `contender` and `counted`.
 
     `unsolved` counts the runs that have no solution by then. While there is one, the cell has no
     mean, since that of the other runs would flatter it. Runs that crashed, hung or gave an
-    infeasible solution are left out, as they are of every mean.
+    infeasible solution are not `counted`, as they are left out of every mean.
     """
     runs = view.runs[view.runs["status"].isin(["ok", "no_solution"])]
     known = references(view.results).loc[runs["instance"]]
@@ -49,6 +49,7 @@ def at_checkpoints(view: View, shares: Sequence[float]) -> pd.DataFrame:
             frame.assign(
                 at=share,
                 unsolved=lacking["mean"].reindex(frame.index, fill_value=0),
+                counted=runs["cell"].value_counts().reindex(frame.index, fill_value=0),
                 mean_of_solved=means["mean"],
                 **{key: view.values(key).astype(int) for key in ("runs", "failed", "late")},
             )

@@ -60,7 +60,7 @@ def _sheet(
                 ReportEntry(one.contender, mark=marks[one.instance, one.contender]),
             ]
         fleet = one.vehicles_mean if paired else None
-        rows[one.Index].append(entry(one.value, one.unsolved, one.runs, fleet))
+        rows[one.Index].append(entry(one.value, one.unsolved, one.counted, fleet))
     totals = []
     if with_gaps and len(view.instances) > 1:
         present = frame["value"].notna() | (frame["unsolved"] > 0)
@@ -71,7 +71,7 @@ def _sheet(
         for name, sign in contender_marks(view).items():
             if name in parts:
                 means = [
-                    entry(at["value"].mean(skipna=False), at["unsolved"].sum(), at["runs"].sum())
+                    entry(at["value"].mean(skipna=False), at["unsolved"].sum(), at["counted"].sum())
                     for _, at in parts[name].groupby("at")
                 ]
                 totals.append([ReportEntry(label), ReportEntry(name, mark=sign), *means])
