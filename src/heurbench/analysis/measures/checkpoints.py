@@ -26,7 +26,7 @@ def with_checkpoints(view: View) -> View:
 
 
 def at_checkpoints(view: View, shares: Sequence[float]) -> pd.DataFrame:
-    """A row for each cell and share, indexed by the cell, with `COLUMNS`, `contender` and `counted`.
+    """A row for each cell and share, indexed by cell, with `COLUMNS`, `contender` and `counted`.
 
     `unsolved` counts the runs that have no solution by then. While there is one, the cell has no
     mean, since that of the other runs would flatter it. Runs that crashed, hung or gave an
