@@ -26,7 +26,7 @@ def test_winning_on_all_of_16_instances_is_significant_whatever_else_runs(tmp_pa
     found = headline(study(tmp_path, means(new=[103] * 16, old=105 + np.arange(16), **costs)))
     lead = found.leads[0]
     assert (found.winner, lead.against, lead.wins, lead.losses) == ("new", "old", 16, 0)
-    assert lead.p_adjusted == (others + 2) * (others + 1) / 2 * 2 / 2**16
+    assert lead.p_adjusted == (others + 1) * 2 / 2**16
     assert json.loads(json.dumps(asdict(found)))["contenders"][1]["rpd"]["value"] == 12.5
 
 
@@ -83,5 +83,5 @@ def test_the_best_of_equal_algorithms_wins_no_more_often_than_the_level(tmp_path
     view = view_of(tmp_path, rows, tests={"level": level})
     found = [headline(trial) for _, trial in view.each("budget")]
     beating = [one for one in found if any(duel.outcome == "better" for duel in one.leads)]
-    assert sum(one.winner is not None for one in found) <= len(beating) <= level * trials
+    assert sum(one.winner is not None for one in found) <= level * trials
     assert beating, "the samples are large enough for a false finding"

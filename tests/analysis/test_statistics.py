@@ -172,11 +172,11 @@ def test_the_leaders_tests_on_an_instance_are_corrected_over_all_pairs(tmp_path)
 
 
 @pytest.mark.parametrize("reference", [None, "c"])
-def test_holm_across_instances_is_over_all_pairs_or_those_of_the_reference(tmp_path, reference):
+def test_holm_across_instances_is_over_the_pairs_of_the_reference_or_the_best(tmp_path, reference):
     table = 100 + np.random.default_rng(3).normal(np.arange(4), 1, (12, 4))
     facts = {f"i{k}": known(90) for k in range(12)}
     found = standings(view_of(tmp_path, of_means(table), facts, tests={"reference": reference}))
-    pairs = [pair for pair in itertools.combinations("abcd", 2) if reference in (None, *pair)]
+    pairs = [pair for pair in itertools.combinations("abcd", 2) if (reference or "a") in pair]
     column = dict(zip("abcd", table.T, strict=True))
     expected = statistics.holm([stats.wilcoxon(column[a], column[b]).pvalue for a, b in pairs])
     assert found.against == (reference or "a")

@@ -107,13 +107,13 @@ def _wilcoxon(
 ) -> dict[tuple[str, str], PairTest]:
     """Wilcoxon's test of each pair, with Holm's correction.
 
-    The reference was named beforehand, so its pairs are a family of their own. Any other pair is
-    of interest only because of its results, as the best contender's are. So its p is corrected
-    over all pairs.
+    The pairs of the reference are a family of their own, and so are those of the best contender.
+    Any other pair, which only the diagram shows, is corrected over all pairs.
     """
     level, pairs = view.results.choices.tests.level, {}
     found = {pair: statistics.wilcoxon(d) for pair, d in _differences(view, instances, names)}
-    for family in (list(found), [pair for pair in found if reference in pair]):
+    own = ([pair for pair in found if name in pair] for name in (names[0], reference))
+    for family in (list(found), *own):
         adjusted = statistics.holm([found[pair][0].p for pair in family]).tolist()
         needed = instances_needed(len(family), level)
         lacking = needed if needed > len(instances) else None

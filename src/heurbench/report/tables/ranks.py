@@ -127,10 +127,6 @@ def _notes(view: View, found: Standings, figures: Headline) -> list[str]:
         )
     else:
         holm = f", with Holm's correction over {pair.family} pairs" * (pair.family > 1)
-        why = ": all, since the best is chosen from these results"
-        notes.append(
-            f"p is from Wilcoxon's two-sided signed-rank test{holm}"
-            f"{why * (pair.family > len(figures.duels))}."
-        )
+        notes.append(f"p is from Wilcoxon's two-sided signed-rank test{holm}.")
     notes.append(f"+ and −: significantly better and worse at the level {found.level:g}.")
     return notes + too_few_instances(pair.instances_needed) + faulty_notes(view)
