@@ -4,8 +4,9 @@ import re
 from hypothesis import given
 from hypothesis import strategies as st
 
+from heurbench.common import latex_text
 from heurbench.report.files import FileNames
-from heurbench.report.formats import latex_text, markdown
+from heurbench.report.formats import markdown
 from heurbench.report.write_tables import write_tables
 from tests.analysis.made import text_of
 from tests.report.studies import HOSTILE, large_study

@@ -1,7 +1,7 @@
 """Sheets as LaTeX, with booktabs. A long one breaks across pages, and a wide one into parts."""
 
+from heurbench.common.latex_text import escape
 from heurbench.report.formats import latex_fit as fit
-from heurbench.report.formats.latex_text import escape
 from heurbench.report.sheet import ReportEntry, ReportSheet, spans
 
 PREAMBLE = "% Needs \\usepackage{booktabs,longtable}\n"

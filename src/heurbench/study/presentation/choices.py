@@ -2,25 +2,27 @@
 
 from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import AfterValidator, BaseModel, BeforeValidator, Field, model_validator
 
 from heurbench.common.mistakes import require_known
 from heurbench.common.patterns import expand
+from heurbench.study.presentation.manuscript import Latex, Name
 from heurbench.study.presentation.quoted import Quoted
+from heurbench.study.presentation.strict import StrictKeys
 from heurbench.study.presentation.vocabulary import checked_measure, term
 from heurbench.study.published.model import Paper, Test
 
 # Each kind, in the default order, with the keys that only some kinds take.
 TABLES = {
-    "summary": ("show", "pool"),
+    "summary": ("show", "pool", "decimals", "rows"),
     "vehicles": (),
-    "fronts": ("show", "pool"),
-    "grid": ("show", "pool"),
+    "fronts": ("show", "pool", "decimals"),
+    "grid": ("show", "pool", "decimals"),
     "speedup": (),
     "ranks": (),
     "tests": ("test",),
-    "anytime": (),
-    "counters": ("show",),
+    "anytime": ("decimals", "rows"),
+    "counters": ("show", "decimals"),
     "published": (),
 }
 FIGURES = {
@@ -69,19 +71,10 @@ Show = Annotated[
     BeforeValidator(_with_headings),
     Field(min_length=1),
 ]
-
-
-class StrictKeys(BaseModel):
-    """A mapping with fixed keys. Unlike in the rest of a study, their case matters."""
-
-    model_config = ConfigDict(extra="forbid", coerce_numbers_to_str=True)
-
-    @model_validator(mode="before")
-    @classmethod
-    def _known_keys(cls, written: Any) -> Any:
-        for key in written if isinstance(written, dict) else ():
-            require_known("key", key, cls.model_fields)
-        return written
+Decimals = Annotated[
+    dict[str, Annotated[int, Field(ge=0, le=12)]],
+    BeforeValidator(lambda written: written if isinstance(written, dict) else {"*": written}),
+]
 
 
 class Choice(StrictKeys):
@@ -126,6 +119,19 @@ class TableChoice(Choice):
 
     table: str
     test: Test | None = None
+    decimals: Decimals | None = None
+    """By measure or heading. The key `*` stands for all others."""
+    rows: Literal["instances", "groups"] | None = None
+
+    @model_validator(mode="after")
+    def _decimals_of_what_is_shown(self) -> Self:
+        shown = [*self.show, *self.show.values(), "best_known"] if self.show else None
+        for key in (self.decimals or {}).keys() - {"*"}:
+            if shown:
+                require_known("measure under `decimals`", key, shown)
+            else:
+                checked_measure(key)
+        return self
 
 
 class FigureChoice(Choice):
@@ -172,3 +178,6 @@ class Choices(BaseModel):
     tests: Comparisons = Comparisons()
     quoted: list[Quoted] = []
     published: Paper | None = None
+    latex: Latex = Latex()
+    names: dict[str, Name] = {}
+    """By the label of an algorithm, or by its name in the file of quoted results."""

@@ -1,5 +1,6 @@
 """The keys of a study that decide how its runs are shown. None of them reruns a solver."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -8,8 +9,9 @@ from typing import Any, TypeVar
 from pydantic import BaseModel, ConfigDict
 
 from heurbench.common.errors import InputError
+from heurbench.common.latex_text import escape
 from heurbench.common.mistakes import require_known, unknown
-from heurbench.common.patterns import select_names
+from heurbench.common.patterns import matches, select_names
 from heurbench.study.presentation.choices import (
     Choice,
     Choices,
@@ -20,7 +22,8 @@ from heurbench.study.presentation.choices import (
     Words,
 )
 from heurbench.study.presentation.labels import Labels
-from heurbench.study.presentation.quoted import read_quoted
+from heurbench.study.presentation.manuscript import Latex, Name
+from heurbench.study.presentation.quoted import QUOTED, read_quoted
 from heurbench.study.published.claims import StudyNames
 from heurbench.study.published.read import read_printed
 
@@ -40,6 +43,8 @@ class Presentation(BaseModel):
     tests: Comparisons = Comparisons()
     quoted: str | None = None
     published: str | None = None
+    latex: Latex = Latex()
+    names: dict[str, Name] = {}
 
     def resolve(
         self, folder: Path, algorithms: Sequence[tuple[str, str]], budgets: Sequence[str]
@@ -51,7 +56,7 @@ class Presentation(BaseModel):
         file is about the study itself.
         """
         labels = Labels(algorithms)
-        choices = Choices(algorithms=labels.all, groups=self.groups)
+        choices = Choices(algorithms=labels.all, groups=self.groups, latex=self.latex)
         for name, members in self.pools.items():
             with _errors_at(f"pools.{name}"):
                 choices.pools[name] = labels.select_all(members)
@@ -65,6 +70,8 @@ class Presentation(BaseModel):
         names = StudyNames(
             labels, budgets, choices.pools, [q.algorithm for q in choices.quoted], {}
         )
+        with _errors_at("names"):
+            choices.names = _by_label(self.names, algorithms, names.quoted)
         choices.tables = _resolved(self.tables, names)
         choices.figures = _resolved(self.figures, names)
         if self.published:
@@ -90,6 +97,44 @@ def _comparisons(tests: Comparisons, labels: Labels) -> Comparisons:
     return tests.model_copy(update={"reference": reference, "pairs": pairs or None})
 
 
+def _by_label(
+    names: dict[str, Name], algorithms: Sequence[tuple[str, str]], quoted: Sequence[str]
+) -> dict[str, Name]:
+    """Give each point of a grid the grid's name, followed by its values, unless it has its own."""
+    for key in names:
+        require_known("algorithm", key, [*(word for one in algorithms for word in one), *quoted])
+    found = {key: name for key, name in names.items() if key in quoted}
+    for label, stem in algorithms:
+        if label in names:
+            found[label] = names[label]
+        elif name := names.get(stem):
+            point = label[len(stem) :]
+            found[label] = Name.model_construct(
+                text=name.text and name.text + point, tex=name.tex and name.tex + escape(point)
+            )
+    printed = Counter(found.get(label, Name(text=label)).text or label for label, _ in algorithms)
+    if twice := [text for text, count in printed.items() if count > 1]:
+        raise ValueError(f"two algorithms would both be called {twice[0]!r}")
+    return found
+
+
+def _selected(entry: Choice, names: StudyNames) -> list[str]:
+    """The labels that an entry's `algorithms` selects. A summary may select quoted ones too."""
+    offered = dict.fromkeys(names.quoted if entry.kind == "summary" else ())
+    ours, quoted = [], []
+    for pattern in entry.algorithms or []:
+        theirs = [n + QUOTED for n in offered if pattern in (n, n + QUOTED) or matches(pattern, n)]
+        quoted += theirs
+        try:
+            ours += names.labels.select(pattern)
+        except ValueError:
+            if not theirs:
+                raise
+    if not ours:
+        raise ValueError("`algorithms` has only quoted results: add an algorithm of the study")
+    return list(dict.fromkeys(ours + quoted))
+
+
 def _resolved(entries: list[C] | None, names: StudyNames) -> list[C] | None:
     if entries is None:
         return None
@@ -105,6 +150,6 @@ def _resolved(entries: list[C] | None, names: StudyNames) -> list[C] | None:
             for budget in entry.budgets or []:
                 if not select_names([budget], names.budgets):
                     raise ValueError(unknown("budget", budget, names.budgets))
-            labels = entry.algorithms and names.labels.select_all(entry.algorithms)
+            labels = entry.algorithms and _selected(entry, names)
             resolved[entry.name.lower()] = entry.model_copy(update={"algorithms": labels})
     return list(resolved.values())

@@ -8,6 +8,8 @@ from heurbench.common.errors import InputError
 from heurbench.common.mistakes import unknown
 from heurbench.common.spreadsheet import read_sheet
 
+QUOTED = " (quoted)"
+"""Follows the name of a quoted algorithm, which sets it apart from one that was run."""
 MEASURES = {
     "mean": "mean",
     "best": "best",
