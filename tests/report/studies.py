@@ -19,7 +19,7 @@ claims:
 
 def awkward_study(folder):
     """Hostile labels in every place, faults, a grid, a target, and each kind of objective."""
-    folder.mkdir(parents=True)
+    folder.mkdir(parents=True, exist_ok=True)
     rng, rows = np.random.default_rng(1), []
     grid = [f"ga[k={k},n_ls={n}]" for k in (1, 2) for n in (0, 10)]
     routes = generate.write(generate.cvrp(6), folder / "routes.vrp")

@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 from matplotlib import rc_context
@@ -5,9 +7,14 @@ from matplotlib.colors import to_rgb
 from matplotlib.text import Text
 
 from heurbench.analysis.results import Results
+from heurbench.analysis.view import View
+from heurbench.problems import generate
 from heurbench.report.figures import canvas
 from heurbench.report.figures.draw import drawings
+from heurbench.report.figures.fit import fit
+from heurbench.report.figures.lead import claim_to_lead
 from heurbench.report.figures.ranks import cliques
+from heurbench.report.files import load_state
 from heurbench.report.write_figures import write_figures
 from heurbench.study.presentation.choices import FIGURES, FigureChoice
 from tests.analysis.made import TWO_OBJECTIVES, VEHICLES_FIRST, known, made, point, runs
@@ -37,6 +44,7 @@ def test_every_kind_is_saved_as_pdf_and_png(awkward):
         assert b"/Type3" not in pdf.read_bytes()
 
 
+@pytest.mark.filterwarnings("ignore:Glyph .* missing")
 def test_labels_are_drawn_as_they_are_and_keep_their_look(awkward):
     results = Results(awkward)
     whole = legend_of(drawn(results, "attainment")[0].figure)
@@ -55,16 +63,116 @@ def test_the_first_colours_differ_in_grey_and_all_markers_differ():
     assert len(set(canvas.MARKERS)) == len(set(canvas.COLOURS)) == 12
 
 
-def test_twelve_algorithms_on_300_instances_stay_legible(tmp_path):
-    results = Results(large_study(tmp_path))
+@pytest.mark.parametrize("inches", [6.5, 252 / 72.27])
+def test_twelve_algorithms_stay_legible_on_a_page_and_in_a_column(tmp_path, inches):
+    results = Results(large_study(tmp_path, instances=20))
     for kind in ("boxplot", "critical_difference", "profile"):
-        ((figure, _, _),) = drawn(results, kind)
-        figure.draw_without_rendering()
-        labels = [t for t in figure.findobj(Text) if "memetic" in t.get_text() and t.get_visible()]
-        boxes = [label.get_window_extent() for label in labels]
-        assert len(boxes) == 12
+        with rc_context(canvas.theme(inches)):
+            ((figure, _, _),) = drawn(results, kind)
+            fit(figure, inches)
+            figure.draw_without_rendering()
+            texts = [t for t in figure.findobj(Text) if t.get_text() and t.get_visible()]
+            labels = [t for t in texts if "memetic" in t.get_text()]
+            assert len({label.get_text() for label in labels}) == 12
+            labels += [axes.title for axes in figure.axes]
+            boxes = [label.get_window_extent() for label in labels]
         assert all(box.count_overlaps(boxes) == 1 for box in boxes)
         assert all(box.x0 >= 0 and box.x1 <= figure.bbox.x1 for box in boxes)
+        assert min(text.get_fontsize() for text in texts) >= 7
+        assert min(axes.bbox.width for axes in figure.axes) > figure.dpi
+
+
+def test_long_labels_are_broken_and_crowded_ticks_are_thinned_out():
+    title = "a title that is wider than its panel"
+    with rc_context(canvas.theme(3.3)):
+        figure, grid = canvas.panels([title] * 2)
+        for axes in grid:
+            axes.set_xticks(range(100_000, 100_008))
+            axes.set_xlim(100_000, 100_007)
+        fit(figure, 3.3)
+        figure.draw_without_rendering()
+    assert "\n" in grid[0].get_title()
+    assert grid[0].get_title().split() == title.split()
+        "a",
+        "title",
+        "that",
+        "is",
+        "wider",
+        "than",
+        "its",
+        "panel",
+    ]
+    boxes = [label.get_window_extent() for label in grid[0].get_xticklabels()]
+    assert 1 < len(boxes) < 8
+    assert all(box.count_overlaps(boxes) == 1 for box in boxes)
+
+
+@pytest.mark.parametrize(
+    ("latex", "points"), [({"columns": 2}, 252), ({"columns": 2, "width": "400pt"}, 400)]
+)
+def test_the_pdf_is_as_wide_as_the_column(tmp_path, latex, points):
+    write_figures(made(tmp_path, runs("a", "x", [1, 2]), figures=["boxplot"], latex=latex))
+    box = re.search(rb"MediaBox \[ 0 0 ([\d.]+)", (tmp_path / "figures/boxplot.pdf").read_bytes())
+    assert float(box[1]) == pytest.approx(points * 72 / 72.27)
+
+
+def test_figures_show_the_names_that_the_study_gives(tmp_path):
+    rows = [r for i in "xyz" for k in range(3) for r in runs("abc"[k], i, [1 + k, 2 + k])]
+    rows += [r for i in "xyz" for r in runs("a", i, [5, 6], processes=2)]
+    results = Results(made(tmp_path, rows, names={"a": "Ours", "b": {"tex": "$b$"}}))
+    expected = ["Ours (1 process)", "Ours (2 processes)", "b", "c"]
+    assert list(legend_of(drawn(results, "profile")[0].figure)) == expected
+    boxes = drawn(results, "boxplot")[0].figure.axes[0]
+    assert [label.get_text() for label in boxes.get_yticklabels()] == expected
+    diagram = drawn(results, "critical_difference")[0].figure.axes[0]
+    assert sorted(text.get_text().rpartition(" (")[0] for text in diagram.texts) == expected
+
+
+@pytest.mark.parametrize(("start", "scale"), [(500, "symlog"), (120, "linear")])
+def test_the_panels_of_convergence_share_a_kind_of_axis(tmp_path, start, scale):
+    rows = runs("a", "x", [{"cost": 101, "trace": [point(start, 0.01), point(101, 0.5)]}])
+    rows += runs("a", "y", [100.5])
+    results = Results(made(tmp_path, rows, dict.fromkeys("xy", known(100))))
+    ((figure, _, _),) = drawn(results, "convergence")
+    assert [axes.get_yscale() for axes in figure.axes] == [scale] * 2
+    assert figure.axes[0].get_ylim()[1] > start - 100
+
+
+def test_the_panels_of_size_share_a_kind_of_axis(tmp_path):
+    sizes = {"w": ("cvrp", 10), "x": ("cvrp", 1000), "y": ("tsp", 60), "z": ("tsp", 90)}
+    facts = {name: known(1) | {"kind": kind, "n": n} for name, (kind, n) in sizes.items()}
+    results = Results(made(tmp_path, [r for i in sizes for r in runs("a", i, [2])], facts))
+    ((figure, _, _),) = drawn(results, "size")
+    assert [axes.get_xscale() for axes in figure.axes] == ["log"] * 2
+
+
+@pytest.mark.parametrize(
+    ("labels", "instances", "columns", "best"),
+    [
+        ("abc", 2, {}, "boxplot"),
+        ("abc", 7, {}, "critical_difference"),
+        ([f"ga[k={k},n={n}]" for k in range(4) for n in range(4)], 1, {}, "heatmap"),
+        ("ab", 1, {"limits": {"target": 5}}, "speedup"),
+    ],
+)
+def test_the_figure_under_the_answer_suits_the_study(tmp_path, labels, instances, columns, best):
+    rows = [r for a in labels for i in range(instances) for r in runs(a, f"i{i}", [1], **columns)]
+    view = View.of(Results(made(tmp_path, rows)))
+    claims = {kind: claim_to_lead(view, FigureChoice(figure=kind)) for kind in FIGURES}
+    assert min(filter(claims.get, claims), key=claims.get) == best
+    assert claim_to_lead(view, FigureChoice(figure=best, algorithms=[labels[0]])) is None
+
+
+def test_a_large_study_gets_one_page_of_solutions_unless_it_asks_for_all(tmp_path):
+    facts = {"path": str(generate.write(generate.cvrp(2), tmp_path / "two.vrp"))}
+    names = [f"i{k}" for k in range(121)]
+    rows = [run for name in names for run in runs("a", name, [1])]
+    results = Results(made(tmp_path, rows, dict.fromkeys(names, facts)))
+    ((_, caption, suffix),) = drawn(results, "solutions")
+    assert ("i0 to i11. To draw all 121 instances" in caption, suffix) == (True, "1")
+    results = Results(made(tmp_path, rows, dict.fromkeys(names, facts), figures=["solutions"]))
+    pages = drawings(results, FigureChoice(figure="solutions"))
+    assert [next(pages).suffix for _ in range(2)] == ["1", "2"]
 
 
 def test_of_a_large_grid_the_best_are_drawn_and_that_is_said(tmp_path):
@@ -129,5 +237,6 @@ def test_figures_that_no_longer_apply_are_removed(tmp_path):
         "boxplot.pdf",
         "boxplot.png",
     }
+    assert load_state(tmp_path, "figures")["lead"] == "boxplot"
     write_figures(made(tmp_path, rows, figures=[]))
     assert not list((tmp_path / "figures").iterdir())

@@ -8,7 +8,7 @@ from heurbench.report.page import write_report
 from heurbench.report.write_figures import write_figures
 from heurbench.report.write_tables import write_tables
 from tests.analysis.made import TWO_OBJECTIVES, known, made, runs, text_of
-from tests.report.studies import HOSTILE
+from tests.report.studies import HOSTILE, large_study
 from tests.report.tools import opened
 
 
@@ -106,6 +106,8 @@ def test_in_a_browser_labels_are_text_figures_show_and_tables_sort(awkward):
         assert page.locator("script").count() == 1
         sections = page.eval_on_selector_all("section", "all => all.map(one => one.id)")
         assert sections == ["answer", "warnings", "tables", "figures", "setup", "records"]
+        assert page.get_attribute("#answer + figure", "id") == "figure-attainment-short-fronts"
+        assert page.locator("#figure-attainment-short-fronts").count() == 1
         widths = page.eval_on_selector_all("img", "all => all.map(one => one.naturalWidth)")
         assert len(widths) >= 12
         assert min(widths) > 500
@@ -121,3 +123,29 @@ def test_in_a_browser_labels_are_text_figures_show_and_tables_sort(awkward):
         assert table.locator("tfoot").inner_text() == before
         page.set_viewport_size({"width": 400, "height": 800})
         assert page.evaluate("document.documentElement.scrollWidth") <= 400
+
+
+def test_in_a_browser_long_tables_fold_and_the_navigation_stays_in_view(tmp_path, monkeypatch):
+    monkeypatch.setattr("heurbench.report.files.MOST_ENTRIES", 300)
+    parts = {"few": "C?_2_*", "some": "*_2_*", "summary": "*"}
+    shown = [
+        {"table": "summary", "name": n, "instances": i, "show": "mean"} for n, i in parts.items()
+    ]
+    write_tables(large_study(tmp_path, 1, 120, tables=shown))
+    write_report(tmp_path)
+    with opened(tmp_path / "report.html") as page:
+        assert page.locator("#table-few tbody tr:visible").count() == 20
+        for name, held in (("some", 60), ("summary", 100)):
+            rows = page.locator(f"#table-{name} tbody tr:visible")
+            assert rows.count() == 15
+            assert page.locator(f"#table-{name} tfoot").is_visible()
+            page.click(f"#table-{name} summary")
+            assert rows.count() == held
+        (note,) = page.locator(".shortened").all()
+        assert "only the first 100 of 120 rows" in note.inner_text()
+        whole = text_of(tmp_path, note.locator("a").first.get_attribute("href"))
+        assert len(re.findall(r"^\| R?C?\d_\d+_\d+ ", whole, re.MULTILINE)) == 120
+        page.click("nav a[href='#table-summary']")
+        bar, heading = (page.locator(one).bounding_box() for one in ("nav", "#table-summary h3"))
+        assert page.evaluate("scrollY") > 500
+        assert bar["y"] == 0 < bar["height"] <= heading["y"]

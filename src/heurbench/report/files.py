@@ -7,9 +7,11 @@ from pathlib import Path
 from typing import Any
 
 from heurbench.common.files import write
-from heurbench.report.sheet import as_data
+from heurbench.report.sheet import ReportSheet, as_data
 
 STATE = ".state"
+MOST_ENTRIES = 10_000
+"""How much of a sheet the page holds, if a file has the rest."""
 
 
 class FileNames:
@@ -34,6 +36,11 @@ def keep_only(folder: Path, written: Collection[Path], suffixes: Collection[str]
     for path in set(folder.iterdir()) - set(written):
         if path.suffix in suffixes and path.is_file():
             path.unlink(missing_ok=True)
+
+
+def for_the_page(sheets: list[ReportSheet]) -> list[dict[str, object]]:
+    """The state of a table that has files of its own, and that the page may therefore shorten."""
+    return [as_data(sheet, MOST_ENTRIES) for sheet in sheets]
 
 
 def save_state(folder: Path, step: str, state: Any) -> None:

@@ -25,7 +25,10 @@ def write_report(folder: Path) -> None:
         if figure["embedded"] and image.is_file():
             figure["image"] = base64.b64encode(image.read_bytes()).decode()
     state["warnings"] += drawn["warnings"]
-    write(folder / "report.html", render("report.html", **state, figures=drawn["figures"]))
+    figures = {figure["name"]: figure for figure in drawn["figures"]}
+    lead = figures.pop(drawn.get("lead"), None)
+    page = render("report.html", **state, lead=lead, figures=list(figures.values()))
+    write(folder / "report.html", page)
 
 
 def render(template: str, **values: Any) -> str:

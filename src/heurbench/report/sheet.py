@@ -59,8 +59,12 @@ def spans(columns: list[ReportColumn]) -> list[tuple[str, int]]:
     return found
 
 
-def as_data(sheet: ReportSheet) -> dict[str, object]:
-    """Convert a sheet to JSON data for the page's template."""
+def as_data(sheet: ReportSheet, most_entries: int | None = None) -> dict[str, object]:
+    """Convert a sheet to JSON data for the page's template.
+
+    With `most_entries`, only the first rows are kept: as many as hold that many, and at least 50.
+    """
+    kept = most_entries and max(50, most_entries // len(sheet.columns))
 
     def plain(rows: list[list[ReportEntry]]) -> list[list[tuple[object, ...]]]:
         return [
@@ -75,7 +79,8 @@ def as_data(sheet: ReportSheet) -> dict[str, object]:
         "caption": sheet.caption,
         "groups": spans(sheet.columns) if any(column.group for column in sheet.columns) else [],
         "columns": [(column.heading, column.align) for column in sheet.columns],
-        "rows": plain(sheet.rows),
+        "rows": plain(sheet.rows[:kept]),
+        "all_rows": len(sheet.rows),
         "totals": plain(sheet.totals),
         "notes": sheet.notes,
     }

@@ -10,7 +10,7 @@ from heurbench.analysis.view import View
 from heurbench.common.files import write
 from heurbench.report import trouble
 from heurbench.report.answer import answer
-from heurbench.report.files import keep_only, save_state
+from heurbench.report.files import for_the_page, keep_only, save_state
 from heurbench.report.formats.csv_text import csv_text
 from heurbench.report.formats.latex import latex
 from heurbench.report.formats.markdown import markdown
@@ -49,7 +49,7 @@ def write_tables(folder: Path) -> None:
             write(folder / "tables" / f"{choice.name}.tex", latex(choice.name, table.sheets)),
             write(folder / "tables" / f"{choice.name}.md", markdown(table.sheets)),
         ]
-        shown.append({"name": choice.name, "sheets": table.sheets})
+        shown.append({"name": choice.name, "sheets": for_the_page(table.sheets)})
     keep_only(folder / "tables", written, [".csv", ".tex", ".md"])
     asked = {choice.name for choice in results.choices.tables or []}
     state = {

@@ -50,6 +50,8 @@ def convergence(view: View, choice: FigureChoice) -> Iterator[Drawing]:
         here = runs[runs["instance"].isin(part.instances)]
         scale = 1.0 if pooled else ends.get(part.instances[0], 1.0)
         _bands(axes, part, here, curves, (here[x] / here["instance"].map(ends)), scale)
+    if not view.vehicles_first:
+        _share_scale(grid, [bool(scope.with_gaps(part)) for part in parts.values()])
     gaps = len(scope.with_gaps(view).instances) == len(view.instances) or pooled
     up = "Vehicles above the best known" if view.vehicles_first else "RPD (%)"
     if not gaps and not view.vehicles_first:
@@ -86,7 +88,7 @@ def _bands(
     scale: float,
 ) -> None:
     """Draw each contender's median curve, in a band between the quartiles."""
-    first, bottom, top = 1.0, 0.0, 0.0
+    first = 1.0
     for place, (name, own) in enumerate(runs.groupby("contender", sort=False)):
         levels = np.quantile(curves.loc[own.index], [0.25, 0.5, 0.75], axis=0)
         levels[np.abs(levels) > UNSOLVED / 1e10] = np.nan
@@ -94,8 +96,7 @@ def _bands(
         drawn, style = np.flatnonzero(~np.isnan(levels[1])), canvas.line_style(view.results, name)
         if not len(drawn):
             continue
-        first, top = min(first, SHARES[drawn[0]]), max(top, np.nanmax(levels))
-        bottom = min(bottom, np.nanmin(levels))
+        first = min(first, SHARES[drawn[0]])
         marks = drawn[::-1][[0, *range(12 + 3 * place % 18, len(drawn), 18)]].tolist()
         x = SHARES * scale
         axes.fill_between(
@@ -105,7 +106,15 @@ def _bands(
     first = min(first, 0.2)
     canvas.logarithmic(axes.xaxis, first, 1)
     axes.set_xlim(0.85 * first * scale, 1.2 * scale)
-    if top > 40 and scope.with_gaps(view) and not view.vehicles_first:  # random starts
+
+
+def _share_scale(grid: list[Axes], of_gaps: list[bool]) -> None:
+    """If the RPD is huge in one panel, as after a random start, make all of them logarithmic."""
+    spans = [axes.dataLim.intervaly for axes in grid]
+    if not any(gaps and top > 40 for gaps, (_, top) in zip(of_gaps, spans, strict=True)):
+        return
+    bottom, top = min(0, *(low for low, _ in spans)), max(high for _, high in spans)
+    for axes in grid:
         axes.set_yscale("symlog", linthresh=1, linscale=0.5)
         axes.set_ylim(1.2 * bottom - 0.2, 1.3 * top)
         canvas.plain_numbers(axes.yaxis)

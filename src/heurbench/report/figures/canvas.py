@@ -7,11 +7,14 @@ import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+import matplotlib as mpl
 import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
+from matplotlib.textpath import text_to_path
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from heurbench.analysis.measures.ranking import leaders
@@ -37,7 +40,11 @@ COLOURS = [
 MARKERS = "os^DvPX*<>ph"
 DASHES = ["-", (0, (4, 1.5)), (0, (1, 1)), (0, (5, 1.2, 1, 1.2)), (0, (8, 2))]
 WIDTH = 6.5
-"""The width of a page's text, in inches."""
+"""The width of a page's text in inches, for a study that gives no width of its own."""
+MOST_HEIGHT = 8.7
+"""The height in inches that leaves room on a page for a caption."""
+LEAST_PANEL = 1.55
+"""The least width of a panel with its labels, in inches."""
 MOST_PANELS = 6
 FEATURED = 8
 
@@ -49,11 +56,16 @@ class Drawing(NamedTuple):
     """Added to the file's name, where one figure of the study gives several drawings."""
 
 
-def theme() -> dict[str, Any]:
-    """Matplotlib's settings. A $ is plain text, and fonts are TrueType, as publishers ask."""
+def theme(inches: float | None = None) -> dict[str, Any]:
+    """Matplotlib's settings for figures that are `inches` wide.
+
+    A $ is plain text, and fonts are TrueType, as publishers ask. Letters have the size of a
+    journal's captions at any width, so a figure needs no scaling.
+    """
     return {
         **sns.axes_style("ticks"),
         **sns.plotting_context("paper"),
+        "figure.figsize": (inches or WIDTH, MOST_HEIGHT),
         "text.parse_math": False,
         "text.usetex": False,
         "pdf.fonttype": 42,
@@ -71,6 +83,28 @@ def theme() -> dict[str, Any]:
         "grid.color": "#e8e8e8",
         "axes.formatter.useoffset": False,
     }
+
+
+def width() -> float:
+    """The most inches that a figure may be wide, under the theme that is in force."""
+    return float(mpl.rcParams["figure.figsize"][0])
+
+
+def text_width(text: str) -> float:
+    """How many inches a line of text takes."""
+    return float(text_to_path.get_text_width_height_descent(text, FontProperties(), False)[0]) / 72
+
+
+def shown_name(results: Results, name: str) -> str:
+    """What a figure calls an algorithm or a contender: its text under `names`, else its label."""
+    return _given_names(results).get(name, name)
+
+
+@cached_per_results
+def _given_names(results: Results) -> dict[str, str]:
+    texts = {label: name.text for label, name in results.choices.names.items() if name.text}
+    pairs = results.cells[["algorithm", "contender"]].drop_duplicates().itertuples(index=False)
+    return texts | {name: texts[a] + name.removeprefix(a) for a, name in pairs if a in texts}
 
 
 @cached_per_results
@@ -110,11 +144,22 @@ def featured(view: View) -> tuple[View, str]:
 
 
 def panels(
-    titles: Sequence[str], height: float = 2.3, most_across: int = 3, **shared: Any
+    titles: Sequence[str],
+    height: float = 2.3,
+    most_across: int = 3,
+    keep_height: bool = False,
+    **shared: Any,
 ) -> tuple[Figure, list[Axes]]:
-    rows = math.ceil(len(titles) / most_across)
+    """A figure with a panel for each title, as many side by side as the width allows.
+
+    `height` is that of a panel on a whole page. In a column it is less, unless `keep_height`.
+    """
+    rows = math.ceil(len(titles) / max(1, min(most_across, int(width() / LEAST_PANEL))))
     across = math.ceil(len(titles) / rows)
-    size = (WIDTH, rows * height + 0.3) if len(titles) > 1 else (0.8 * WIDTH, height + 0.7)
+    height *= 1 if keep_height else min(1, max(0.7, width() / WIDTH))
+    size = width(), min(MOST_HEIGHT, rows * height + 0.3)
+    if len(titles) == 1:
+        size = min(width(), 0.8 * WIDTH), height + 0.7
     figure = Figure(size, layout="constrained")
     grid = list(figure.subplots(rows, across, squeeze=False, **shared).ravel())
     for place, unused in enumerate(grid[len(titles) :], len(titles)):
@@ -132,19 +177,20 @@ def label_axes(figure: Figure, across: str, up: str, legend_of: View | None = No
         axes.set_xlabel(across if axes in columns.values() else "")
         axes.set_ylabel(up if axes.get_subplotspec().is_first_col() else "")  # type: ignore[union-attr]
     if legend_of is not None:
-        legend(figure, line_styles(legend_of))
+        legend(figure, legend_of.results, line_styles(legend_of))
 
 
-def legend(figure: Figure, entries: dict[str, dict[str, Any]]) -> None:
+def legend(figure: Figure, results: Results, entries: dict[str, dict[str, Any]]) -> None:
     """Add a legend below the panels, where it hides nothing."""
-    names = [short(name) for name in entries]
-    width, height = figure.get_size_inches()
-    lengths = [0.6 + 0.065 * len(name) for name in names]  # in inches, with the handle
-    across = len(names) if sum(lengths) < width else max(1, int(width / max(lengths)))
+    wide, height = figure.get_size_inches()
+    names = [fitted(shown_name(results, name), wide - 0.65) for name in entries]
+    lengths = [0.48 + text_width(name) for name in names]  # with the handle and a gap
+    across = len(names) if sum(lengths) < wide else max(1, int(wide / max(lengths)))
     across = math.ceil(len(names) / math.ceil(len(names) / across))
-    figure.set_size_inches(width, height + 0.18 * math.ceil(len(names) / across))
+    figure.set_figheight(min(MOST_HEIGHT, height + 0.18 * math.ceil(len(names) / across)))
     handles = [Line2D([], [], **style) for style in entries.values()]
-    figure.legend(handles, names, loc="outside lower center", ncols=across, handlelength=3)
+    spacing = {"handlelength": 2.5, "handletextpad": 0.5, "columnspacing": 1.2}
+    figure.legend(handles, names, loc="outside lower center", ncols=across, **spacing)
 
 
 def line_styles(view: View) -> dict[str, dict[str, Any]]:
@@ -172,3 +218,19 @@ def short(text: str, most: int = 48) -> str:
     """Shorten a label by cutting out its middle, since a grid's labels differ at their end."""
     text = " ".join(text.split())
     return text if len(text) <= most else f"{text[: most // 3]}…{text[most // 3 - most + 1 :]}"
+
+
+def fitted(text: str, inches: float) -> str:
+    """Shorten a label until it is no wider than `inches`."""
+    shorter = (short(text, most) for most in range(48, 5, -1))
+    return next((one for one in shorter if text_width(one) <= inches), short(text, 5))
+
+
+def side_label(results: Results, name: str) -> str:
+    """A contender's name as it stands beside a diagram, where it must leave room for the rest."""
+    return fitted(shown_name(results, name), min(2, 0.45 * width()))
+
+
+def named_on_the_left(count: int) -> int:
+    """How many of a diagram's names stand on its left. A column has room on one side only."""
+    return count if width() < WIDTH else (count + 1) // 2

@@ -21,6 +21,8 @@ from heurbench.report.figures import (
     speedup,
 )
 from heurbench.report.figures.canvas import Drawing, theme
+from heurbench.report.figures.fit import column_inches, fit
+from heurbench.report.figures.lead import claim_to_lead
 from heurbench.report.files import FileNames
 from heurbench.study.presentation.choices import FIGURES, FigureChoice
 
@@ -41,33 +43,45 @@ MAKERS: dict[str, Callable[[View, FigureChoice], Iterator[Drawing]]] = {
 DPI = 200
 PIXELS_AN_INCH = 130
 """The scale in the HTML report, at which a figure's letters are about as large as the text's."""
-MOST_PAGES_OF_SOLUTIONS = 3
-"""How many pages of solutions the HTML report embeds. It links to the others."""
+BYTES_OF_SOLUTIONS = 1_000_000
+"""The HTML report embeds pages of solutions until they pass this size. It links to the others."""
 
 
 def draw_all(folder: Path) -> dict[str, Any]:
-    """Draw and save every figure. Returns the figures' details and warnings for the page."""
-    results, names, drawn, notes = Results(folder), FileNames(), [], []
-    asked = results.choices.figures
-    with mpl.rc_context(theme()), warnings.catch_warnings():  # type: ignore[arg-type]
+    """Draw and save every figure.
+
+    Returns what the page needs: the figures' details, the name of the one that goes under the
+    answer, and warnings.
+    """
+    results, names, drawn, notes, claims = Results(folder), FileNames(), [], [], {}
+    asked, inches = results.choices.figures, column_inches(results.choices.latex)
+    with mpl.rc_context(theme(inches)), warnings.catch_warnings():  # type: ignore[arg-type]
         warnings.filterwarnings("ignore", "Glyph .* missing")
         for choice in [FigureChoice(figure=kind) for kind in FIGURES] if asked is None else asked:
-            count = 0
-            for count, drawing in enumerate(drawings(results, choice), 1):
+            size = 0
+            for part, drawing in _drawings_by_part(results, choice):
                 name = names("-".join(filter(None, [choice.name, drawing.suffix])))
-                _save(drawing, folder / "figures", name)
-                embedded = choice.kind != "solutions" or count <= MOST_PAGES_OF_SOLUTIONS
+                embedded = choice.kind != "solutions" or size < BYTES_OF_SOLUTIONS
+                fit(drawing.figure, inches)
+                size += _save(drawing, folder / "figures", name)
                 width = round(drawing.figure.get_figwidth() * PIXELS_AN_INCH)
                 drawn.append(
                     {"name": name, "caption": drawing.caption, "width": width, "embedded": embedded}
                 )
-            if asked and not count:
+                if claim := claim_to_lead(part, choice):
+                    claims[name] = claim
+            if asked and not size:
                 notes.append(f"The figure {choice.name} does not apply to these runs.")
-    return {"figures": drawn, "warnings": notes}
+    lead = min(claims, key=claims.__getitem__, default=None)
+    return {"figures": drawn, "lead": lead, "warnings": notes}
 
 
 def drawings(results: Results, choice: FigureChoice) -> Iterator[Drawing]:
     """Draw one of the study's figures, separately for each budget and kind of objective."""
+    return (drawing for _, drawing in _drawings_by_part(results, choice))
+
+
+def _drawings_by_part(results: Results, choice: FigureChoice) -> Iterator[tuple[View, Drawing]]:
     view = View.of(results, choice).pooled()
     title = f"{choice.title.rstrip('.')}. " if choice.title else ""
     quick = " From the quick form of the study." * results.outline.quick
@@ -84,12 +98,17 @@ def drawings(results: Results, choice: FigureChoice) -> Iterator[Drawing]:
             parts = [name] * (len(view.budgets) > 1) + [kind] * (len(families) > 1)
             for figure, caption, suffix in MAKERS[choice.kind](family, choice):
                 caption = f"{title}{caption}{f' Budget {name}.' * by_budget}{quick}"
-                yield Drawing(figure, caption, "-".join(filter(None, [*parts, suffix])))
+                yield family, Drawing(figure, caption, "-".join(filter(None, [*parts, suffix])))
 
 
-def _save(drawing: Drawing, folder: Path, name: str) -> None:
-    """Save as PNG and PDF, without a date, so that the same runs give the same bytes."""
-    for suffix, metadata in (("png", {}), ("pdf", {"CreationDate": None})):
-        drawing.figure.savefig(file := io.BytesIO(), format=suffix, dpi=DPI, metadata=metadata)
-        write(folder / f"{name}.{suffix}", file.getvalue())
-        drawing.figure.set_layout_engine(None)  # once is enough, and it is slow
+def _save(drawing: Drawing, folder: Path, name: str) -> int:
+    """Save as PNG and PDF, and return the PNG's size in bytes.
+
+    The files have no date, so that the same runs give the same bytes.
+    """
+    png, pdf = io.BytesIO(), io.BytesIO()
+    drawing.figure.savefig(png, format="png", dpi=DPI)
+    drawing.figure.savefig(pdf, format="pdf", dpi=DPI, metadata={"CreationDate": None})
+    write(folder / f"{name}.png", png.getvalue())
+    write(folder / f"{name}.pdf", pdf.getvalue())
+    return len(png.getvalue())

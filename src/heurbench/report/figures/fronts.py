@@ -48,7 +48,8 @@ def fronts(view: View, choice: FigureChoice) -> Iterator[Drawing]:
 
 
 def _all_seeds(view: View) -> Figure:
-    figure, grid = canvas.panels(view.contenders, 2.4, sharex=True, sharey=True)
+    names = [canvas.shown_name(view.results, name) for name in view.contenders]
+    figure, grid = canvas.panels(names, 2.4, sharex=True, sharey=True)
     for axes, (name, style) in zip(grid, canvas.line_styles(view).items(), strict=True):
         if found := _fronts(view, name):
             x, y = _sign(view) * np.concatenate(found)[:, :2].T

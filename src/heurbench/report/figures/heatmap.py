@@ -36,10 +36,12 @@ def _drawn(one: Grid, head: str, formula: str) -> Figure:
     places = decimals(term(formula).unit, values.ravel().tolist())
     numbers = np.vectorize(lambda value: fixed(value, places))(values)
     wide = max(0.45, 0.07 * max(map(len, numbers.ravel())) + 0.1)
-    size = min(canvas.WIDTH, 2.2 + wide * columns), min(7, 1.3 + 0.28 * rows)
+    size = min(canvas.width(), 2.2 + wide * columns), min(7, 1.3 + 0.28 * rows)
     figure = Figure(size, layout="constrained")
     axes = figure.subplots()
-    legible = columns * wide < canvas.WIDTH - 1.2 and rows <= 25
+    down = [canvas.short(text, 14) for (text,) in table.index]
+    margins = 1.1 + max(map(canvas.text_width, down))  # with the colour bar
+    legible = columns * (wide - 0.08) < canvas.width() - margins and rows <= 25
     sns.heatmap(
         values,
         cmap="mako" if good_side(formula, one.view.maximise) == "lower" else "mako_r",
@@ -47,7 +49,7 @@ def _drawn(one: Grid, head: str, formula: str) -> Figure:
         fmt="",
         annot_kws={"size": 7, "in_layout": False},
         xticklabels=[canvas.short(text, 14) for text in table.columns],
-        yticklabels=[canvas.short(text, 14) for (text,) in table.index],
+        yticklabels=down,
         cbar_kws={"label": head},
         ax=axes,
     )

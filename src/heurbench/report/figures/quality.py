@@ -21,6 +21,8 @@ from heurbench.study.presentation.choices import FigureChoice
 from heurbench.study.presentation.vocabulary import good_side, term
 
 MOST_DOTS = 60
+LEAST_BOXES = 1.1
+"""The least width of a panel of box plots, in inches."""
 
 
 def boxplot(view: View, choice: FigureChoice) -> Iterator[Drawing]:
@@ -42,17 +44,28 @@ def boxplot(view: View, choice: FigureChoice) -> Iterator[Drawing]:
             else (title, part, run_values(view.results), other)
             for title, part in parts.items()
         ]
-    across = 3 if max(map(len, view.contenders)) < 24 else 2
-    height = 0.7 + 0.24 * len(view.contenders)
+    names = [canvas.short(canvas.shown_name(view.results, name), 40) for name in view.contenders]
+    room = canvas.width() - 0.3 - max(map(canvas.text_width, names))
+    # In a column, long names would leave no room for the boxes, and so they go into a legend.
+    numbered = room < max(canvas.width() / 2, LEAST_BOXES * min(2, len(shown)))
+    across = 3 if numbered or room >= 3 * canvas.LEAST_PANEL else 2
+    height = 0.7 + (0.24 if canvas.width() >= canvas.WIDTH else 0.15) * len(names)
     titles, alike = (
         [title for title, *_ in shown],
         all(one[2] is gaps and len(one[1].instances) > 1 for one in shown),
     )
-    figure, grid = canvas.panels(titles, height, across, sharey=True, sharex=alike)
+    figure, grid = canvas.panels(titles, height, across, True, sharey=True, sharex=alike)
     for axes, (_, part, values, label) in zip(grid, shown, strict=True):
         ours = part.runs[part.runs["ok"]]
         _boxes(axes, view, ours[["contender"]].assign(value=values[ours.index]).dropna())
         axes.set(xlabel=label, ylabel="")
+        axes.set_yticks(
+            range(len(names)), [str(k + 1) if numbered else n for k, n in enumerate(names)]
+        )
+    if numbered:
+        styles = enumerate(canvas.line_styles(view).values())
+        plain = {"linestyle": "-", "marker": ""}
+        canvas.legend(figure, view.results, {f"{k + 1}: {names[k]}": s | plain for k, s in styles})
     if alike:
         canvas.label_axes(figure, "RPD (%)", "")
     caption = "Results of all runs: median, quartiles, and whiskers to 1.5 times their range."
@@ -84,7 +97,6 @@ def _boxes(axes: Axes, view: View, data: pd.DataFrame) -> None:
         spread = np.random.default_rng(0).uniform(-0.18, 0.18, len(data))
         dots = data["contender"].map(colours).tolist()
         axes.scatter(data["value"], rows + spread, s=5, c=dots, alpha=0.55, linewidths=0)
-    axes.set_yticks(range(len(colours)), [canvas.short(name, 40) for name in colours])
     axes.set_ylim(len(colours) - 0.5, -0.5)
     canvas.few_ticks(axes.xaxis)
     axes.grid(False, axis="y")
@@ -107,6 +119,9 @@ def size(view: View, choice: FigureChoice) -> Iterator[Drawing]:
     alike = len({term(show[head]).unit for head in heads}) == 1
     titles = [kind.upper() * (kinds.ngroups > 1) for kind, _ in tables]
     figure, grid = canvas.panels(titles, sharey=alike)
+    drawn = [sizes[table.index] for table in tables.values()]
+    low, high = min(n.min() for n in drawn), max(n.max() for n in drawn)
+    spread = low > 0 and any(n.max() > 30 * n.min() for n in drawn)
     for axes, ((_, head), table) in zip(grid, tables.items(), strict=True):
         n = sizes[table.index]
         for name in table:
@@ -119,11 +134,12 @@ def size(view: View, choice: FigureChoice) -> Iterator[Drawing]:
         unit = " (%)" if term(show[head]).unit == "percent" else ""
         axes.set(xlabel="Size n", ylabel=head + unit)
         axes.yaxis.label.set_visible(True)
-        if n.max() > 30 * n.min() > 0:
-            canvas.logarithmic(axes.xaxis, n.min(), n.max())
+        if spread:
+            canvas.logarithmic(axes.xaxis, low, high)
+            axes.set_xlim(0.8 * low, 1.25 * high)
         else:
             axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5]))
-    canvas.legend(figure, canvas.line_styles(view))
+    canvas.legend(figure, view.results, canvas.line_styles(view))
     caption = f"{listed(heads)} against size. Lines join the means of instances of one size."
     yield Drawing(figure, caption + scope.reference_sentence(view) + omitted_note)
 

@@ -33,7 +33,7 @@ def critical_difference(view: View, choice: FigureChoice) -> Iterator[Drawing]:
     ranks, last = found.ranks[found.ranks.index.isin(shown.contenders)], len(found.ranks)
     differ = found.outcome.p < found.level
     bars = cliques(ranks.tolist(), found.critical_difference if differ else last)
-    half, top = (len(ranks) + 1) // 2, 0.8 + 0.45 * len(bars)
+    half, top = canvas.named_on_the_left(len(ranks)), 0.8 + 0.45 * len(bars)
     figure = Figure((canvas.WIDTH, 0.9 + 0.2 * (top + half)), layout="constrained")
     axes = figure.subplots()
     for place, (name, rank) in enumerate(ranks.items()):
@@ -43,7 +43,7 @@ def critical_difference(view: View, choice: FigureChoice) -> Iterator[Drawing]:
         style |= {"linestyle": "-", "linewidth": 0.9, "markevery": [0], "clip_on": False}
         axes.plot([rank, rank, edge], [0, depth, depth], zorder=3, **style)
         axes.annotate(
-            f"{canvas.short(name, 30)} ({rank:.2f})",
+            f"{canvas.side_label(view.results, name)} ({rank:.2f})",
             (edge, depth),
             (-4 if left else 4, 0),
             textcoords="offset points",

@@ -16,13 +16,19 @@ from heurbench.report.wording import counted, decimals, fixed, listed
 from heurbench.study.presentation.choices import FigureChoice
 
 ON_A_PAGE = 12
+MOST_UNASKED = 120
+"""Of more solutions than this, only one page is drawn, unless the study lists its figures."""
 
 
 def solutions(view: View, choice: FigureChoice) -> Iterator[Drawing]:
-    best = _best(view)
+    best, more = _best(view), ""
+    few = view.results.choices.figures is None and len(best) > MOST_UNASKED
     stored, unreadable = view.results.fetch("solution", best.index), []
     drawable: list[tuple[str, str, Instance, list[list[int]]]] = []
     for row, name, cost, place in best[["instance", "cost", "place"]].itertuples():
+        if few and len(drawable) == ON_A_PAGE:
+            more = f" To draw all {len(best):,} instances, list `solutions` under `figures`."
+            break
         outline = view.results.instances[name]
         module = users_problem(outline)
         if not (kind := kind_named(outline.kind, module)).can_draw():
@@ -50,8 +56,8 @@ def solutions(view: View, choice: FigureChoice) -> Iterator[Drawing]:
         extreme = " Of a front, that with the best first objective." * bool(
             view.results.with_fronts & set(names)
         )
-        suffix = str(start // ON_A_PAGE + 1) if len(drawable) > ON_A_PAGE else ""
-        yield Drawing(figure, f"The best solutions found: {which}.{extreme}{missing}", suffix)
+        suffix = str(start // ON_A_PAGE + 1) if more or len(drawable) > ON_A_PAGE else ""
+        yield Drawing(figure, f"The best solutions found: {which}.{extreme}{missing}{more}", suffix)
 
 
 def _best(view: View) -> pd.DataFrame:

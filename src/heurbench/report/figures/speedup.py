@@ -35,7 +35,7 @@ def speedup(view: View, choice: FigureChoice) -> Iterator[Drawing]:
         canvas.plain_numbers(axes.xaxis)
         canvas.plain_numbers(axes.yaxis)
     canvas.label_axes(figure, "Processes", "Speedup")
-    canvas.legend(figure, styles | {"prediction": IDEAL | PREDICTED, "ideal": IDEAL})
+    canvas.legend(figure, view.results, styles | {"prediction": IDEAL | PREDICTED, "ideal": IDEAL})
     missed = (view.values("reached") < view.values("runs")).any()
     hollow = " A hollow marker: some runs missed the target, and are not in the mean." * bool(
         missed
