@@ -93,15 +93,6 @@ def test_long_labels_are_broken_and_crowded_ticks_are_thinned_out():
         figure.draw_without_rendering()
     assert "\n" in grid[0].get_title()
     assert grid[0].get_title().split() == title.split()
-        "a",
-        "title",
-        "that",
-        "is",
-        "wider",
-        "than",
-        "its",
-        "panel",
-    ]
     boxes = [label.get_window_extent() for label in grid[0].get_xticklabels()]
     assert 1 < len(boxes) < 8
     assert all(box.count_overlaps(boxes) == 1 for box in boxes)
