@@ -10,7 +10,7 @@ from heurbench.analysis.view import View
 from heurbench.common.files import write
 from heurbench.report import trouble
 from heurbench.report.answer import answer
-from heurbench.report.files import keep_only, save_state
+from heurbench.report.files import for_the_page, keep_only, save_state
 from heurbench.report.formats.csv_text import csv_text
 from heurbench.report.formats.latex import latex
 from heurbench.report.formats.markdown import markdown
@@ -55,7 +55,7 @@ def write_tables(folder: Path) -> None:
             write(folder / "tables" / f"{choice.name}.tex", latex(table.sheets, labels)),
             write(folder / "tables" / f"{choice.name}.md", markdown(table.sheets)),
         ]
-        shown.append({"name": choice.name, "sheets": table.sheets})
+        shown.append({"name": choice.name, "sheets": for_the_page(table.sheets)})
     setup = names.in_prose(setup_paragraph(whole))
     parameters = names.in_sheet(parameters_sheet(whole))
     taken = {path.name.lower() for path in written}
