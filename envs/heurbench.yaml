@@ -1,4 +1,5 @@
 # From the checkout: conda env create -f envs/heurbench.yaml && conda activate heurbench
+# MPI, PyVRP and HGS are added afterwards, if a study needs them: see docs/reference/cluster.md.
 name: heurbench
 channels:
   - conda-forge
@@ -8,4 +9,4 @@ dependencies:
   - pip
   - pip:
       - --constraint pinned.txt
-      - --editable ..[peers,mpi,cluster]
+      - --editable ..[cluster]

@@ -1,9 +1,11 @@
 """On a real one-node SLURM, which `make test-cluster` starts."""
 
 import os
-import re
+import signal
 import subprocess
+from contextlib import contextmanager
 from ipaddress import ip_address
+from pathlib import Path
 
 import psutil
 import pytest
@@ -40,15 +42,53 @@ algorithms:
   ranks: {solver: mine.py:ranks, processes: 2, memory_mb: 500}
 figures: []
 """
+HUNGRY = """
+instances: [bundled/demo-cvrp-30]
+seeds: 3
+budgets: {b: {wall_seconds: 10}}
+algorithms:
+  wide: {command: "sh wide.sh {seed}", processes: 2, memory_mb: 300}
+  over: {solver: over.py, memory_mb: 200}
+figures: []
+"""
+WIDE = """
+echo $1 $SLURM_JOB_ID $SLURM_NTASKS $SLURM_CPUS_PER_TASK >> began
+memory=$(squeue -ho %m -j $SLURM_JOB_ID)
+if [ $1 = 1 ] && [ $memory != 2000M ] || [ $1 = 2 ]; then kill -KILL $$; fi
+for customer in $(seq 30); do echo "Route #$customer: $customer"; done
+"""
+OVER = """
+import time
+
+def solve(problem, run):
+    data = b"x" * 400_000_000
+    time.sleep(10)
+"""
 SUBMIT = [BIN / "snakemake", "--profile", "profiles/slurm", "--seconds-between-status-checks", "1"]
-SUBMIT += ["--slurm-init-seconds-before-status-checks", "1"]
 SUBMIT += ["--default-resources", "slurm_partition=other"]
 
 
 def jobs():
-    listed = subprocess.check_output(["scontrol", "show", "job", "--oneliner"], text=True)
-    found = [dict(re.findall(r"(\w+)=(\S*)", line)) for line in listed.splitlines()]
-    return {job["JobId"]: job for job in found if job}
+    """What each job so far has asked for, by its id."""
+    columns = ["JobID", "Timelimit", "ReqMem", "ReqCPUS", "Partition", "SubmitLine"]
+    words = ["sacct", "-XPn", "--starttime=now-1days", f"--format={','.join(columns)}"]
+    rows = [line.split("|", 5) for line in subprocess.check_output(words, text=True).splitlines()]
+    return {row[0]: dict(zip(columns, row, strict=True)) for row in rows}
+
+
+def queued(*options):
+    return subprocess.check_output(["squeue", "-ho", "%i", *options], text=True).split()
+
+
+@contextmanager
+def submitting(project, *flags):
+    with (project.folder / "printed").open("w") as file:
+        how = {"cwd": project.folder, "env": project.env, "stdout": file, "stderr": file}
+        process = subprocess.Popen([*SUBMIT, *flags], **how)
+    try:
+        yield process
+    finally:
+        process.kill()
 
 
 def began(project):
@@ -69,18 +109,36 @@ def prepared(folder):
 def cluster(tmp_path_factory):
     """A study that has finished, although a job of it was cancelled."""
     project = prepared(tmp_path_factory.mktemp("cluster") / "paper")
-    with (project.folder / "printed").open("w") as printed:
-        process = subprocess.Popen(SUBMIT, cwd=project.folder, stdout=printed, stderr=printed)
-    try:
+    with submitting(project) as process:
         wait_until(lambda: len(began(project)) == 2 or process.poll() is not None, 300)
         assert process.poll() is None, (project.folder / "printed").read_text()
         project.cancelled = began(project)[1][1]
         subprocess.run(["scancel", project.cancelled], check=True)
-        wait_until(lambda: jobs()[project.cancelled]["JobState"] == "CANCELLED")
+        wait_until(lambda: project.cancelled not in queued())
         project.write("gate", "")
         assert process.wait(400) == 0, (project.folder / "printed").read_text()
-    finally:
-        process.kill()
+    project.jobs = jobs()
+    return project
+
+
+@pytest.fixture(scope="module")
+def hungry(tmp_path_factory):
+    """A study whose runs lack memory. `sacct` fails, and `squeue` has forgotten its first jobs."""
+    project = prepared(tmp_path_factory.mktemp("cluster") / "hungry")
+    for name, text in {"study.yaml": HUNGRY, "wide.sh": WIDE, "over.py": OVER}.items():
+        project.write(name, text)
+    lines = Path("/etc/slurm/slurm.conf").read_text().splitlines(keepends=True)
+    without_accounting = "".join(line for line in lines if not line.startswith("Accounting"))
+    project.env["SLURM_CONF"] = str(project.write("slurm.conf", without_accounting))
+    assert "accounting storage is disabled" in project.run(["sacct"], code=1)
+    printed = project.folder / "printed"
+    with submitting(project, "--retries", "1") as process:
+        wait_until(lambda: len(queued()) == 2 or process.poll() is not None)
+        process.send_signal(signal.SIGSTOP)
+        wait_until(lambda: not queued("--states=all"))
+        process.send_signal(signal.SIGCONT)
+        assert process.wait(200) == 1, printed.read_text()
+    project.printed = printed.read_text()
     return project
 
 
@@ -94,16 +152,17 @@ def test_a_cancelled_job_is_retried_with_only_its_unfinished_runs(cluster):
     assert [seed for seed, _ in began(cluster)] == ["1", "2", "2", "3"]
     assert [row["status"] for row in cluster.runs()] == ["ok"] * 9
     assert len(cluster.stored()) == 9
+    assert "(sacct: CANCELLED)" in (cluster.folder / "printed").read_text()
     assert (cluster.folder / "results/study/report.html").exists()
 
 
 def test_each_batch_asks_for_what_it_needs(cluster):
-    asked = jobs()
+    asked = cluster.jobs
     first, retry = asked[cluster.cancelled], asked[began(cluster)[-1][1]]
-    assert (first["TimeLimit"], retry["TimeLimit"]) == ("00:21:00", "00:42:00")
-    assert (first["NumTasks"], first["MinMemoryNode"]) == ("1", "1001M")
-    (wide,) = (job for job in asked.values() if job["NumTasks"] == "2")
-    assert (wide["NumCPUs"], wide["MinMemoryCPU"]) == ("2", "1200M")
+    assert (first["Timelimit"], retry["Timelimit"]) == ("00:21:00", "00:30:00")  # its MaxTime
+    assert (first["ReqCPUS"], first["ReqMem"], retry["ReqMem"]) == ("1", "1302M", "2604M")
+    (ranks,) = (job for job in asked.values() if "--ntasks=2" in job["SubmitLine"])
+    assert ranks["ReqCPUS"] == "2" and "--mem-per-cpu 1200" in ranks["SubmitLine"]
     assert {job["Partition"] for job in asked.values()} == {"other"}
 
 
@@ -129,10 +188,48 @@ def test_a_laptop_gets_the_same_solutions_and_takes_the_clusters_as_done(cluster
     assert len(laptop.runs()) == 9
 
 
-def test_what_a_rank_read_under_srun_makes_its_run_stale(cluster):
+def test_what_a_rank_read_makes_its_run_stale_and_a_node_can_make_the_tables(cluster):
     cluster.write("term.txt", "5")
-    assert "term.txt changed: 3 runs" in cluster.run(SUBMIT)
+    assert "term.txt changed: 3 runs" in cluster.run([*SUBMIT, "--omit-from", "collect"])
+    assert [dict(r["counters"])["sum"] for r in cluster.runs() if r["processes"] == 2] == [6] * 3
+    on_a_node = ["srun", "--mem=2G", BIN / "snakemake", "--cores", "1"]
+    assert "9 done" in cluster.run(on_a_node)
     assert [dict(r["counters"])["sum"] for r in cluster.runs() if r["processes"] == 2] == [12] * 3
+
+
+def test_a_run_killed_for_memory_is_retried_with_more_and_the_last_try_is_reported(hungry):
+    assert [line[0] for line in began(hungry)] == ["1", "2", "3", "1", "2"]
+    wide = [row["status"] for row in hungry.runs() if row["algorithm"] == "wide"]
+    assert wide == ["ok", "failed", "ok"]
+    assert sum("signal 9" in (row["message"] or "") for row in hungry.stored()) == 3
+    assert (hungry.folder / "results/study/report.html").exists()
+
+
+def test_a_run_over_the_studys_own_memory_is_not_retried(hungry):
+    assert sum("memory_mb is 200" in (row["message"] or "") for row in hungry.stored()) == 3
+
+
+def test_a_program_with_processes_gets_one_task_with_all_cores(hungry):
+    assert {tuple(line[2:]) for line in began(hungry)} == {("1", "2")}
+
+
+def test_a_forgotten_job_is_retried_only_if_it_left_runs_unfinished(hungry):
+    assert hungry.printed.count("(squeue: no longer listed)") == 1
+    assert hungry.printed.count("has been submitted with SLURM jobid") == 3
+
+
+def test_a_run_longer_than_the_partition_allows_is_refused(tmp_path):
+    project = prepared(tmp_path)
+    project.edit("study.yaml", "iterations: 5", "wall_seconds: 3600")
+    assert "a job may take at most 30" in project.run(SUBMIT, code=2)
+
+
+def test_a_job_that_can_never_start_is_not_waited_for(tmp_path):
+    project = prepared(tmp_path)
+    too_long = ["--set-resources", "batch:runtime=60", "--retries", "0"]
+    printed = project.run([*SUBMIT, *too_long, "--config", "algorithms=mine"], code=1)
+    assert "more than the cluster allows a job: PartitionTimeLimit" in printed
+    assert not queued()
 
 
 def test_the_script_refuses_a_slurm_that_is_not_its_own(project):

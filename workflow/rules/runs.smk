@@ -14,10 +14,33 @@ rule batch:
     resources:
         runtime=wiring.minutes,
         mem_mb=wiring.memory_mb,
+        attempt=wiring.attempt,
     params:
         step=wiring.step,
     shell:
-        "{params.step} batch {log:q} {output:q}"
+        "HEURBENCH_ATTEMPT={resources.attempt} {params.step} batch {log:q} {output:q}"
+
+
+# A program with `processes` starts its own, so it needs all its cores on one node.
+rule wide_batch:
+    output:
+        touch(wiring.invocation / "{kind}-{number}.done"),
+    log:
+        wiring.invocation / "{kind}-{number}.log",
+    wildcard_constraints:
+        kind="wide",
+    conda:
+        wiring.environment
+    threads: wiring.threads
+    resources:
+        cpus_per_task=wiring.processes,
+        runtime=wiring.minutes,
+        mem_mb=wiring.memory_mb,
+        attempt=wiring.attempt,
+    params:
+        step=wiring.step,
+    shell:
+        "HEURBENCH_ATTEMPT={resources.attempt} {params.step} batch {log:q} {output:q}"
 
 
 rule parallel_batch:
@@ -35,10 +58,11 @@ rule parallel_batch:
         tasks=wiring.processes,
         runtime=wiring.minutes,
         mem_mb_per_cpu=wiring.memory_mb,
+        attempt=wiring.attempt,
     params:
         step=wiring.step,
     shell:
-        "{params.step} batch {log:q} {output:q}"
+        "HEURBENCH_ATTEMPT={resources.attempt} {params.step} batch {log:q} {output:q}"
 
 
 # The plan asks for this marker when runs.parquet no longer shows the study or the store.

@@ -45,15 +45,22 @@ def lock(path: Path, when_taken: Callable[[], None], shared: bool = False) -> IO
     path.parent.mkdir(parents=True, exist_ok=True)
     file = path.open("a+")
     mode = fcntl.LOCK_SH if shared else fcntl.LOCK_EX
-    try:
-        fcntl.flock(file, mode | fcntl.LOCK_NB)
-    except BlockingIOError:
+    if not _flock(file, mode | fcntl.LOCK_NB):
         when_taken()
-        fcntl.flock(file, mode)
-    except OSError as error:  # some cluster file systems have no locks, and the store needs none
-        if error.errno not in (errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP):
-            raise
+        _flock(file, mode)
     return file
+
+
+def _flock(file: IO[str], mode: int) -> bool:
+    """Take a lock, and return False only if another process holds it.
+
+    Cluster file systems without locks refuse with many different errors. The store needs no lock.
+    """
+    try:
+        fcntl.flock(file, mode)
+    except OSError as error:
+        return not isinstance(error, BlockingIOError)
+    return True
 
 
 def explain(error: OSError) -> str:

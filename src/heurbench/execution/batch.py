@@ -1,11 +1,16 @@
 """A batch: the runs of one Snakemake job, as the file that the plan hands to it."""
 
 import pickle
+from collections.abc import Hashable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple, cast
 
-from heurbench.study.cells import Cell, fingerprint
+from heurbench.study.cells import Cell, SolverCode, fingerprint
+
+MOST_HOSTS = 16
+STARTING_MINUTES = 5
+"""What a job on a cluster is given to start and to compile."""
 
 
 class Task(NamedTuple):
@@ -29,18 +34,22 @@ class Site:
     cluster: bool = False
     cpu_rating: float | None = None
     commit: str | None = None
+    retries: int = 0
+    """How often Snakemake repeats a job that fails."""
 
 
 @dataclass(frozen=True)
 class Batch:
-    """The runs of one job. All of them use the same number of processes."""
+    """The runs of one job. All of them are of one kind, and use the same number of processes."""
 
     site: Site
     tasks: list[Task]
     seconds: float = 0.0
     """The wall time that it is expected to take."""
     memory_mb: int = 0
-    """What each of its processes may need."""
+    """What the job may need or, under MPI, each of its ranks."""
+    idle_mb: float | None = None
+    """The part of that which is for hosts that wait for their next run. None sets no limit."""
 
     @property
     def processes(self) -> int:
@@ -52,3 +61,13 @@ class Batch:
     @staticmethod
     def read(path: Path) -> "Batch":
         return cast(Batch, pickle.loads(path.read_bytes()))
+
+
+def kind_of_job(cell: Cell) -> str:
+    """A `parallel` job has MPI ranks on any nodes, and a `wide` one has several cores of one."""
+    return "parallel" if cell.uses_mpi else "wide" if cell.processes > 1 else "batch"
+
+
+def host_key(code: SolverCode) -> Hashable:
+    """Identifies a host. Algorithms with the same code share one, as loading takes a second."""
+    return code.digest, code.folder, code.name, code.problem, code.entry, code.env

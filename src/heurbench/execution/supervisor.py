@@ -10,18 +10,18 @@ from multiprocessing.connection import wait
 from pathlib import Path
 from typing import Any, NamedTuple, cast
 
+import psutil
+
 from heurbench.execution import salvage
-from heurbench.execution.batch import Batch
+from heurbench.execution.batch import MOST_HOSTS, Batch, host_key
 from heurbench.execution.compiling import start_numba
 from heurbench.execution.host_start import become_host
 from heurbench.execution.observing.observer import Observer
 from heurbench.execution.outcome import Outcome, fault
-from heurbench.execution.processes import Child, how_it_ended
+from heurbench.execution.processes import Child, how_it_ended, usage
 from heurbench.execution.watchdog import NO_FIRST_SOLUTION, Watchdog
 from heurbench.runs.clock import SharedClock
 from heurbench.study.cells import SolverCode
-
-MOST_HOSTS = 16
 
 
 class Log:
@@ -61,6 +61,7 @@ class Supervisor:
     ) -> None:
         self._tasks, self._store, self._pulse = batch.tasks, Path(batch.site.store), pulse
         self._hosts: dict[Hashable, _Host] = {}
+        self._idle_mb = batch.idle_mb
         self._run_file = run_file.open("w+b") if run_file else tempfile.TemporaryFile()  # noqa: SIM115
         self._shared_clock = SharedClock.in_file(self._run_file.fileno())
         self.log = Log()
@@ -68,6 +69,7 @@ class Supervisor:
     def perform(self, place: int, scale: float) -> Outcome:
         """Do one of the tasks, with its time limits multiplied by `scale`."""
         cell = self._tasks[place].cell
+        self._make_room(host_key(cell.code))
         watchdog = Watchdog(cell, scale, self._shared_clock)
         os.ftruncate(descriptor := self._run_file.fileno(), salvage.START)
         host = self._host(cell.code)
@@ -81,7 +83,7 @@ class Supervisor:
             while time.monotonic() < end and not self._has_news(host, 1):
                 pass
         if is_broken or "changed" in outcome:
-            self._dismiss(_key(cell.code))
+            self._dismiss(host_key(cell.code))
         log = self.log.take()
         if outcome.get("status", "ok") == "ok":
             return outcome
@@ -128,7 +130,7 @@ class Supervisor:
         return False
 
     def _host(self, code: SolverCode) -> _Host:
-        if (key := _key(code)) not in self._hosts:
+        if (key := host_key(code)) not in self._hosts:
             if len(self._hosts) == MOST_HOSTS:
                 self._dismiss(next(iter(self._hosts)))
             if code.uses_numba:
@@ -144,19 +146,20 @@ class Supervisor:
             self._hosts[key] = _Host(Child(partial(become_host, *given)), observer)
         return self._hosts[key]
 
+    def _make_room(self, needed: Hashable) -> None:
+        """End the largest of the other hosts, until they fit the job's memory for them."""
+        if self._idle_mb is None:
+            return
+        sizes = {
+            key: usage([psutil.Process(host.process.pid)]).memory_mb
+            for key, host in self._hosts.items()
+            if key != needed and host.process.exit_code() is None
+        }
+        while sum(sizes.values()) > self._idle_mb:
+            self._dismiss(largest := max(sizes, key=sizes.__getitem__))
+            del sizes[largest]
+
     def _dismiss(self, key: Hashable) -> None:
         host = self._hosts.pop(key)
         host.process.end()
         host.observer.close()
-
-
-def _key(code: SolverCode) -> Hashable:
-    """Identifies a host. Algorithms with the same code share one, as loading takes a second."""
-    return (
-        code.digest,
-        code.folder,
-        code.name,
-        code.problem,
-        code.entry,
-        code.env,
-    )

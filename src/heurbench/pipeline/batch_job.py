@@ -1,30 +1,64 @@
 """The job of one batch: it appends each run to a journal, and turns that into a store part."""
 
 import os
+import re
 import signal
 import time
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 
 from heurbench.common.errors import InputError
+from heurbench.common.files import write
 from heurbench.execution.batch import Batch
 from heurbench.execution.worker import Worker
 from heurbench.fingerprints.sources import AFTER_A_CHANGE, Changed
-from heurbench.store.journal import Journal
+from heurbench.store.journal import Journal, Row
+
+_OUT_OF_MEMORY = re.compile(
+    r"^\w*MemoryError\b|(was killed by signal 9|exited with code 137)\b|needs \S+ GB of memory"
+)
+_OUT_OF_MEMORY_IN_LOG = re.compile(r"MemoryError|std::bad_alloc|oom.kill|Out Of Memory")
+
+
+def lacked_memory(row: Row) -> bool:
+    """Whether more memory might save a run. The system ends a run that has too much by SIGKILL.
+
+    A run that heurbench killed has another message, such as that it exceeded `memory_mb`.
+    """
+    if row["status"] != "failed":
+        return False
+    has_crashed = re.search("was killed by signal|exited with code", row["message"])
+    in_log = has_crashed and _OUT_OF_MEMORY_IN_LOG.search(row.get("log", ""))
+    return bool(in_log or _OUT_OF_MEMORY.search(row["message"]))
+
+
+def finished_runs(marker: Path) -> set[int]:
+    """The places in the batch of the runs that need no further attempt."""
+    tally = marker.with_suffix(".finished")
+    return set(map(int, tally.read_text().split())) if tally.exists() else set()
 
 
 def run_batch(marker: Path) -> None:
-    """Do the unfinished runs of the batch whose file lies beside `marker`."""
+    """Do the unfinished runs of the batch whose file lies beside `marker`.
+
+    Every attempt is stored. While the job has retries left, a run that lacked memory stays
+    unfinished, and the job fails at its end, so that Snakemake repeats it with more.
+    """
     batch = Batch.read(marker.with_suffix(".batch"))
-    progress = marker.with_suffix(".finished")
-    finished = set(progress.read_text().split()) if progress.exists() else set()
+    attempt = int(os.environ.get("HEURBENCH_ATTEMPT", 1))
+    batch = replace(batch, idle_mb=batch.idle_mb and batch.idle_mb * attempt)
+    progress, finished = marker.with_suffix(".finished"), finished_runs(marker)
+    postponed = 0
+    last_postponed = marker.with_suffix(".postponed")  # when it was stored, by that node's clock
+    after = int(last_postponed.read_text()) if last_postponed.exists() else 0
     journal = Journal(Path(batch.site.store))
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # raises KeyboardInterrupt
     changes: dict[str, None] = {}
     worker = Worker(batch, marker.parent, int(os.environ.get("HEURBENCH_OWNER", 0)))
     with closing(journal), closing(worker), progress.open("a", buffering=1) as tally:
         for place in range(len(batch.tasks)):
-            if str(place) in finished:
+            if place in finished:
                 continue
             try:
                 row = worker.perform(place)
@@ -33,10 +67,17 @@ def run_batch(marker: Path) -> None:
                 continue
             if row["status"] == "failed":  # it may be the first to feel a signal meant for all
                 time.sleep(0.1)
+            row["stored"] = max(row["stored"], after + 1)
             journal.append(row)
-            tally.write(f"{place}\n")
+            if attempt <= batch.site.retries and lacked_memory(row):
+                postponed += 1
+                write(last_postponed, str(row["stored"]))
+            else:
+                tally.write(f"{place}\n")
     from heurbench.store.parts import Store  # late: PyArrow's threads must not meet a fork
 
     Store(Path(batch.site.store)).seal(journal.path)
     if changes:
         raise InputError(f"{'; '.join(changes)}. {AFTER_A_CHANGE}")
+    if postponed:
+        raise InputError(f"{postponed} of this job's runs lacked memory, and will be tried again")

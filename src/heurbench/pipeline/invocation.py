@@ -10,7 +10,7 @@ from pathlib import Path
 
 from heurbench.common.errors import InputError
 from heurbench.common.files import lock
-from heurbench.execution.batch import Batch, Site
+from heurbench.execution.batch import Batch, Site, kind_of_job
 from heurbench.execution.provenance import commit
 from heurbench.planning.packing import pack
 from heurbench.planning.plan import Plan, blind_spots, describe, make_plans, notices
@@ -29,7 +29,15 @@ def say(text: str) -> None:
 class Invocation:
     """Makes the plan, and writes the jobs' files. A dry run writes nothing and takes no lock."""
 
-    def __init__(self, request: Request, cores: int, cluster: bool, dry: bool) -> None:
+    def __init__(
+        self,
+        request: Request,
+        cores: int,
+        cluster: bool,
+        dry: bool,
+        retries: int = 0,
+        time_limits: dict[str, float] | None = None,
+    ) -> None:
         self.layout = layout = Layout(request.folder)
         studies = read_studies(request)
         self.names = [study.name for study in studies]
@@ -43,7 +51,7 @@ class Invocation:
         for part in store.damaged:
             say(f"{part} is damaged or cut short. Its runs count as missing.")
         self.plans = make_plans(studies, history, None if cluster else cores)
-        site = Site(str(layout.store.absolute()), cluster, request.cpu_rating, commit())
+        site = Site(str(layout.store.absolute()), cluster, request.cpu_rating, commit(), retries)
         self.batches: dict[str, Batch] = {}
         self.inputs: dict[str, list[Path]] = {}
         """What must be made before each study's `runs.parquet`: nothing, if it is current."""
@@ -53,8 +61,8 @@ class Invocation:
             if not request.cpu_rating and any(task.cell.reference_rating for task in plan.tasks):
                 raise InputError(f"{plan.study.name} has a reference_rating: set cpu_rating too")
             needed = list(self.batches) if plan.borrows else []
-            for batch in pack(plan, site, cores, request.batch_minutes):
-                kind = "batch" if batch.processes == 1 else "parallel"
+            for batch in pack(plan, site, cores, request.batch_minutes, time_limits):
+                kind = kind_of_job(batch.tasks[0].cell)
                 needed.append(f"{kind}-{len(self.batches) + 1}")
                 self.batches[needed[-1]] = batch
             name, manifest = plan.study.name, _manifest(plan)

@@ -1,6 +1,7 @@
 """The values that the rules need. Only the main process plans: a cluster's jobs read files."""
 
 import math
+import os
 import re
 import shlex
 import sys
@@ -10,15 +11,18 @@ from typing import TYPE_CHECKING, Any
 from heurbench.common.errors import InputError
 from heurbench.common.files import explain
 from heurbench.common.linux.machine import usable_cores
-from heurbench.common.resources import ROOT
-from heurbench.execution.batch import Batch
+from heurbench.execution.batch import STARTING_MINUTES, Batch
 from heurbench.execution.seeding import JOB_VARIABLES
+from heurbench.pipeline.slurm_limits import Limits, limits_for
 from heurbench.store.layout import Layout
 
 if TYPE_CHECKING:
     from heurbench.pipeline.invocation import Invocation
 
 PACKAGE = Path(__file__).parents[1]
+RULES = {"batch": "batch", "wide": "wide_batch", "parallel": "parallel_batch"}
+"""The rule for each kind of job."""
+MOST_DOUBLINGS = 3
 
 
 class Wiring:
@@ -28,12 +32,12 @@ class Wiring:
         self._invocation: Invocation | None = None
         self._cluster = not workflow.is_main_process
         self._cores = self._usable = 1
+        self._limits = dict.fromkeys(RULES, Limits())
         config = config | _as_typed(workflow.config_settings.config_args)
         layout = Layout(Path(str(config.get("results") or "results")).expanduser())
         self.results, self.work = layout.results, layout.work
         self.study, self.invocation = layout.study("{study}"), layout.work / "{invocation}"
         self.store = str(layout.store)
-        self.environment = str(ROOT / "envs" / "heurbench.yaml")
         variables = " ".join(f"{name}={value}" for name, value in JOB_VARIABLES.items())
         python = shlex.quote(sys.executable)
         self.step = f"HEURBENCH_OWNER=$PPID {variables} {python} -P -m heurbench.pipeline.steps"
@@ -46,12 +50,15 @@ class Wiring:
                 sys.exit(2)
 
     def _plan(self, workflow: Any, config: dict[str, Any]) -> None:
-        from heurbench.pipeline.invocation import Invocation
+        from heurbench.pipeline.invocation import Invocation, say
         from heurbench.study.request import locate, request_from
 
         dry = workflow.output_settings.dryrun or not _runs_jobs()
         settings = workflow.resource_settings
-        self._cluster = settings.nodes is not None and _executor() not in (None, "local")
+        arguments = _arguments()
+        self._cluster = settings.nodes is not None and arguments.executor not in (None, "local")
+        if self._cluster and arguments.executor == "slurm":
+            self._use_slurm(settings, arguments)
         given = settings.cores if isinstance(settings.cores, int) else None
         self._cores = usable_cores() if not given or (dry and given == 1) else given
         self._usable = min(self._cores, usable_cores())
@@ -59,9 +66,40 @@ class Wiring:
         for name in (str(self.results), *locate(request.study)):
             if re.search("[{}]", name):
                 raise InputError("Snakemake takes braces for wildcards: choose another name", name)
-        self._invocation = Invocation(request, self._usable, self._cluster, dry)
+        time_limits = {kind: limits.minutes for kind, limits in self._limits.items()}
+        self._invocation = Invocation(
+            request, self._usable, self._cluster, dry, arguments.retries or 0, time_limits
+        )
+        if arguments.forceall and not dry:
+            say(
+                "--forceall makes tables and reports again, but no run: `heurbench redo` does that."
+            )
         if all(Path(target).exists() for target in self.targets):  # Snakemake will call no hook
             self.ended()
+
+    def _use_slurm(self, settings: Any, arguments: Any) -> None:
+        from heurbench.pipeline.slurm_status import StatusCheck
+
+        chooses = bool(arguments.slurm_partition_config or os.getenv("SNAKEMAKE_SLURM_PARTITIONS"))
+        self._limits = {kind: limits_for(rule, settings, chooses) for kind, rule in RULES.items()}
+        StatusCheck(self._finish_if_done).install()
+
+    def _finish_if_done(self, job: Any) -> bool:
+        """Make a job's markers if all its runs are finished, whatever SLURM says of the job.
+
+        SLURM fails a job in which it killed any process for memory, even on the last attempt.
+        """
+        from heurbench.pipeline.batch_job import finished_runs
+
+        batches = self._invocation.batches if self._invocation else {}
+        markers = [Path(output) for output in job.output]
+        for marker in markers:
+            batch = batches.get(marker.stem)
+            if not batch or len(finished_runs(marker)) < len(batch.tasks):
+                return False
+        for marker in markers:
+            marker.touch()
+        return bool(markers)
 
     @property
     def names(self) -> list[str]:
@@ -108,6 +146,13 @@ class Wiring:
         files = (f for name in ("analysis", "report") for f in (PACKAGE / name).rglob("*.*"))
         return str(max((f for f in files if f.suffix != ".pyc"), key=lambda f: f.lstat().st_mtime))
 
+    def environment(self, wildcards: Any) -> str | None:
+        """The conda environment that holds this Python, if any. Jobs must run the planned code."""
+        return sys.prefix if Path(sys.prefix, "conda-meta").is_dir() else None
+
+    def attempt(self, wildcards: Any, attempt: int) -> int:
+        return attempt
+
     def processes(self, wildcards: Any) -> int:
         return self._batch(wildcards).processes
 
@@ -118,10 +163,17 @@ class Wiring:
 
     def minutes(self, wildcards: Any, attempt: int) -> int:
         """A job's time limit: 1.5 times the estimate plus time to compile, doubled per retry."""
-        return int(math.ceil(1.5 * self._batch(wildcards).seconds / 60 + 5) * 2 ** (attempt - 1))
+        first = math.ceil(1.5 * self._batch(wildcards).seconds / 60 + STARTING_MINUTES)
+        wanted = first * 2 ** min(attempt - 1, MOST_DOUBLINGS)
+        return int(min(wanted, self._limits[wildcards.kind].minutes))
 
     def memory_mb(self, wildcards: Any, attempt: int) -> int:
-        return self._batch(wildcards).memory_mb * attempt
+        """The memory of a job or of each of its ranks. It grows with each retry, up to a node's."""
+        batch = self._batch(wildcards)
+        tasks = batch.processes if wildcards.kind == "parallel" else 1
+        return math.ceil(
+            min(batch.memory_mb * attempt, self._limits[wildcards.kind].memory_mb(tasks))
+        )
 
     def started(self) -> None:
         from heurbench.pipeline.invocation import say
@@ -154,9 +206,8 @@ def _runs_jobs() -> bool:
     return not any(word.startswith(looking) for word in sys.argv[1:])
 
 
-def _executor() -> str | None:
+def _arguments() -> Any:
     """Snakemake tells a Snakefile its executor only after parsing it, so ask the command line."""
     from snakemake.cli import parse_args
 
-    executor: str | None = parse_args(sys.argv[1:])[1].executor
-    return executor
+    return parse_args(sys.argv[1:])[1]

@@ -3,8 +3,18 @@
 import heapq
 import math
 from collections import defaultdict
+from collections.abc import Mapping
 
-from heurbench.execution.batch import Batch, Site, Task
+from heurbench.common.errors import InputError
+from heurbench.execution.batch import (
+    MOST_HOSTS,
+    STARTING_MINUTES,
+    Batch,
+    Site,
+    Task,
+    host_key,
+    kind_of_job,
+)
 from heurbench.planning.plan import Plan
 from heurbench.study.cells import Cell
 
@@ -13,29 +23,59 @@ CLUSTER_MINUTES = 30.0
 SHORTEST_SECONDS = 30.0
 """A batch costs about a second, so shorter ones are made only to give each core its own."""
 RUN_OVERHEAD_SECONDS = 0.01
+WORKER_MB, HOST_MB, MOST_IDLE_MB = 700, 300, 4000
 
 
-def pack(plan: Plan, site: Site, cores: int, minutes: float | None) -> list[Batch]:
-    """Divide a plan's tasks into batches, longest first. A run that fills a batch gets its own."""
+def pack(
+    plan: Plan,
+    site: Site,
+    cores: int,
+    minutes: float | None,
+    time_limits: Mapping[str, float] | None = None,
+) -> list[Batch]:
+    """Divide a plan's tasks into batches, longest first. A run that fills a batch gets its own.
+
+    `time_limits` has the most minutes that a cluster allows each kind of job.
+    """
     longest = 60 * (minutes or (CLUSTER_MINUTES if site.cluster else LOCAL_MINUTES))
     seconds = {cell: _seconds(cell, known, site) for cell, known in plan.estimates.items()}
     sizes = {instance.name: instance.n or 0 for instance in plan.study.outline.instances}
     order = {name: place for place, name in enumerate(sizes)}
-    by_width: dict[int, list[Task]] = defaultdict(list)
+    by_shape: dict[tuple[str, int], list[Task]] = defaultdict(list)
     for task in plan.tasks:
-        by_width[task.cell.processes].append(task)
+        by_shape[kind_of_job(task.cell), task.cell.processes].append(task)
     batches = []
-    for processes, tasks in by_width.items():
+    for (kind, processes), tasks in by_shape.items():
+        limit = (time_limits or {}).get(kind, math.inf)
+        for cell in dict.fromkeys(task.cell for task in tasks):
+            _require_time(cell, seconds[cell], limit)
         slots = 1 if site.cluster else max(1, cores // processes)
-        target = longest
+        # A batch can come to nearly twice the target.
+        target = min(longest, 60 * max(limit - STARTING_MINUTES, limit / 2) / 2)
         if not site.cluster:  # several a core, so that none is left with a long one at the end
             share = sum(seconds[task.cell] for task in tasks) / (4 * slots)
             target = min(longest, max(SHORTEST_SECONDS, share))
         for group in _deal(tasks, seconds, target, slots):
             group.sort(key=lambda task: (order[task.cell.instance.name], task.seed))
-            memory = max(_memory_mb(t.cell, sizes[t.cell.instance.name]) for t in group)
-            batches.append(Batch(site, group, sum(seconds[t.cell] for t in group), memory))
+            cells = {task.cell: sizes[task.cell.instance.name] for task in group}
+            idle = _idle_mb(cells) if site.cluster else None
+            memory = max(_memory_mb(cell, n) for cell, n in cells.items()) + (idle or 0)
+            batches.append(Batch(site, group, sum(seconds[t.cell] for t in group), memory, idle))
     return sorted(batches, key=lambda batch: -batch.seconds)
+
+
+def _require_time(cell: Cell, seconds: float, limit: float) -> None:
+    """Refuse a run whose time budget cannot be spent in a job of `limit` minutes."""
+    if (
+        cell.limits.keys() <= {"cpu_seconds", "wall_seconds"}
+        and cell.seconds
+        and seconds > 60 * limit
+    ):
+        raise InputError(
+            f"a run of {cell.algorithm} on {cell.instance.name} takes {seconds / 60:.1f} minutes"
+            f" with the budget {cell.budget}, and a job may take at most {limit:g}:"
+            " choose a slurm_partition with a longer time limit"
+        )
 
 
 def _deal(
@@ -70,8 +110,22 @@ def _seconds(cell: Cell, known: float | None, site: Site) -> float:
 
 
 def _memory_mb(cell: Cell, n: int) -> int:
-    """The memory that one process may need.
+    """The memory that a run may need or, under MPI, each of its ranks.
 
-    That is the worker's own, plus the study's limit or else room for a few distance matrices.
+    That is the worker's own, plus the study's limit or else room for a few distance matrices in
+    each process.
     """
-    return math.ceil(700 + (cell.memory_mb or 300 + min(4 * 8 * n * n / 2**20, 16_000)))
+    processes = 1 if cell.uses_mpi else cell.processes
+    guess = processes * (HOST_MB + min(4 * _matrix_mb(n), 16_000))
+    return math.ceil(WORKER_MB + (cell.memory_mb or guess))
+
+
+def _idle_mb(sizes: dict[Cell, int]) -> int:
+    """The memory for the hosts that wait while another runs. Each keeps its last instance."""
+    hosts = min(len({host_key(cell.code) for cell in sizes if not cell.uses_mpi}), MOST_HOSTS)
+    each = HOST_MB + _matrix_mb(max(sizes.values()))
+    return math.ceil(min(max(0, hosts - 1) * each, MOST_IDLE_MB))
+
+
+def _matrix_mb(n: int) -> float:
+    return 8 * n * n / 2**20
