@@ -192,8 +192,10 @@ def test_what_a_rank_read_makes_its_run_stale_and_a_node_can_make_the_tables(clu
     cluster.write("term.txt", "5")
     assert "term.txt changed: 3 runs" in cluster.run([*SUBMIT, "--omit-from", "collect"])
     assert [dict(r["counters"])["sum"] for r in cluster.runs() if r["processes"] == 2] == [6] * 3
-    on_a_node = ["srun", "--mem=2G", BIN / "snakemake", "--cores", "1"]
-    assert "9 done" in cluster.run(on_a_node)
+    on_a_node = ["srun", "--mem=2G", BIN / "snakemake", "--cores", "1", "-F"]
+    printed = cluster.run(on_a_node)
+    assert "9 done" in printed and "--forceall repeats no finished run" in printed
+    assert len(cluster.stored()) == 9 + 3
     assert [dict(r["counters"])["sum"] for r in cluster.runs() if r["processes"] == 2] == [12] * 3
 
 

@@ -76,7 +76,9 @@ class StatusCheck:
     def _report_if_ended(self, executor: Any, job: Any, status: Status) -> bool:
         """Tell Snakemake of the job's success or failure, or return False if it goes on."""
         log, name = job.aux["slurm_logfile"], f"SLURM job {job.external_jobid}"
-        if status.state == "PENDING" and NEVER_STARTS.search(status.reason):
+        # Of several partitions, the reason may be that of one alone.
+        has_one_partition = "," not in str(job.job.resources.get("slurm_partition"))
+        if status.state == "PENDING" and has_one_partition and NEVER_STARTS.search(status.reason):
             executor.cancel_jobs([job])
             cause = f"{name} asks for more than the cluster allows a job: {status.reason}. "
         elif status != FORGOTTEN and status.state not in ENDED | MAY_BE_REQUEUED:

@@ -29,6 +29,7 @@ class Wiring:
     """The paths, targets and resources of the rules, from Snakemake's `workflow` and `config`."""
 
     def __init__(self, workflow: Any, config: dict[str, Any]) -> None:
+        self._workflow = workflow
         self._invocation: Invocation | None = None
         self._cluster = not workflow.is_main_process
         self._cores = self._usable = 1
@@ -50,13 +51,14 @@ class Wiring:
                 sys.exit(2)
 
     def _plan(self, workflow: Any, config: dict[str, Any]) -> None:
-        from heurbench.pipeline.invocation import Invocation, say
+        from heurbench.pipeline.invocation import Invocation
         from heurbench.study.request import locate, request_from
 
         dry = workflow.output_settings.dryrun or not _runs_jobs()
         settings = workflow.resource_settings
-        arguments = _arguments()
-        self._cluster = settings.nodes is not None and arguments.executor not in (None, "local")
+        arguments: Any = settings.nodes is not None and _arguments()
+        self._cluster = bool(arguments) and arguments.executor not in (None, "local")
+        retries = (arguments.retries or 0) if self._cluster else 0
         if self._cluster and arguments.executor == "slurm":
             self._use_slurm(settings, arguments)
         given = settings.cores if isinstance(settings.cores, int) else None
@@ -68,12 +70,8 @@ class Wiring:
                 raise InputError("Snakemake takes braces for wildcards: choose another name", name)
         time_limits = {kind: limits.minutes for kind, limits in self._limits.items()}
         self._invocation = Invocation(
-            request, self._usable, self._cluster, dry, arguments.retries or 0, time_limits
+            request, self._usable, self._cluster, dry, retries, time_limits
         )
-        if arguments.forceall and not dry:
-            say(
-                "--forceall makes tables and reports again, but no run: `heurbench redo` does that."
-            )
         if all(Path(target).exists() for target in self.targets):  # Snakemake will call no hook
             self.ended()
 
@@ -179,6 +177,8 @@ class Wiring:
         from heurbench.pipeline.invocation import say
         from heurbench.pipeline.progress import show_progress
 
+        if self._workflow.dag_settings.forceall:
+            say("--forceall repeats no finished run. Mark runs with `heurbench redo` for that.")
         if self._invocation:
             show_progress(self._invocation.work, self._invocation.batches, say)
 
