@@ -5,9 +5,9 @@ another file does. So each module gets a cache folder named by a hash of its sou
 source of all that it imports, be that ours or the user's.
 """
 
-import fcntl
 import os
 import sys
+import uuid
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache, partial
@@ -62,18 +62,25 @@ def _compiled(function: F, **options: Any) -> F:
     finally:
         config.CACHE_DIR = before
     if folder and hasattr(compiled, "_cache"):
-        compiled._cache.save_overload = partial(_save_alone, folder, compiled._cache.save_overload)
+        saved = compiled._cache
+        saved.save_overload = partial(_save_if_possible, saved.save_overload)
+        saved._cache_file._data_name = partial(_unique_name, saved._cache_file._data_name)
     return cast(F, compiled)
 
 
-def _save_alone(folder: str, save: Callable[..., None], *arguments: Any) -> None:
-    """Write to Numba's cache while holding a lock on its folder.
+def _unique_name(numbered: Callable[[int], str], _: int) -> str:
+    """A name for the file of one signature's machine code, which no other process can choose.
 
-    Two workers could otherwise save two signatures under one file name. If locking or writing
-    fails, nothing is cached, and the code is compiled again next time.
+    Numba takes the lowest free number, so two workers could save two signatures under one name.
+    Now the worst outcome of a race is that one is compiled again. This needs no lock, which many
+    cluster file systems lack.
     """
-    with suppress(OSError), (Path(folder) / "lock").open("w") as lock:
-        fcntl.flock(lock, fcntl.LOCK_EX)
+    return numbered(uuid.uuid4().int >> 64)
+
+
+def _save_if_possible(save: Callable[..., None], *arguments: Any) -> None:
+    """Write to Numba's cache. If that fails, the code is compiled again next time."""
+    with suppress(OSError):
         save(*arguments)
 
 
