@@ -100,3 +100,23 @@ def test_a_table_named_like_one_of_our_files_is_kept(tmp_path):
 def test_a_mistake_in_these_keys_is_named(tmp_path, keys, cause):
     with pytest.raises((ValueError, InputError), match=cause):
         made(tmp_path, runs("mine", "x", [1]) + runs("other", "x", [1]), **keys)
+
+
+def test_the_macros_hold_the_figures_of_the_answer(tmp_path):
+    instances = {f"i{k}": known(100) for k in range(8)}
+    costs = {"new": [101] * 8, "old": range(102, 110)}
+    rows = [
+        run
+        for a in costs
+        for i, c in zip(instances, costs[a], strict=True)
+        for run in runs(a, i, [c])
+    ]
+    write_tables(made(tmp_path, rows, instances))
+    found = macros(tmp_path)
+    assert (found["hbWinner"], found["hbLossesOld"], found["hbDifferenceOld"]) == (
+        "new",
+        "8",
+        "4.50",
+    )
+    assert found["hbPValueOld"] == r"\ensuremath{p = 0.008}"
+    assert float(found["hbDifferenceLowOld"]) < 4.5 < float(found["hbDifferenceHighOld"])

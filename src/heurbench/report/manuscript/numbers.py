@@ -11,17 +11,19 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 import pandas as pd
 
 from heurbench.analysis.measures.ranking import ranks_of
+from heurbench.analysis.statistics.headline import Headline, headline
 from heurbench.analysis.view import View
 from heurbench.common.latex_text import escape
 from heurbench.report.formats.latex import breakable
 from heurbench.report.naming import Names
 from heurbench.report.tables.notes import caveats
-from heurbench.report.wording import decimals, fixed
+from heurbench.report.wording import decimals, fixed, p_phrase
 
 DIGITS = ("Zero", "One", "Two", "Three", "Four", "Five", "Six", "Seven", "Eight", "Nine")
 
@@ -33,7 +35,7 @@ class Figure(NamedTuple):
     meaning: str
     value: Any
     unit: str = "count"
-    """A unit of the vocabulary, which decides the decimals, or `text`."""
+    """A unit of the vocabulary, which decides the decimals; or `text`, or `p`."""
 
 
 def _of_study(view: View) -> list[Figure]:
@@ -42,14 +44,52 @@ def _of_study(view: View) -> list[Figure]:
         Figure("Instances", "instances", len(view.instances)),
         Figure("Seeds", "seeds", len(view.results.outline.seeds)),
         Figure("Runs", "runs in all", len(view.runs)),
+        Figure("LateRuns", "late runs", view.runs["late"].sum()),
         Figure("FaultyRuns", "faulty runs", (~view.runs["ok"]).sum()),
         Figure("CpuHours", "CPU hours in all", view.runs["cpu_seconds"].sum() / 3600, "number"),
     ]
 
 
 def _of_budget(view: View) -> list[Figure]:
+    figures = [Figure("Compared", "instances that the means cover", len(ranks_of(view)))]
+    if found := _comparison(view):
+        named = {
+            ("Leader", "best by mean rank"): found.contenders[0].name,
+            ("Winner", "significantly better than every other"): found.winner,
+            ("Against", "what differences are from"): found.against,
+        }
+        names = Names(view.results)
+        figures += [Figure(*key, names(name), "text") for key, name in named.items() if name]
+    return figures
+
+
+def _comparison(view: View) -> Headline | None:
+    """The answer's figures, unless all runs stopped at a target, so that costs tell nothing."""
+    return None if (view.values("reached") == view.values("runs")).all() else headline(view)
+
+
+def _of_comparison(found: Headline) -> list[Figure]:
+    def of_gaps(field: str) -> dict[str, float]:
+        return {one.name: getattr(one.rpd, field) for one in found.contenders}
+
+    def of_duels(field: str) -> dict[str, float]:
+        return {duel.name: attrgetter(field)(duel) for duel in found.duels}
+
+    versus, interval = f"against {found.against}", "end of the 95% interval of the"
     return [
-        Figure("Compared", "instances that the means cover", len(ranks_of(view))),
+        Figure("MeanRpdLow", f"lower {interval} mean RPD", of_gaps("low"), "percent"),
+        Figure("MeanRpdHigh", f"upper {interval} mean RPD", of_gaps("high"), "percent"),
+        Figure("Wins", f"instances won {versus}", of_duels("wins")),
+        Figure("Ties", f"instances tied {versus}", of_duels("ties")),
+        Figure("Losses", f"instances lost {versus}", of_duels("losses")),
+        Figure("Difference", f"mean RPD {versus}", of_duels("difference.value"), "percent"),
+        Figure(
+            "DifferenceLow", f"lower {interval} difference", of_duels("difference.low"), "percent"
+        ),
+        Figure(
+            "DifferenceHigh", f"upper {interval} difference", of_duels("difference.high"), "percent"
+        ),
+        Figure("PValue", f"corrected p {versus}, with its relation", of_duels("p_adjusted"), "p"),
     ]
 
 
@@ -73,6 +113,8 @@ def _of_contenders(view: View) -> list[Figure]:
         Figure("CpuSeconds", "mean CPU seconds", mean("cpu_seconds"), "seconds"),
         Figure("Failed", "faulty runs, which means leave out", view.matrix("failed").sum()),
     ]
+    if found := _comparison(view):
+        figures += _of_comparison(found)
     if view.vehicles_first:
         figures += [
             Figure("Vehicles", "cumulative vehicles of the best runs", total("vehicles_best")),
@@ -118,6 +160,8 @@ def _written(figure: Figure) -> str:
         return breakable(figure.value)
     if not math.isfinite(value := float(figure.value)):
         return ""
+    if figure.unit == "p":
+        return rf"\ensuremath{{{p_phrase(value)}}}"
     text = (
         f"{value:,.0f}" if figure.unit == "count" else fixed(value, decimals(figure.unit, [value]))
     )
