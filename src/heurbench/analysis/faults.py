@@ -4,8 +4,7 @@ They are runs whose status is not "ok", and costs better than a proven optimum. 
 neither pandas nor SciPy, which are slow to import.
 """
 
-from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +13,7 @@ import pyarrow.parquet as pq
 from heurbench.analysis.load import RUNS, open_runs, outline_of
 from heurbench.analysis.measures.records import against_best_known, result_text
 from heurbench.common.errors import InputError
+from heurbench.store.streaming import read_group
 
 _COLUMNS = ["algorithm", "instance", "budget", "seed", "status", "cost", "vehicles", "message"]
 MOST_LINES = 30
@@ -38,17 +38,18 @@ def impossible_costs(file: pq.ParquetFile) -> list[str]:
         for instance in outline_of(file).instances
         if instance.best_known and instance.best_known.proven_optimal
     }
-    below = defaultdict(list)
-    for run in _rows(file) if proven else ():
-        if run["status"] != "ok" or run["cost"] is None or run["instance"] not in proven:
-            continue
-        if against_best_known(proven[run["instance"]][0], run["cost"], run["vehicles"]) == -1:
-            below[run["instance"]].append(run)
+    below = (
+        run
+        for run in (_rows(file, ok=True) if proven else ())
+        if run["cost"] is not None and run["instance"] in proven
+        if against_best_known(proven[run["instance"]][0], run["cost"], run["vehicles"]) == -1
+    )
     lines = []
-    for name, runs in below.items():
-        (instance, known), first = proven[name], runs[0]
+    for first, count in _alike(below, "instance"):
+        instance, known = proven[first["instance"]]
         lines.append(
-            f"{_which(runs)}: the cost {result_text(instance, first['cost'], first['vehicles'])}"
+            f"{_which(first, count)}: the cost"
+            f" {result_text(instance, first['cost'], first['vehicles'])}"
             f" is {'above' if instance.maximise else 'below'} the proven optimum"
             f" {result_text(instance, known.value, known.vehicles)}, so the instance, its"
             " convention or that value is wrong"
@@ -57,25 +58,33 @@ def impossible_costs(file: pq.ParquetFile) -> list[str]:
 
 
 def _faulty_runs(file: pq.ParquetFile) -> list[str]:
-    alike = defaultdict(list)
-    for run in _rows(file):
-        if run["status"] != "ok":
-            alike[run["algorithm"], run["instance"], run["status"]].append(run)
     return [
-        f"{_which(runs)}: {status}" + (f": {runs[0]['message']}" if runs[0]["message"] else "")
-        for (_, _, status), runs in alike.items()
+        f"{_which(run, count)}: {run['status']}" + (f": {run['message']}" if run["message"] else "")
+        for run, count in _alike(_rows(file, ok=False), "algorithm", "instance", "status")
     ]
 
 
-def _rows(file: pq.ParquetFile) -> Iterator[dict[str, Any]]:
-    for batch in file.iter_batches(8192, columns=_COLUMNS, use_threads=False):
-        yield from batch.to_pylist()
+def _rows(file: pq.ParquetFile, ok: bool) -> Iterator[dict[str, Any]]:
+    """The runs whose status is "ok", or else all others."""
+    for group in range(file.num_row_groups):
+        for rows in read_group(file, group, _COLUMNS):
+            if ok or set(rows["status"].to_pylist()) != {"ok"}:
+                yield from (run for run in rows.to_pylist() if (run["status"] == "ok") == ok)
 
 
-def _which(runs: list[dict[str, Any]]) -> str:
-    """Name the first of these runs, and say how many more there are."""
-    more = f" (and {len(runs) - 1} more)" if len(runs) > 1 else ""
-    return "{algorithm} on {instance}, budget {budget}, seed {seed}".format(**runs[0]) + more
+def _alike(runs: Iterable[dict[str, Any]], *columns: str) -> list[tuple[dict[str, Any], int]]:
+    """The first of each set of runs that agree in these columns, with the size of the set."""
+    found: dict[Hashable, tuple[dict[str, Any], int]] = {}
+    for run in runs:
+        first, count = found.get(key := tuple(run[name] for name in columns), (run, 0))
+        found[key] = first, count + 1
+    return list(found.values())
+
+
+def _which(first: dict[str, Any], count: int) -> str:
+    """Name the first of `count` runs, and say how many more there are."""
+    more = f" (and {count - 1} more)" if count > 1 else ""
+    return "{algorithm} on {instance}, budget {budget}, seed {seed}".format(**first) + more
 
 
 def _shortened(lines: list[str]) -> list[str]:

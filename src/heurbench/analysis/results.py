@@ -9,16 +9,17 @@ from typing import Any, Concatenate, ParamSpec, TypeVar
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
 from heurbench.analysis.load import RUNS, open_runs, outline_of
 from heurbench.analysis.measures.records import vehicles_first
+from heurbench.store.streaming import read_group
 from heurbench.study.presentation.choices import Choices
 
 LABELS = ["algorithm", "instance", "budget", "processes"]
 _TEXTS = ["algorithm", "instance", "budget", "status", "stop_reason", "limits"]
 _NUMBERS = ["cost", "vehicles", "evaluations", "iterations", "cpu_seconds", "wall_seconds"]
-_BATCH = 512
 
 Floats = NDArray[np.float64]
 P = ParamSpec("P")
@@ -77,12 +78,12 @@ class Results:
         wanted, start = np.unique(np.fromiter(rows, int)), 0
         for group in range(self.file.num_row_groups):
             end = start + self.file.metadata.row_group(group).num_rows
-            batches = self.file.iter_batches(_BATCH, [group], [column], use_threads=False)
+            batches = read_group(self.file, group, [column])
             while (first := wanted.searchsorted(start)) < wanted.searchsorted(end):
                 batch = next(batches)
                 here = wanted[first : wanted.searchsorted(start + len(batch))]
                 if len(here):
-                    yield here.tolist(), batch.column(0).take(here - start)
+                    yield here.tolist(), batch.column(0).chunk(0).take(here - start)
                 start += len(batch)
             start = end
 
@@ -99,7 +100,10 @@ class Results:
         return pd.Series(values, dtype=float).reindex(self.runs.index).to_numpy(copy=True)
 
     def _read_runs(self) -> pd.DataFrame:
-        runs = self.file.read([*_TEXTS, "seed", "processes", "late", *_NUMBERS]).to_pandas()
+        # Read as dictionaries, equal texts become one object instead of one for each run.
+        with pq.ParquetFile(self.folder / RUNS, read_dictionary=_TEXTS) as file:
+            columns = [*_TEXTS, "seed", "processes", "late", *_NUMBERS]
+            runs = file.read(columns, use_threads=False).to_pandas(use_threads=False)
         runs["late"] = runs["late"].eq(True) if "late" in runs else False
         runs = runs.astype(dict.fromkeys(_NUMBERS, float) | dict.fromkeys(_TEXTS, object))
         runs["ok"] = runs["status"] == "ok"

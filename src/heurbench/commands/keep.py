@@ -27,8 +27,9 @@ def keep(
     import pyarrow as pa
 
     from heurbench.common.errors import InputError
-    from heurbench.store.parts import key_of
+    from heurbench.store.parts import SCHEMA, RowsMissing, key_of
     from heurbench.store.selection import runs
+    from heurbench.store.streaming import PLACE
     from heurbench.study.cells import canonical
 
     plans, selection = planned(
@@ -43,24 +44,31 @@ def keep(
     if not kept:
         print("No run is stale through an edit of code alone, so there is nothing to keep.")
         return
-    rows = selection.store.fetch([key_of(old.fingerprint, old.attempt) for _, old in kept.values()])
-    if rows["status"].null_count:
-        raise InputError("some of these runs can no longer be read", selection.store.folder)
-    changes = []
-    for (task, old), provenance in zip(kept.values(), rows["provenance"].to_pylist(), strict=True):
-        entry, inputs = task.cell.code.entry, old.attempt.inputs
-        mended = {"mended": json.loads(old.attempt.code).get("mended", 0)}
-        changes.append(
-            {
-                "fingerprint": task.fingerprint,
-                "stored": max(time.time_ns(), task.after + 1),
-                "provenance": canonical(json.loads(provenance) | {"kept": True}),
-                "recipe": task.cell.recipe["recipe"],
-                "code": canonical(json.loads(task.cell.recipe["code"]) | mended),
-                "inputs": entry and selection.present.refreshed(inputs, entry),
-            }
-        )
-    changed = {column: [one[column] for one in changes] for column in changes[0]}
-    selection.store.add(pa.table({n: changed.get(n, rows[n]) for n in rows.column_names}))
+    pairs = list(kept.values())
+
+    def renewed(rows: pa.Table) -> pa.Table:
+        changes = []
+        for place, provenance in zip(rows[PLACE].to_pylist(), rows["provenance"].to_pylist(), strict=True):
+            task, old = pairs[place]
+            entry, inputs = task.cell.code.entry, old.attempt.inputs
+            mended = {"mended": json.loads(old.attempt.code).get("mended", 0)}
+            changes.append(
+                {
+                    "fingerprint": task.fingerprint,
+                    "stored": max(time.time_ns(), task.after + 1),
+                    "provenance": canonical(json.loads(provenance) | {"kept": True}),
+                    "recipe": task.cell.recipe["recipe"],
+                    "code": canonical(json.loads(task.cell.recipe["code"]) | mended),
+                    "inputs": entry and selection.present.refreshed(inputs, entry),
+                }
+            )
+        changed = {column: [one[column] for one in changes] for column in changes[0]}
+        return pa.table({name: changed.get(name, rows[name]) for name in SCHEMA.names})
+
+    store = selection.store
+    try:
+        store.add(map(renewed, store.find(key_of(old.fingerprint, old.attempt) for _, old in pairs)))
+    except RowsMissing:
+        raise InputError("some of these runs can no longer be read", store.folder) from None
     for reason, count in Counter(old.reason for _, old in kept.values()).most_common():
         print(f"Kept {runs(count)}, although {reason}.")

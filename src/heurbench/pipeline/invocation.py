@@ -42,13 +42,13 @@ class Invocation:
         store = history.selection.store
         for part in store.damaged:
             say(f"{part} is damaged or cut short. Its runs count as missing.")
-        self.plans = make_plans(studies, history, None if cluster else cores)
+        plans = make_plans(studies, history, None if cluster else cores)
         site = Site(str(layout.store.absolute()), cluster, request.cpu_rating, commit())
         self.batches: dict[str, Batch] = {}
         self.inputs: dict[str, list[Path]] = {}
         """What must be made before each study's `runs.parquet`: nothing, if it is current."""
         manifests = {}
-        for number, plan in enumerate(self.plans):
+        for number, plan in enumerate(plans):
             say("\n".join(describe(plan)))
             if not request.cpu_rating and any(task.cell.reference_rating for task in plan.tasks):
                 raise InputError(f"{plan.study.name} has a reference_rating: set cpu_rating too")
@@ -66,7 +66,7 @@ class Invocation:
                 if not dry:  # a newer input, which a single file as the target needs
                     self.inputs[name].append(self.manifest(name))
             manifests[f"study-{number}"] = manifest
-        for warning in blind_spots(self.plans):
+        for warning in blind_spots(plans):
             say(warning)
         if not dry:
             store.set_damaged_aside()

@@ -1,5 +1,6 @@
 """The values that the rules need. Only the main process plans: a cluster's jobs read files."""
 
+import gc
 import math
 import re
 import shlex
@@ -60,6 +61,7 @@ class Wiring:
             if re.search("[{}]", name):
                 raise InputError("Snakemake takes braces for wildcards: choose another name", name)
         self._invocation = Invocation(request, self._usable, self._cluster, dry)
+        gc.collect()  # this process outlives all jobs, so it must not hold on to the store's index
         if all(Path(target).exists() for target in self.targets):  # Snakemake will call no hook
             self.ended()
 

@@ -39,14 +39,14 @@ class Plan:
 def make_plans(studies: list[Study], history: History, cores: int | None) -> list[Plan]:
     """Plan each study. `cores` is the most that one run can have, or None on a cluster."""
     plans, selection = [Plan(study) for study in studies], history.selection
-    names = {c: [fingerprint(c.key, seed) for seed in s.cells[c]] for s in studies for c in s.cells}
-    current = {name for its_names in names.values() for name in its_names}
+    current: set[str] = set()  # filled only if a run is missing
     owners: dict[Hashable, Plan] = {}
     for plan in plans:
         for cell, seeds in plan.study.cells.items():
             entry, too_wide = cell.code.entry, cores is not None and cell.processes > cores
             earlier: dict[int, Predecessor] | None = None
-            for seed, name in zip(seeds, names[cell], strict=True):
+            names = [fingerprint(cell.key, seed) for seed in seeds]
+            for seed, name in zip(seeds, names, strict=True):
                 choice = selection.choose(name, entry)
                 attempt = choice.attempt
                 reason = _retry_reason(attempt, cell) if attempt else NEW
@@ -54,8 +54,9 @@ def make_plans(studies: list[Study], history: History, cores: int | None) -> lis
                     plan.done[Task(cell, seed)] = choice
                     continue
                 if earlier is None:
+                    current = current or {run.fingerprint for one in studies for run in one.runs}
                     earlier = history.predecessors(cell, seeds, current)
-                    plan.estimates[cell] = _estimate(cell, history, names[cell], earlier)
+                    plan.estimates[cell] = _estimate(cell, history, names, earlier)
                 stored = selection.attempts.get(name)
                 task = Task(cell, seed, stored[0].stored if stored else 0)
                 if not attempt and seed in earlier:

@@ -1,6 +1,7 @@
 """Why a run that is not in the store has to be done: it is new, or an earlier one is stale."""
 
 import json
+import sys
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from functools import cache, cached_property
@@ -106,8 +107,9 @@ class History:
             rows = pq.read_table(self._layout.study(study) / "runs.parquet", columns=columns)
         except (OSError, pa.ArrowException):
             return {}
-        for name, solver, *place in zip(*rows.to_pydict().values(), strict=True):
-            shown[tuple(place)].append((name, solver))
+        for batch in rows.to_batches(8192):
+            for name, solver, *place in zip(*batch.to_pydict().values(), strict=True):
+                shown[tuple(place)].append((name, sys.intern(solver)))
         return shown
 
     @cached_property

@@ -1,10 +1,12 @@
 """Gathers a study's runs from the store into `runs.parquet`, under the study's labels."""
 
+import hashlib
 import json
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
@@ -13,21 +15,15 @@ from heurbench.common.files import replacing
 from heurbench.fingerprints.inputs import EntryPoint
 from heurbench.fingerprints.ledger import LEDGER
 from heurbench.fingerprints.sources import AFTER_A_CHANGE, Changed
-from heurbench.fingerprints.syntax import digest_of
-from heurbench.store.parts import REDO, Store, key_of
+from heurbench.store.parts import REDO, RowKey, RowsMissing, Store, key_of
 from heurbench.store.schema import LABELS, RESULTS, RUNS
 from heurbench.store.selection import ChosenAttempt, Selection, caveats, first_few
+from heurbench.store.streaming import PLACE, in_order
 from heurbench.study.cells import fingerprint
 from heurbench.study.outline import METADATA_KEY
 
 _STATE_KEY = b"heurbench.state"
-
-
-class _Run(NamedTuple):
-    cell: int
-    code: int
-    fingerprint: str
-    choice: ChosenAttempt
+_STORED = ["seed", *(name for name, _ in RESULTS)]
 
 
 def is_current(path: Path, manifest: str, shown: Iterable[ChosenAttempt]) -> bool:
@@ -43,35 +39,45 @@ def collect(manifest_file: Path, store_folder: Path, path: Path) -> None:
 
     The manifest holds the study's outline, its solvers' code, and each cell with its seeds.
     """
-    text = manifest_file.read_text()
-    manifest, selection = json.loads(text), Selection(store := Store(store_folder))
-    codes = manifest["codes"]
-    entries = [one["entry"] and EntryPoint.from_json(one["entry"]) for one in codes]
-    runs = [
-        _Run(place, cell["code"], name, selection.choose(name, entries[cell["code"]]))
-        for place, cell in enumerate(manifest["cells"])
-        for name in (fingerprint(cell["key"], seed) for seed in cell["seeds"])
-    ]
-    if changed := sorted({name for run in runs for name in run.choice.changed}):
-        raise InputError(f"{Changed(first_few(changed))}. {AFTER_A_CHANGE}")
-    rows = store.fetch([key_of(r.fingerprint, r.choice.attempt) for r in runs if r.choice.attempt])
-    if missing := len(runs) - sum(s not in (None, REDO) for s in rows["status"].to_pylist()):
+    text, store = manifest_file.read_text(), Store(store_folder)
+    manifest = json.loads(text)
+    keys, notices, state = _choose(manifest, text, store)
+    manifest["outline"]["notices"] += notices
+    schema = RUNS.with_metadata({METADATA_KEY: json.dumps(manifest["outline"]), _STATE_KEY: state})
+    cells = manifest["cells"]
+    labels = pa.Table.from_pylist(cells, pa.schema(LABELS))
+    cell_of_run = np.repeat(np.arange(len(cells)), [len(cell["seeds"]) for cell in cells])
+    try:
+        with replacing(path) as file, pq.ParquetWriter(file, schema, compression="zstd") as writer:
+            for rows in in_order(store.find(keys, _STORED), len(keys), path.parent):
+                own = cell_of_run[rows[PLACE].to_numpy()]
+                columns: dict[str, Any] = {name: labels[name].take(own) for name, _ in LABELS}
+                columns |= {name: rows[name] for name in _STORED}
+                columns["late"] = _late(rows, [cells[cell]["deadlines"] for cell in own])
+                writer.write_table(pa.table(columns, schema))
+    except RowsMissing as missing:
         store.set_damaged_aside()
         cause = "".join(f"{part} is damaged. " for part in store.damaged)
-        raise InputError(f"{cause}The store lacks {missing} runs: give the same command again")
-    manifest["outline"]["notices"] += caveats((r.choice, codes[r.code]["units"]) for r in runs)
-    cells = pa.Table.from_pylist(manifest["cells"], pa.schema(LABELS))
-    labels = cells.take(pa.array([run.cell for run in runs], pa.int64()))
-    columns: dict[str, Any] = {name: labels[name] for name, _ in LABELS}
-    columns |= {name: rows[name] for name in ("seed", *(name for name, _ in RESULTS))}
-    columns["late"] = _late(rows, [manifest["cells"][run.cell]["deadlines"] for run in runs])
-    metadata = {
-        METADATA_KEY: json.dumps(manifest["outline"]),
-        _STATE_KEY: _state(text, (run.choice for run in runs)),
-    }
-    with replacing(path) as file:
-        table = pa.table(columns, RUNS.with_metadata(metadata))
-        pq.write_table(table, file, compression="zstd", row_group_size=20_000)
+        cause += f"The store lacks {missing.count} runs: give the same command again"
+        raise InputError(cause) from None
+
+
+def _choose(
+    manifest: dict[str, Any], text: str, store: Store
+) -> tuple[list[RowKey | None], list[str], bytes]:
+    """The key of each run's row if it has one, the notices about those rows, and their state."""
+    selection, codes, cells = Selection(store), manifest["codes"], manifest["cells"]
+    entries = [one["entry"] and EntryPoint.from_json(one["entry"]) for one in codes]
+    keys, choices = [], []
+    for cell in cells:
+        for name in (fingerprint(cell["key"], seed) for seed in cell["seeds"]):
+            choices.append(choice := selection.choose(name, entries[cell["code"]]))
+            attempt = choice.attempt
+            keys.append(key_of(name, attempt) if attempt and attempt.status != REDO else None)
+    if changed := sorted({name for choice in choices for name in choice.changed}):
+        raise InputError(f"{Changed(first_few(changed))}. {AFTER_A_CHANGE}")
+    units = (codes[cell["code"]]["units"] for cell in cells for _ in cell["seeds"])
+    return keys, caveats(zip(choices, units, strict=True)), _state(text, choices)
 
 
 def _late(rows: pa.Table, deadlines: list[dict[str, float]]) -> list[bool]:
@@ -86,5 +92,7 @@ def _late(rows: pa.Table, deadlines: list[dict[str, float]]) -> list[bool]:
 
 def _state(manifest: str, shown: Iterable[ChosenAttempt]) -> bytes:
     """A digest of all that a `runs.parquet` is made from."""
-    facts = [(one.attempt and one.attempt.stored, one.unchecked) for one in shown]
-    return digest_of(repr((manifest, facts, len(LEDGER.mended)))).encode()
+    digest = hashlib.sha256(repr((manifest, len(LEDGER.mended))).encode())
+    for one in shown:
+        digest.update(repr((one.attempt and one.attempt.stored, one.unchecked)).encode())
+    return digest.hexdigest().encode()

@@ -3,6 +3,7 @@
 import json
 import os
 import uuid
+from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -47,15 +48,17 @@ class Journal:
             self._file = None
 
 
-def read_journal(path: Path) -> list[Row]:
-    """The complete rows of a journal. A line that is unfinished or cut short is skipped."""
-    rows = []
+def read_journal(path: Path, batch_bytes: int) -> Iterator[list[Row]]:
+    """The complete rows of a journal, in batches. A line that is cut short is skipped."""
     with suppress(FileNotFoundError), path.open("rb") as file:  # it may just have become a part
-        for line in file:
-            with suppress(ValueError):
-                row = json.loads(line)
-                if isinstance(row, dict):
-                    require_known(row.get("format", FORMAT), path)
-                    if "fingerprint" in row:
-                        rows.append(row)
-    return rows
+        while lines := file.readlines(batch_bytes):
+            rows = []
+            for line in lines:
+                with suppress(ValueError):
+                    row = json.loads(line)
+                    if isinstance(row, dict):
+                        require_known(row.get("format", FORMAT), path)
+                        if "fingerprint" in row:
+                            rows.append(row)
+            if rows:
+                yield rows

@@ -1,7 +1,10 @@
 """The store of all runs: immutable Parquet parts, and the journals of batches that did not end."""
 
+import itertools
+import sys
 import uuid
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -9,6 +12,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from heurbench.common.files import replacing
+from heurbench.store import streaming
 from heurbench.store.journal import FORMAT, Row, read_journal, require_known
 from heurbench.store.schema import RESULTS
 
@@ -47,12 +51,26 @@ RowKey = tuple[str, int, str | None]
 """A row's fingerprint, `stored` and `inputs`, which tell it from all others."""
 
 
+KEY_COLUMNS = ("fingerprint", "stored", "inputs")
+
+
+class Unreadable(Exception):
+    """A part is damaged, or gone."""
+
+
+class RowsMissing(Exception):
+    """The store lacks some of the rows that were asked for."""
+
+    def __init__(self, count: int) -> None:
+        self.count = count
+
+
 def key_of(fingerprint: str, attempt: Attempt) -> RowKey:
     return fingerprint, attempt.stored, attempt.inputs
 
 
 def keys_in(rows: pa.Table) -> Iterator[RowKey]:
-    return zip(*(_values(rows[name]) for name in ("fingerprint", "stored", "inputs")), strict=True)
+    return zip(*(_values(rows[name]) for name in KEY_COLUMNS), strict=True)
 
 
 class Store:
@@ -63,63 +81,100 @@ class Store:
         self.damaged: list[Path] = []
         """Parts that could not be read. Their runs count as missing."""
 
-    def add(self, rows: pa.Table, name: str | None = None) -> None:
-        """Write a new part."""
-        rows = rows.cast(SCHEMA).replace_schema_metadata({FORMAT_KEY: str(FORMAT)})
-        with replacing(self.folder / "parts" / f"{name or uuid.uuid4().hex}.parquet") as file:
-            pq.write_table(rows, file, compression="zstd", write_page_checksum=True)
+    def add(self, rows: pa.Table | Iterable[pa.Table], name: str | None = None) -> None:
+        """Write a new part, if there are any rows. Nothing is written if `rows` raises an error."""
+        tables = [rows] if isinstance(rows, pa.Table) else rows
+        groups = streaming.grouped(table.cast(SCHEMA) for table in tables)
+        if (first := next(groups, None)) is None:
+            return
+        schema = SCHEMA.with_metadata({FORMAT_KEY: str(FORMAT)})
+        with (
+            replacing(self.folder / "parts" / f"{name or uuid.uuid4().hex}.parquet") as file,
+            pq.ParquetWriter(file, schema, compression="zstd", write_page_checksum=True) as part,
+        ):
+            for group in itertools.chain([first], groups):
+                part.write_table(group)
 
     def seal(self, journal: Path) -> None:
         """Turn a journal that is no longer being written into a part."""
-        if rows := read_journal(journal):
-            self.add(as_table(rows), journal.stem)
+        self.add(self.batches(journal), journal.stem)
         journal.unlink(missing_ok=True)
 
-    def read(self, columns: Sequence[str] | None = None) -> Iterator[tuple[Path, pa.Table]]:
-        """Each file with its rows. Journals come first, so that one being sealed is not missed."""
-        names = list(columns or SCHEMA.names)
-        for path in sorted(self.folder.glob("journals/*.jsonl")):
-            yield path, as_table(read_journal(path)).select(names)
-        for path in sorted(self.folder.glob("parts/*.parquet")):
-            try:
-                with pq.ParquetFile(path, page_checksum_verification=True) as part:
-                    require_known(int(part.metadata.metadata[FORMAT_KEY]), path)
-                    rows = part.read(names, use_threads=False)
-                for name in ADDED_COLUMNS - set(rows.column_names):
-                    rows = rows.append_column(name, pa.nulls(len(rows), SCHEMA.field(name).type))
-                rows = rows.select(names)
-            except FileNotFoundError:
-                continue
-            except (pa.ArrowException, OSError, KeyError, TypeError, ValueError) as error:
-                if getattr(error, "errno", None):  # the system's trouble, not the file's
-                    raise
-                self.damaged += [path] * (path not in self.damaged)
-            else:
-                yield path, rows
+    def files(self) -> Iterator[Path]:
+        """The journals and then the parts, so that a journal being sealed is not missed."""
+        yield from sorted(self.folder.glob("journals/*.jsonl"))
+        yield from sorted(self.folder.glob("parts/*.parquet"))
+
+    def batches(self, path: Path, columns: Sequence[str] = SCHEMA.names) -> Iterator[pa.Table]:
+        """The rows of one file, a few at a time. `Unreadable` may be raised after some of them."""
+        schema = pa.schema(map(SCHEMA.field, columns))
+        if path.suffix == ".jsonl":
+            for lines in read_journal(path, streaming.BATCH_BYTES):
+                yield pa.Table.from_pylist(lines, schema)
+            return
+        try:
+            with pq.ParquetFile(path, page_checksum_verification=True) as part:
+                require_known(int(part.metadata.metadata[FORMAT_KEY]), path)
+                for group in range(part.num_row_groups):
+                    for rows in streaming.read_group(part, group, columns):
+                        for name in ADDED_COLUMNS.intersection(columns) - set(rows.column_names):
+                            rows = rows.append_column(name, pa.nulls(len(rows)))
+                        yield rows.select(columns).cast(schema)
+        except FileNotFoundError:
+            raise Unreadable from None
+        except (pa.ArrowException, OSError, KeyError, TypeError, ValueError) as error:
+            if getattr(error, "errno", None):  # the system's trouble, not the file's
+                raise
+            self.damaged += [path] * (path not in self.damaged)
+            raise Unreadable from error
+
+    def read(self, columns: Sequence[str] = SCHEMA.names) -> Iterator[tuple[Path, pa.Table]]:
+        """All rows that can be read, a few at a time, with the file that they are in."""
+        for path in self.files():
+            with suppress(Unreadable):
+                for rows in self.batches(path, columns):
+                    yield path, rows
 
     def attempts(self) -> dict[str, list[Attempt]]:
         """The attempts at each run, by its fingerprint, with the latest first."""
         found: dict[str, list[Attempt]] = {}
-        for _, rows in self.read(["fingerprint", *Attempt._fields]):
-            names, *columns = map(_values, rows.columns)
-            for name, attempt in zip(names, map(Attempt, *columns), strict=True):
-                found.setdefault(name, []).append(attempt)
+        for path in self.files():
+            names, attempts = [], list[Attempt]()
+            try:
+                for rows in self.batches(path, ["fingerprint", *Attempt._fields]):
+                    names += rows["fingerprint"].to_pylist()
+                    attempts += map(Attempt, *map(_values, rows.columns[1:]))
+            except Unreadable:  # it will be set aside, so none of its rows count
+                continue
+            for name, attempt in zip(names, attempts, strict=True):
+                found[name] = [*found.get(name, ()), attempt]
         for attempts in found.values():
             attempts.sort(key=lambda attempt: -attempt.stored)
         return found
 
-    def fetch(self, keys: Sequence[RowKey]) -> pa.Table:
-        """These rows, in this order. One that is not in the store has nulls in all columns."""
-        wanted, tables = set(keys), [SCHEMA.empty_table()]
-        found: list[RowKey] = []
-        for _, rows in self.read():
-            present = list(keys_in(rows))
-            if not wanted.issuperset(present):
-                rows = rows.filter(pa.array([key in wanted for key in present], pa.bool_()))
-            found += [key for key in present if key in wanted]
-            tables.append(rows.cast(SCHEMA))
-        places = {key: place for place, key in enumerate(found)}
-        return pa.concat_tables(tables).take(pa.array(map(places.get, keys), pa.int64()))
+    def find(
+        self, keys: Iterable[RowKey | None], columns: Sequence[str] = SCHEMA.names
+    ) -> Iterator[pa.Table]:
+        """A row for each key, a few at a time and in the store's order.
+
+        The added column `PLACE` has the index of the row's key. `RowsMissing` is raised at the end
+        if there is no row for some key, as there is none for None.
+        """
+        wanted: dict[RowKey | None, list[int]] = {}
+        for place, key in enumerate(keys):
+            wanted.setdefault(key, []).append(place)
+        for _, rows in self.read(list(dict.fromkeys([*columns, *KEY_COLUMNS]))):
+            pairs = [
+                (row, place)
+                for row, key in enumerate(keys_in(rows))
+                for place in wanted.pop(key, ())
+            ]
+            for start in range(0, len(pairs), max(1, len(rows))):  # many keys may name one row
+                taken, places = zip(*pairs[start : start + len(rows)], strict=True)
+                found = rows.select(columns).take(list(taken))
+                yield found.append_column(streaming.PLACE, pa.array(places, pa.int64()))
+        if wanted:
+            raise RowsMissing(sum(map(len, wanted.values())))
 
     def set_damaged_aside(self) -> None:
         """Rename the damaged parts, so that they are neither read again nor lost."""
@@ -136,5 +191,6 @@ def _values(column: pa.ChunkedArray) -> list[Any]:
     """The column as a list. Equal strings become one object, since many rows share a recipe."""
     if column.type != pa.string():
         return list(column.to_pylist())
-    shared: dict[str, str] = {}
-    return [shared.setdefault(text, text) for text in column.to_pylist()]
+    coded = column.combine_chunks().dictionary_encode(null_encoding="encode")
+    texts = [text and sys.intern(text) for text in coded.dictionary.to_pylist()]
+    return [texts[code] for code in coded.indices.to_numpy().tolist()]

@@ -4,12 +4,13 @@ import json
 import shutil
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
 
 import pyarrow as pa
 
 from heurbench.fingerprints.inputs import parse_inputs
 from heurbench.store.layout import Layout
-from heurbench.store.parts import REDO, Attempt, RowKey, key_of, keys_in
+from heurbench.store.parts import KEY_COLUMNS, REDO, Attempt, RowKey, Unreadable, key_of, keys_in
 from heurbench.store.selection import Selection
 
 STALE, REPLACED, IN_NO_STUDY = "stale", "replaced by a later attempt", "in no study"
@@ -71,11 +72,16 @@ class Pruning:
 
         A file is deleted only after its kept rows are in a new part, so a kill loses nothing.
         """
-        for path, rows in self._store.read():
-            wanted = [key in self.kept for key in keys_in(rows)]
-            if not wanted or not all(wanted):
-                if any(wanted):
-                    self._store.add(rows.filter(pa.array(wanted)))
-                path.unlink()
+        store = self._store
+        for path in list(store.files()):
+            with suppress(Unreadable):
+                wanted = [one for rows in store.batches(path, KEY_COLUMNS) for one in self._is_kept(rows)]
+                if not wanted or not all(wanted):
+                    if any(wanted):
+                        store.add(rows.filter(self._is_kept(rows)) for rows in store.batches(path))
+                    path.unlink()
         for path in self.litter:
             shutil.rmtree(path) if path.is_dir() else path.unlink()
+
+    def _is_kept(self, rows: pa.Table) -> list[bool]:
+        return [key in self.kept for key in keys_in(rows)]

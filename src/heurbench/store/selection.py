@@ -87,14 +87,14 @@ def caveats(shown: Iterable[tuple[ChosenAttempt, Sequence[str]]]) -> list[str]:
 
     `shown` pairs each chosen attempt with the names of the units that its solver uses.
     """
-    pairs = list(shown)
-    mends = Counter(
-        note
-        for choice, units in pairs
-        if choice.attempt and LEDGER.mended
-        for note in faults_mended_since(choice.attempt.code, tuple(units))
-    )
-    unchecked = [choice.unchecked for choice, _ in pairs if choice.unchecked]
+    mends: Counter[str] = Counter()
+    unchecked = []
+    for choice, units in shown:
+        if choice.attempt and LEDGER.mended:
+            for note in faults_mended_since(choice.attempt.code, tuple(units)):
+                mends[note] += 1
+        if choice.unchecked:
+            unchecked.append(choice.unchecked)
     notices = [
         f"{runs(count)} predate{'s' * (count == 1)} the mending of a fault in heurbench, which"
         f" `heurbench redo --predating` repeats. {note}"

@@ -28,6 +28,7 @@ class Trace(NamedTuple):
 
 
 def traces(results: Results, rows: Iterable[int]) -> Iterator[tuple[int, Trace]]:
+    """Each row with its trace, in file order. Only a few are in memory, unless they are kept."""
     for here, lists in results.stream("trace", rows):
         points = lists.flatten()
         fields = [
@@ -44,8 +45,9 @@ def primal_integral(times: Floats, gaps: Floats, limit: float) -> float:
     This equals DIMACS's 100 (integral of v dt / (T x best known) - 1), where v is the best cost so
     far and T is the time limit.
     """
-    steps = np.diff(np.minimum(np.r_[0.0, times, limit], limit))
-    return float(np.minimum(np.r_[START_GAP, gaps], START_GAP) @ steps / limit)
+    edges = np.minimum(np.concatenate(([0.0], times, [limit])), limit)
+    levels = np.minimum(np.concatenate(([START_GAP], gaps)), START_GAP)
+    return float(levels @ (edges[1:] - edges[:-1]) / limit)
 
 
 def arrival(trace: Trace, target: Any, instance: InstanceOutline, clock: str) -> float:

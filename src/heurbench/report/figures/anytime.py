@@ -3,6 +3,7 @@
 A contender is an algorithm at one of its process counts.
 """
 
+from array import array
 from collections.abc import Iterator
 
 import numpy as np
@@ -28,6 +29,8 @@ SHARES = np.geomspace(1e-4, 1, 121)
 """Where curves are read, as shares of an instance's longest run."""
 UNSOLVED = 1e300
 """Stands for infinity, between which and a number no quantile can be interpolated."""
+MOST_LEVELS = 2**22
+"""How many points of curves are in memory at once, while their quartiles are found."""
 
 
 def convergence(view: View, choice: FigureChoice) -> Iterator[Drawing]:
@@ -43,7 +46,7 @@ def convergence(view: View, choice: FigureChoice) -> Iterator[Drawing]:
     runs = runs[runs["instance"].map(ends) > 0]
     if runs.empty:
         return
-    curves = _curves(view, runs, x, ends)
+    curves = _Curves(view, runs, x, ends)
     figure, grid = canvas.panels(list(parts))
     pooled = any(len(part.instances) > 1 for part in parts.values())
     for axes, part in zip(grid, parts.values(), strict=True):
@@ -60,35 +63,56 @@ def convergence(view: View, choice: FigureChoice) -> Iterator[Drawing]:
     yield Drawing(figure, caption + scope.reference_sentence(view) + instances_note + omitted_note)
 
 
-def _curves(view: View, runs: pd.DataFrame, x: str, ends: pd.Series) -> pd.DataFrame:
-    """Each run's best result so far at each of SHARES. A finished run keeps its last result."""
-    known, found = references(view.results), np.empty((len(runs), len(SHARES)))
-    value, fleet, end = known["value"].to_dict(), known["fleet"].fillna(0).to_dict(), ends.to_dict()
-    names, signs, fleets = runs["instance"].tolist(), runs["sign"].tolist(), view.vehicles_first
-    for place, (_, trace) in enumerate(traces(view.results, runs.index)):
-        name, sign = names[place], signs[place]
-        if fleets:
-            levels = np.r_[UNSOLVED, trace.vehicles - fleet[name]]
-        elif value[name]:
-            levels = np.r_[UNSOLVED, rpd(trace.cost, value[name], sign)]
-        else:
-            levels = np.r_[sign * UNSOLVED, trace.cost]
-        found[place] = levels[getattr(trace, x).searchsorted(SHARES * end[name], "right")]
-    return pd.DataFrame(found, runs.index)
+class _Curves:
+    """Each run's best result so far at each of SHARES. A finished run keeps its last result.
+
+    A curve is kept as the levels that it takes and, for each share, a byte that picks one of them.
+    """
+
+    def __init__(self, view: View, runs: pd.DataFrame, x: str, ends: pd.Series) -> None:
+        known, fleets = references(view.results), view.vehicles_first
+        value, fleet = known["value"].to_dict(), known["fleet"].fillna(0).to_dict()
+        moments = {name: SHARES * end for name, end in ends.items()}
+        names, signs, all_levels = runs["instance"].tolist(), runs["sign"].tolist(), array("d")
+        self._rows, self._starts = runs.index, np.empty((len(runs), 1), int)
+        self._picks = np.empty((len(runs), len(SHARES)), np.uint8)
+        for place, (_, trace) in enumerate(traces(view.results, runs.index)):
+            name, sign = names[place], signs[place]
+            if fleets:
+                levels = np.concatenate(([UNSOLVED], trace.vehicles - fleet[name]))
+            elif value[name]:
+                levels = np.concatenate(([UNSOLVED], rpd(trace.cost, value[name], sign)))
+            else:
+                levels = np.concatenate(([sign * UNSOLVED], trace.cost))
+            picks = getattr(trace, x).searchsorted(moments[name], "right")
+            if len(levels) > len(SHARES):
+                levels, picks = levels[picks], np.arange(len(SHARES))
+            self._starts[place], self._picks[place] = len(all_levels), picks
+            all_levels.frombytes(levels.tobytes())
+        self._levels = np.frombuffer(all_levels)
+
+    def quartiles(self, rows: pd.Index) -> Floats:
+        """The three quartiles of these runs (rows) at each of SHARES (columns)."""
+        places = self._rows.get_indexer(rows)
+        starts, width = self._starts[places], max(1, MOST_LEVELS // len(places))
+        blocks = (self._picks[places, at : at + width] for at in range(0, len(SHARES), width))
+        return np.hstack(
+            [np.quantile(self._levels[starts + picks], [0.25, 0.5, 0.75], axis=0) for picks in blocks]
+        )
 
 
 def _bands(
     axes: Axes,
     view: View,
     runs: pd.DataFrame,
-    curves: pd.DataFrame,
+    curves: _Curves,
     lasted: pd.Series,
     scale: float,
 ) -> None:
     """Draw each contender's median curve, in a band between the quartiles."""
     first, bottom, top = 1.0, 0.0, 0.0
     for place, (name, own) in enumerate(runs.groupby("contender", sort=False)):
-        levels = np.quantile(curves.loc[own.index], [0.25, 0.5, 0.75], axis=0)
+        levels = curves.quartiles(own.index)
         levels[np.abs(levels) > UNSOLVED / 1e10] = np.nan
         levels[:, SHARES.searchsorted(lasted[own.index].max()) + 1 :] = np.nan
         drawn, style = np.flatnonzero(~np.isnan(levels[1])), canvas.line_style(view.results, name)
