@@ -14,7 +14,6 @@ import argparse
 import json
 import os
 import re
-import subprocess
 import sys
 import tempfile
 import time
@@ -61,7 +60,7 @@ class Size(NamedTuple):
 
 
 SIZES = {
-    "many": Size(5, 200, 1000, customers=100, points=10, runs_in_a_part=2000),
+    "many": Size(5, 40, 5000, customers=100, points=10, runs_in_a_part=2000),
     "long": Size(2, 5, 100, customers=10_000, points=20_000, runs_in_a_part=250),
 }
 
@@ -84,7 +83,7 @@ def measure(title: str, *words: str | Path) -> float:
                 peaks["main process"] = max(peaks.get("main process", 0), _mb(main, "VmHWM"))
             time.sleep(0.05)
         _, status, usage = ended
-        if status or "batch" in peaks and title != "one real run":
+        if status or ("batch" in peaks and title != "one real run"):
             printed.seek(0)
             sys.exit(printed.read())
     steps = ", ".join(f"{step} {peak:.0f} MB" for step, peak in peaks.items())
@@ -134,7 +133,9 @@ def real_run(folder: Path) -> pa.Table:
     return row
 
 
-def invent(runs: list[PlannedRun], real: pa.Table, size: Size, rng: np.random.Generator) -> pa.Table:
+def invent(
+    runs: list[PlannedRun], real: pa.Table, size: Size, rng: np.random.Generator
+) -> pa.Table:
     """The stored rows of these runs."""
 
     def lists(values: pa.Array, length: int) -> pa.Array:
@@ -177,7 +178,9 @@ def from_store_to_report(folder: Path, name: str, size: Size, real: pa.Table) ->
         with closing(Journal(store.folder)) as journal:  # later attempts at a tenth of the runs
             for run in runs[::10]:
                 journal.append(*invent([run], real, size, rng).drop_columns("started").to_pylist())
-        seal = "import sys, pathlib, heurbench.store.parts as parts; path = pathlib.Path(sys.argv[1])"
+        seal = (
+            "import sys, pathlib, heurbench.store.parts as parts; path = pathlib.Path(sys.argv[1])"
+        )
         seal += "; parts.Store(path.parents[1]).seal(path)"
         title = f"sealing a journal of {journal.path.stat().st_size / 1e6:.0f} MB"
         peaks.append(measure(title, sys.executable, "-c", seal, journal.path))

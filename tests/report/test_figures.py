@@ -5,7 +5,7 @@ from matplotlib.colors import to_rgb
 from matplotlib.text import Text
 
 from heurbench.analysis.results import Results
-from heurbench.report.figures import canvas
+from heurbench.report.figures import anytime, canvas
 from heurbench.report.figures.draw import drawings
 from heurbench.report.figures.ranks import cliques
 from heurbench.report.write_figures import write_figures
@@ -84,6 +84,21 @@ def test_convergence_is_the_median_so_far_and_waits_for_half_of_the_runs(tmp_pat
     ((figure, _, _),) = drawn(Results(made(tmp_path, rows, {"x": known(100)})), "convergence")
     x, y = figure.axes[0].lines[0].get_data()
     np.testing.assert_allclose(y[x.searchsorted([0.05, 0.2, 0.9])], [np.nan, 30, 2])
+
+
+def test_convergence_of_long_and_short_traces_is_found_a_few_shares_at_a_time(
+    tmp_path, monkeypatch
+):
+    monkeypatch.setattr(anytime, "MOST_LEVELS", 35)
+    traces = [
+        [point(200 - 90 * share, share) for share in np.linspace(0, 1, length) ** power]
+        for length, power in [(400, 2), (3, 3), (120, 1), (121, 4), (300, 5)]
+    ]
+    rows = runs("a", "x", [{"cost": trace[-1]["cost"], "trace": trace} for trace in traces])
+    ((figure, _, _),) = drawn(Results(made(tmp_path, rows, {"x": known(100)})), "convergence")
+    x, y = figure.axes[0].lines[0].get_data()
+    so_far = [[min(p["cost"] for p in one if p["cpu_seconds"] <= t) for t in x] for one in traces]
+    np.testing.assert_allclose(y, np.median(so_far, axis=0) - 100)
 
 
 def test_runs_that_miss_the_target_keep_the_curve_below_one(tmp_path):

@@ -1,12 +1,15 @@
 import json
+import shutil
 from pathlib import Path
 
+import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
 from heurbench.common.errors import InputError
 from heurbench.store.journal import FORMAT, Journal
-from heurbench.store.parts import FORMAT_KEY, Store, as_table, key_of
+from heurbench.store.parts import FORMAT_KEY, RowsMissing, Store, as_table, key_of
+from heurbench.store.streaming import in_order
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 
@@ -17,7 +20,8 @@ def row(name, stored, cost=1.0):
 
 def latest(store, names):
     found = store.attempts()
-    return store.fetch([key_of(n, found[n][0]) if n in found else (n, 0, None) for n in names])
+    rows = store.find(key_of(name, found[name][0]) for name in names)
+    return pa.concat_tables(in_order(rows, len(names), store.folder))
 
 
 def costs(store, names):
@@ -29,7 +33,10 @@ def test_the_latest_attempt_counts_wherever_it_is(tmp_path):
     store.add(as_table([row("a", 5, 50), row("b", 1, 10), row("other", 1)]))
     journal.append(row("a", 2, 20))
     journal.append(row("b", 3, 30))
-    assert costs(store, ["b", "a", "c", "a"]) == [30, 50, None, 50]
+    assert costs(store, ["b", "a", "a"]) == [30, 50, 50]
+    with pytest.raises(RowsMissing) as missing:
+        list(store.find([("a", 5, None), ("c", 0, None), None]))
+    assert missing.value.count == 2
     journal.close()
     store.seal(journal.path)
     assert not journal.path.exists()
@@ -57,7 +64,8 @@ def test_a_changed_byte_never_gives_another_number(tmp_path):
     data[column.dictionary_page_offset + 200] ^= 1
     part.write_bytes(data)
     store = Store(tmp_path)
-    assert costs(store, ["7"]) == [None]
+    with pytest.raises(RowsMissing):
+        costs(store, ["7"])
     assert store.damaged == [part]
 
 
@@ -72,10 +80,10 @@ def test_a_newer_format_is_refused_and_left_alone(tmp_path):
 
 
 @pytest.mark.parametrize("version", range(1, FORMAT + 1))
-def test_a_store_of_each_format_opens_whole(version):
+def test_a_store_of_each_format_opens_whole(version, tmp_path):
     folder = FIXTURES / f"store-format-{version}"
     expected = json.loads((folder / "expected.json").read_text())
-    store = Store(folder)
+    store = Store(shutil.copytree(folder, tmp_path / "store"))
     rows = latest(store, [run["fingerprint"] for run in expected])
     found = json.loads(json.dumps(rows.to_pylist(), default=str))
     assert [{key: run[key] for key in expected[0]} for run in found] == expected

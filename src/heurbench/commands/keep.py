@@ -48,7 +48,9 @@ def keep(
 
     def renewed(rows: pa.Table) -> pa.Table:
         changes = []
-        for place, provenance in zip(rows[PLACE].to_pylist(), rows["provenance"].to_pylist(), strict=True):
+        for place, provenance in zip(
+            rows[PLACE].to_pylist(), rows["provenance"].to_pylist(), strict=True
+        ):
             task, old = pairs[place]
             entry, inputs = task.cell.code.entry, old.attempt.inputs
             mended = {"mended": json.loads(old.attempt.code).get("mended", 0)}
@@ -67,7 +69,9 @@ def keep(
 
     store = selection.store
     try:
-        store.add(map(renewed, store.find(key_of(old.fingerprint, old.attempt) for _, old in pairs)))
+        store.add(
+            map(renewed, store.find(key_of(old.fingerprint, old.attempt) for _, old in pairs))
+        )
     except RowsMissing:
         raise InputError("some of these runs can no longer be read", store.folder) from None
     for reason, count in Counter(old.reason for _, old in kept.values()).most_common():

@@ -73,9 +73,11 @@ class Pruning:
         A file is deleted only after its kept rows are in a new part, so a kill loses nothing.
         """
         store = self._store
-        for path in list(store.files()):
+        for path in [path for path in store.files() if path not in store.damaged]:
             with suppress(Unreadable):
-                wanted = [one for rows in store.batches(path, KEY_COLUMNS) for one in self._is_kept(rows)]
+                wanted = [
+                    one for rows in store.batches(path, KEY_COLUMNS) for one in self._is_kept(rows)
+                ]
                 if not wanted or not all(wanted):
                     if any(wanted):
                         store.add(rows.filter(self._is_kept(rows)) for rows in store.batches(path))

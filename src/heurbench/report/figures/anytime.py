@@ -97,7 +97,10 @@ class _Curves:
         starts, width = self._starts[places], max(1, MOST_LEVELS // len(places))
         blocks = (self._picks[places, at : at + width] for at in range(0, len(SHARES), width))
         return np.hstack(
-            [np.quantile(self._levels[starts + picks], [0.25, 0.5, 0.75], axis=0) for picks in blocks]
+            [
+                np.quantile(self._levels[starts + picks], [0.25, 0.5, 0.75], axis=0)
+                for picks in blocks
+            ]
         )
 
 
