@@ -177,7 +177,10 @@ def from_store_to_report(folder: Path, name: str, size: Size, real: pa.Table) ->
     if name == "long":
         with closing(Journal(store.folder)) as journal:  # later attempts at a tenth of the runs
             for run in runs[::10]:
-                journal.append(*invent([run], real, size, rng).drop_columns("started").to_pylist())
+                (row,) = invent([run], real, size, rng).drop_columns("started").to_pylist()
+                journal.append(
+                    row | {name: dict(row[name] or ()) for name in ("counters", "series")}
+                )
         seal = (
             "import sys, pathlib, heurbench.store.parts as parts; path = pathlib.Path(sys.argv[1])"
         )
