@@ -1,5 +1,6 @@
 """The values that the rules need. Only the main process plans: a cluster's jobs read files."""
 
+import gc
 import math
 import os
 import re
@@ -72,6 +73,7 @@ class Wiring:
         self._invocation = Invocation(
             request, self._usable, self._cluster, dry, retries, time_limits
         )
+        gc.collect()  # this process outlives all jobs, so it must not hold on to the store's index
         if all(Path(target).exists() for target in self.targets):  # Snakemake will call no hook
             self.ended()
 
