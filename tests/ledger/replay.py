@@ -23,7 +23,7 @@ INSTANCES = {
         *("tsp.tsp", "cvrp.vrp", "duration.vrp", "four-matrix.vrp", "vrpb.vrp", "vrptw.txt"),
         *("flowshop.txt", "due-dates.txt"),
     )
-} | {"one vehicle": {"path": "instances/cvrp.vrp", "vehicles": 1}}
+} | {"limited fleet": {"path": "instances/cvrp.vrp", "vehicles": 6}}
 BUDGETS = ("iterations", "evaluations", "wall_seconds", "stall", "target")
 
 
