@@ -1,14 +1,19 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PYTEST := $(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile
+WORKFLOW_TESTS := tests/workflow tests/observing
 unexport PYTHONDONTWRITEBYTECODE # every job is a new Python, which would parse all its imports again
 
-.PHONY: run test test-cluster test-install lint bless benchmarks
+.PHONY: run test test-workflow test-cluster test-install lint bless benchmarks
 
 run: .venv/.mpi
 	$(BIN)/snakemake --cores all --quiet rules host progress
 
 test: .venv/.dev
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile
+	$(PYTEST) $(addprefix --ignore=,$(WORKFLOW_TESTS))
+
+test-workflow: .venv/.dev
+	$(PYTEST) $(WORKFLOW_TESTS)
 
 test-cluster: .venv/.dev
 	tests/cluster/with-slurm $(BIN)/pytest tests/cluster

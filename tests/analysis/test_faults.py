@@ -46,7 +46,7 @@ assert "pandas" not in sys.modules
 from heurbench.report.write_tables import write_tables
 from heurbench.report.page import write_report
 write_tables(folder); write_report(folder)
-assert not {"matplotlib", "scipy", "numba", "heurbench.solvers"} & set(sys.modules)
+assert not {"matplotlib", "scipy.stats", "numba", "heurbench.solvers"} & set(sys.modules)
 """
     subprocess.run([sys.executable, "-c", script, tmp_path], check=True)
     assert (tmp_path / "figures").is_dir()

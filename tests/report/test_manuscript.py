@@ -9,6 +9,7 @@ from heurbench.common.errors import InputError
 from heurbench.common.resources import ROOT
 from heurbench.execution.provenance import machine
 from heurbench.fingerprints.units import built_in_modules
+from heurbench.report.files import load_state
 from heurbench.report.manuscript import citations
 from heurbench.report.write_tables import write_tables
 from tests.analysis.made import MACHINE, known, made, runs, text_of
@@ -120,3 +121,12 @@ def test_the_macros_hold_the_figures_of_the_answer(tmp_path):
     )
     assert found["hbPValueOld"] == r"\ensuremath{p = 0.008}"
     assert float(found["hbDifferenceLowOld"]) < 4.5 < float(found["hbDifferenceHighOld"])
+
+
+def test_the_answer_calls_algorithms_by_their_names(tmp_path):
+    costs = {"a": range(1, 9), "the": range(11, 19)}
+    rows = [run for label, own in costs.items() for run in runs(label, "x", list(own))]
+    write_tables(made(tmp_path, rows, names={"a": "Ours", "the": "Theirs"}))
+    ((claim, text),) = load_state(tmp_path, "tables")["answer"]
+    assert claim.startswith("On x, Ours wins, with a mean RPD of") and claim.endswith("for Theirs.")
+    assert text.startswith("The lead is significant") and text.count("Theirs") == 1

@@ -29,10 +29,9 @@ class SuspensionWatch:
     """Notices when this process has been stopped, as by Ctrl-Z, or the machine has slept.
 
     A stopped process gets SIGCONT when it goes on. During a sleep the time of day advances, and the
-    monotonic clock does not. A frozen container or virtual machine shows only as a gap.
+    monotonic clock does not.
     """
 
-    LONGEST_GAP = 30.0
     LEAST_SLEEP = 0.5
 
     def __init__(self) -> None:
@@ -46,7 +45,7 @@ class SuspensionWatch:
         """The seconds lost since the restart, or a little more. Call this about once a second."""
         last, self._last = self._last, (time.monotonic(), time.time())
         gap, by_day = (now - before for now, before in zip(self._last, last, strict=True))
-        if was_stopped or gap > self.LONGEST_GAP or by_day - gap > self.LEAST_SLEEP:
+        if was_stopped or by_day - gap > self.LEAST_SLEEP:
             self._lost += max(gap, by_day)
         return self._lost
 

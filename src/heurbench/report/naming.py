@@ -14,8 +14,9 @@ from heurbench.study.presentation.quoted import QUOTED
 
 OF_ALGORITHMS = ("Algorithm", "Against")
 """The headings of the columns whose entries are contenders."""
-_BEFORE = r"\b(?:than|from|of|against|for|and|vs) |, "
-_AFTER = r"[,.;:)](?: |$)|$| \(| (?:on|and|reported|arrived|stopped) "
+_BEFORE = r"^|\b(?:than|from|of|[aA]gainst|for|and|vs|but|over|between|favours) |[,.:] "
+_VERBS = "reported|arrived|stopped|wins|leads|shares|tie|reaches|has|is"
+_AFTER = rf"[,.;:)](?: |$)|$| \(| (?:on|and|{_VERBS})\b"
 
 
 class Names:

@@ -74,7 +74,7 @@ def write_tables(folder: Path) -> None:
         "extent": outline.extent,
         "runs": len(results.runs),
         "faulty": int((~results.runs["ok"]).sum()),
-        "answer": answer(whole),
+        "answer": [list(map(names.in_prose, conclusion)) for conclusion in answer(whole)],
         "errors": impossible_costs(results.file),
         "failures": trouble.failures(whole),
         "warnings": warnings,
