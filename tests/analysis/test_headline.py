@@ -85,3 +85,20 @@ def test_the_best_of_equal_algorithms_wins_no_more_often_than_the_level(tmp_path
     beating = [one for one in found if any(duel.outcome == "better" for duel in one.leads)]
     assert sum(one.winner is not None for one in found) <= level * trials
     assert beating, "the samples are large enough for a false finding"
+
+
+def test_over_all_swaps_of_two_equal_algorithms_few_have_a_winner(tmp_path):
+    """If two are equal, each way to swap their runs on some instances is as likely as any other.
+
+    So the share of winners is exact, where a simulation would scatter around it.
+    """
+    costs = np.array([[[100, 101], [101, 101 + gap]] for gap in (0, 0, 0, 1, 1, 1, 2, 2)])
+    swaps = list(np.ndindex(*[2] * len(costs)))
+    rows = [
+        run
+        for trial, swapped in enumerate(swaps)
+        for i, a in np.ndindex(len(costs), 2)
+        for run in runs(f"a{a}", f"i{i}", costs[i, a ^ swapped[i]].tolist(), budget=f"t{trial}")
+    ]
+    winners = [headline(trial).winner for _, trial in view_of(tmp_path, rows).each("budget")]
+    assert 0 < sum(map(bool, winners)) <= 0.05 * len(swaps)
