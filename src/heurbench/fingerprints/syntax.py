@@ -40,6 +40,8 @@ def _spell(node: Any) -> str:
     if not isinstance(node, ast.AST):
         return ascii(node)
     fields = dict(ast.iter_fields(node))
+    if not fields.get("is_lazy"):  # from Python 3.15, every import has this field
+        fields.pop("is_lazy", None)
     if isinstance(node, ast.JoinedStr):  # some versions pad f-strings with empty pieces
         fields["values"] = [part for part in node.values if getattr(part, "value", None) != ""]
     spelled = (f"{k}={_spell(v)}" for k, v in sorted(fields.items()) if v is not None and v != [])
