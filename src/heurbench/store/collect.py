@@ -15,6 +15,7 @@ from heurbench.common.files import replacing
 from heurbench.fingerprints.inputs import EntryPoint
 from heurbench.fingerprints.ledger import LEDGER
 from heurbench.fingerprints.sources import AFTER_A_CHANGE, Changed
+from heurbench.runs.clock import Times
 from heurbench.store.parts import REDO, RowKey, RowsMissing, Store, key_of
 from heurbench.store.schema import LABELS, RESULTS, RUNS
 from heurbench.store.selection import ChosenAttempt, Selection, caveats, first_few
@@ -86,7 +87,7 @@ def _late(rows: pa.Table, deadlines: list[dict[str, float]]) -> list[bool]:
     for row in (row for row, noted in enumerate(late) if noted is None and deadlines[row]):
         if rows["status"][row].as_py() == "ok" and (trace := rows["trace"][row].values):
             last = trace[-1].as_py()
-            late[row] = any(last[key] > deadline for key, deadline in deadlines[row].items())
+            late[row] = Times(last["cpu_seconds"], last["wall_seconds"]).are_past(deadlines[row])
     return list(map(bool, late))
 
 

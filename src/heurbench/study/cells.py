@@ -176,13 +176,16 @@ class Cell:
             return None
         return (2 * self.seconds + (self.grace or 0)) * scale + HANG_MARGIN_SECONDS
 
+    def farewell(self, key: str) -> float:
+        """What a program can use of this time limit between SIGTERM and SIGKILL."""
+        return FAREWELL_SECONDS * (self.processes if key == "cpu_seconds" else 1)
+
     @property
     def deadlines(self) -> dict[str, float]:
         """For each time limit, the time after which a solution is late."""
         deadlines = {}
         for key in self.limits.keys() & {"cpu_seconds", "wall_seconds"}:
-            farewell = FAREWELL_SECONDS * (self.processes if key == "cpu_seconds" else 1)
-            fixed = farewell if self.code.command else FUNCTIONS_GRACE_SECONDS
+            fixed = self.farewell(key) if self.code.command else FUNCTIONS_GRACE_SECONDS
             usual = GRACE_SHARE * self.limits[key] + fixed
             deadlines[key] = self.limits[key] + (usual if self.grace is None else self.grace)
         return dict(sorted(deadlines.items()))

@@ -92,8 +92,7 @@ class Program:
             return self.is_unwanted
         if not self._was_told(key := run.stop_reason or ""):
             return True
-        farewell = FAREWELL_SECONDS * (self._cell.processes if key == "cpu_seconds" else 1)
-        end: float = max(run.budget[key], run.deadlines[key] - farewell)
+        end: float = max(run.budget[key], run.deadlines[key] - self._cell.farewell(key))
         end += 0 if self._parser.has_routes else _FIRST_SOLUTION_SECONDS
         return (run.clock.cpu() if key == "cpu_seconds" else run.clock.wall()) >= end
 
