@@ -127,12 +127,15 @@ class Emo:
                 self.latest.append(self.mogls_child(born, weights[-1]))
             else:
                 self.latest.append(self.spea_child())
-        if params["archived"] == "offspring" and params["variant"] != "plain":
+        if params["archived"] != "population" and params["variant"] != "plain":
             self.remember(self.latest)
-        if not first and params["variant"] in ("modified", "hybrid"):
+        searches = "elites" in params or (params["variant"] == "hybrid" and not first)
+        if searches and params["variant"] != "original":
             pool = [self.pool_member() for _ in range(self.size)]
             self.latest, weights = map(list, zip(*pool, strict=True))
-        if not first and params["variant"] != "plain":
+        elif searches and first:
+            weights = [self.weight() for _ in range(self.size)]
+        if searches:
             for member in range(params["n_ls"]):
                 self.local_search(member, weights[member])
         self.population = self.latest
@@ -165,7 +168,8 @@ class Emo:
         values = [weighted(member, weight) for member in self.population]
         worst, totals = max(values), [0.0]
         for value in values:
-            totals.append(totals[-1] + (worst - value))
+            share = 1 / max(value, 1e-9) if self.params["roulette"] == "inverse" else worst - value
+            totals.append(totals[-1] + share)
         if not totals[-1]:
             return self.population[self.random.below(len(values))]
         ball = self.random.uniform() * totals[-1]
@@ -208,6 +212,8 @@ class Emo:
                 moves[failures], moves[drawn] = moves[drawn], moves[failures]
             move = moves[failures] if distinct else self.random.below(len(moves))
             neighbour = self.examine(shifted(self.latest[member].order, move))
+            if self.params["archived"] == "examined":
+                self.remember([neighbour])
             failures += 1
             if weighted(neighbour, weight) < weighted(self.latest[member], weight):
                 self.latest[member], failures = neighbour, 0

@@ -10,6 +10,7 @@ algorithms:
   plain_ga: plain_ga
   multi_start: {solver: multi_start, grid: {strategy: [greedy, steepest], lexicographic: [true, false]}}
   memetic: {solver: memetic, grid: {crossover: [spx, cecpx2], forbid: [false, true]}, budgets: {b: {iterations: 60}}}
+  memetic_priced: {solver: memetic, params: {forbid: true, forbidden_moves: priced}, budgets: {b: {iterations: 60}}}
   ruin_recreate: {solver: ruin_recreate, grid: {population: [0, 4], part_size: [12, 1200]}, budgets: {b: {iterations: 3000}}}
   pyvrp: pyvrp
   hgs: {solver: hgs, budgets: {b: {stall: 20}}}

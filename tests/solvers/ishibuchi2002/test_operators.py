@@ -42,10 +42,16 @@ def test_strength_fitness_equals_its_definition(population, archive):
 
 def test_the_wheel_favours_by_distance_from_the_worst():
     wheel, random = np.zeros(3), np.array([1], np.uint64)
-    fill_wheel(np.array([[10, 30], [40, 40], [50, 10]]), 0.5, wheel)  # 20, 40 and 30
+    fill_wheel(np.array([[10, 30], [40, 40], [50, 10]]), 0.5, False, wheel)  # 20, 40 and 30
     shares = np.bincount([spin(random, wheel) for _ in range(3000)]) / 3000
     assert shares[1] == 0
     assert shares[0] == pytest.approx(2 / 3, abs=0.03)
+
+
+def test_the_inverse_wheel_gives_even_the_worst_a_share():
+    wheel = np.zeros(3)
+    fill_wheel(np.array([[10, 30], [40, 40], [50, 10]]), 0.5, True, wheel)
+    assert np.diff(wheel, prepend=0) == pytest.approx([1 / 20, 1 / 40, 1 / 30])
 
 
 @given(

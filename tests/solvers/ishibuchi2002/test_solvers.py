@@ -46,13 +46,14 @@ def solvers(draw):
         "tournament": st.integers(1, 4),
         "weights": st.sampled_from(["uniform", "normalised"]),
         "neighbours": st.sampled_from(["distinct", "independent"]),
-        "archived": st.sampled_from(["population", "offspring"]),
+        "archived": st.sampled_from(["population", "offspring", "examined"]),
     }
     if draw(st.booleans()):
         own = {
             "variant": st.sampled_from(["modified", "original"]),
             "elites": st.integers(0, size),
             "elites_join": st.sampled_from(["offspring", "parents"]),
+            "roulette": st.sampled_from(["lead", "inverse"]),
         }
         return mogls.solve, draw(st.fixed_dictionaries(params | own))
     own = {"variant": st.sampled_from(["hybrid", "plain"]), "archive": st.integers(1, 4)}
@@ -74,7 +75,10 @@ def test_a_run_equals_its_twin_wherever_it_pauses(problem, chosen, evaluations, 
         (mogls.solve, {}),
         (mogls.solve, {"variant": "original"}),
         (mogls.solve, {"elites_join": "parents"}),
+        (mogls.solve, {"roulette": "inverse", "tournament": 2}),
+        (mogls.solve, {"archived": "examined"}),
         (spea.solve, {"archive": 3}),
+        (spea.solve, {"archive": 3, "archived": "examined"}),
         (spea.solve, {"variant": "plain", "archive": 3}),
     ],
 )
@@ -82,10 +86,11 @@ def test_a_longer_run_at_the_papers_settings_equals_its_twin(solve, params):
     assert_equals_twin(solve, SHOP, 3001, **params)
 
 
-def test_the_archive_of_mogls_outgrows_its_first_room():
+@pytest.mark.parametrize("more", [{"k": 1}, {"k": 1000, "archived": "examined"}])
+def test_the_archive_of_mogls_outgrows_its_first_room(more):
     times = np.array([[j + 1, 40 - j] for j in range(40)])  # the best order is the latest
     instance = as_instance(FlowShop("opposed", times, 21 * np.arange(40)[::-1]))
-    params = {"population": 1, "n_ls": 1, "elites": 0, "mutation_rate": 1, "k": 1}
+    params = {"population": 1, "n_ls": 1, "elites": 0, "mutation_rate": 1} | more
     assert len(assert_equals_twin(mogls.solve, instance, 3000, **params).front) > 3
 
 
@@ -123,6 +128,16 @@ def test_generations_are_within_a_fifth_of_the_papers(solve, k, printed):
     instance = as_instance(generate.bundled()["flow-40x20.txt"])
     runs = [run_solver(solve, instance, {"evaluations": 60_000}, s, k=k) for s in range(1, 21)]
     assert np.mean([run.iterations for run in runs]) == pytest.approx(printed, rel=0.2)
+
+
+@pytest.mark.parametrize(
+    ("solve", "params", "printed"),
+    [(mogls.solve, {}, 1), (mogls.solve, {"variant": "original"}, 1), (spea.solve, {}, 2)],
+)
+def test_only_mogls_searches_in_its_first_generation(solve, params, printed):
+    instance = as_instance(generate.bundled()["flow-40x20.txt"])
+    run = run_solver(solve, instance, {"evaluations": 60_000}, k=1521, **params)
+    assert run.iterations == printed  # Tables 2 and 7
 
 
 def test_stall_counts_generations_since_the_front_last_moved():

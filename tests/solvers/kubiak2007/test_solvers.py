@@ -130,6 +130,28 @@ def test_breeding_beats_restarting_at_equal_evaluations(crossover, replacement):
     assert bred.best.cost < run_solver(multi_start.solve, instance, budget).best.cost
 
 
+@given(cases.problems(most=30), cases.seeds, cases.strategies, st.sampled_from(["none", "all"]))
+def test_pricing_forbidden_moves_leaves_the_search_as_it_is(problem, seed, strategy, cache):
+    params = {"strategy": strategy, "cache": cache, "crossover": "cecpx2", "forbid": True}
+    skipped, priced = (
+        run_solver(
+            memetic.solve, as_instance(problem), {"iterations": 8}, seed,
+            forbidden_moves=moves, population=4, **params,
+        )
+        for moves in ("skipped", "priced")
+    )  # fmt: skip
+    assert story(priced) == story(skipped)
+    assert priced.evaluations >= skipped.evaluations
+
+
+def test_priced_forbidden_moves_cost_evaluations():
+    skipped, priced = (
+        run_solver(memetic.solve, INSTANCE, {"iterations": 100}, forbid=True, forbidden_moves=moves)
+        for moves in ("skipped", "priced")
+    )
+    assert priced.evaluations > skipped.evaluations
+
+
 def test_forbidding_saves_evaluations():
     free, held = (
         run_solver(memetic.solve, INSTANCE, {"iterations": 100}, forbid=forbid)

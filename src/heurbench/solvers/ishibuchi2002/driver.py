@@ -27,8 +27,8 @@ def drive(run: Run, search: EmoState, evolve: Callable[[EmoState], None]) -> Non
     reached: set[tuple[int, int]] = set()
     while True:
         generation = progress["generation"]
+        search = with_archive_room(search)
         if not progress["under_way"]:
-            search = with_archive_room(search)
             allowed = min(run.remaining("iterations"), 1 if has_stall_limit else per_call)
             progress["last_generation"] = generation + allowed
         progress["allowance"] = allowance = min(run.remaining("evaluations"), per_call)

@@ -3,7 +3,13 @@
 from heurbench.kernels.jit import bare, bare_inlined
 from heurbench.kernels.random import below
 from heurbench.kernels.schedules import ORDER, copy, evaluate
-from heurbench.solvers.ishibuchi2002.state import EmoState, random_direction, weighted
+from heurbench.solvers.ishibuchi2002.archive import offer_neighbour
+from heurbench.solvers.ishibuchi2002.state import (
+    EmoState,
+    archive_is_full,
+    random_direction,
+    weighted,
+)
 from heurbench.solvers.ishibuchi2002.variation import shift
 
 
@@ -42,18 +48,20 @@ def improve(search: EmoState) -> bool:
     The first better neighbour replaces the member. Returns False if it had to pause.
     """
     shop, progress, trial = search.shop, search.progress, search.trial
-    order = trial[ORDER : ORDER + shop.n]
+    order, archiving = trial[ORDER : ORDER + shop.n], search.settings.archive_neighbours
     while progress.searched < search.settings.n_ls:
         member, direction = (
             search.population[progress.searched],
             search.directions[progress.searched],
         )
         while progress.failures < search.settings.k:
-            if progress.allowance == 0:
+            if progress.allowance == 0 or (archiving and archive_is_full(search)):
                 return False
             progress.allowance -= 1
             copy(member[ORDER : ORDER + shop.n], order)
             evaluate(shop, trial, member, shift(order, _draw_move(search)))
+            if archiving:
+                offer_neighbour(search)
             progress.failures += 1
             if weighted(trial, direction) < weighted(member, direction):
                 copy(trial, member)

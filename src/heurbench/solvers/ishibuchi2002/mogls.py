@@ -16,6 +16,7 @@ from heurbench.solvers.ishibuchi2002.driver import BUDGETS, drive
 from heurbench.solvers.ishibuchi2002.local_search import draw_pool, improve, take_offspring
 from heurbench.solvers.ishibuchi2002.selection import Wheel, fill_wheel, spin
 from heurbench.solvers.ishibuchi2002.state import (
+    Archived,
     EmoState,
     new_search,
     next_generation,
@@ -29,6 +30,7 @@ class _MatingPool(NamedTuple):
     parents: Schedules
     """The population, and any elites that join it."""
     wheel: Wheel
+    inverse_shares: bool
     children: int
     """How many of the offspring are children. The others are elites."""
 
@@ -53,7 +55,8 @@ def solve(
     tournament: Annotated[int, Ge(1), Le(100)] = 4,
     weights: Literal["uniform", "normalised"] = "uniform",
     neighbours: Literal["distinct", "independent"] = "distinct",
-    archived: Literal["population", "offspring"] = "population",
+    archived: Archived = "population",
+    roulette: Literal["lead", "inverse"] = "lead",
 ) -> None:
     """Genetic local search with random weights, for makespan and maximum tardiness.
 
@@ -70,8 +73,10 @@ def solve(
         tournament: the size of the tournaments of `modified`.
         weights: `uniform` draws `w` and `1 - w`; `normalised` divides two draws by their sum.
         neighbours: whether the `k` neighbours are `distinct`, or drawn with replacement.
-        archived: what the archive is offered: the `population` after local search, or also the
-            `offspring` before it.
+        archived: what the archive is offered: the `population` after local search, also the
+            `offspring` before it, or every solution that is `examined`.
+        roulette: a parent's chance is in proportion to its `lead` over the worst member, or to the
+            `inverse` of its weighted sum.
     """
     search = new_search(
         problem,
@@ -84,18 +89,22 @@ def solve(
         mutation_rate,
         weights,
         neighbours,
-        archive_offspring=archived == "offspring",
+        archived=archived,
         archive_limit=0,
     )
     extras = elites if elites_join == "parents" else 0
     parents = new_schedules(search.shop, population + extras) if extras else search.population
-    mating = _MatingPool(parents, np.empty(len(parents)), children=population - (elites - extras))
+    children = population - (elites - extras)
+    mating = _MatingPool(parents, np.empty(len(parents)), roulette == "inverse", children)
     drive(run, search, lambda search: _evolve(search, variant == "modified", mating))
 
 
 @bare
 def _evolve(search: EmoState, modified: bool, mating: _MatingPool) -> None:
-    """Run generations until `search.progress` allows no more, or the archive needs more room."""
+    """Run generations until `search.progress` allows no more, or the archive needs more room.
+
+    The first generation has a local search too: at k = 1521 the paper's runs end within it.
+    """
     progress = search.progress
     while next_generation(search):
         first = progress.generation == 1
@@ -104,14 +113,23 @@ def _evolve(search: EmoState, modified: bool, mating: _MatingPool) -> None:
                 return
             if search.settings.archive_offspring:
                 update_archive(search, search.offspring)
-            if modified and not first:
+            if modified:
                 draw_pool(search)
             else:
                 take_offspring(search)
-        if not (first or improve(search)):
+                if first:
+                    _draw_directions(search)
+        if not improve(search):
             return
         update_archive(search, search.population)
         progress.under_way = 0
+
+
+@bare_inlined
+def _draw_directions(search: EmoState) -> None:
+    """Give random weights to the first members, which have no parents to inherit them from."""
+    for member in range(len(search.directions)):
+        search.directions[member] = random_direction(search.random, search.settings)
 
 
 @bare_inlined
@@ -133,7 +151,7 @@ def _breed(search: EmoState, mating: _MatingPool) -> bool:
         direction = random_direction(random, search.settings)
         search.directions[progress.bred] = direction
         if progress.bred < mating.children:
-            fill_wheel(parents, direction, wheel)
+            fill_wheel(parents, direction, mating.inverse_shares, wheel)
             add_child(search, parents[spin(random, wheel)], parents[spin(random, wheel)])
         else:
             add_elite(search, search.archive[below(random, progress.archived)])

@@ -11,12 +11,15 @@ from heurbench.solvers.ishibuchi2002.state import weighted
 Wheel = NDArray[np.float64]
 Fitness = NDArray[np.int64]
 
+_LEAST_SUM = 1e-9  # in a shop whose jobs take no time, a weighted sum is zero
+
 
 @bare_inlined
-def fill_wheel(population: Points, direction: float, wheel: Wheel) -> None:
+def fill_wheel(population: Points, direction: float, inverse: bool, wheel: Wheel) -> None:
     """Fill the roulette wheel with the running totals of the members' shares.
 
-    A member's share is the population's worst weighted sum minus its own.
+    A member's share is the population's worst weighted sum minus its own, or if `inverse`, one
+    over its own.
     """
     worst = 0.0
     for i in range(len(wheel)):
@@ -24,7 +27,7 @@ def fill_wheel(population: Points, direction: float, wheel: Wheel) -> None:
         worst = max(worst, wheel[i])
     total = 0.0
     for i in range(len(wheel)):
-        total += worst - wheel[i]
+        total += 1.0 / max(wheel[i], _LEAST_SUM) if inverse else worst - wheel[i]
         wheel[i] = total
 
 

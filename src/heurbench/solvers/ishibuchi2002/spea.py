@@ -14,6 +14,7 @@ from heurbench.solvers.ishibuchi2002.driver import BUDGETS, drive
 from heurbench.solvers.ishibuchi2002.local_search import draw_pool, improve, take_offspring
 from heurbench.solvers.ishibuchi2002.selection import Fitness, binary_tournament, strength_fitness
 from heurbench.solvers.ishibuchi2002.state import (
+    Archived,
     EmoState,
     new_search,
     next_generation,
@@ -41,7 +42,7 @@ def solve(
     tournament: Annotated[int, Ge(1), Le(100)] = 4,
     weights: Literal["uniform", "normalised"] = "uniform",
     neighbours: Literal["distinct", "independent"] = "distinct",
-    archived: Literal["population", "offspring"] = "population",
+    archived: Archived = "population",
 ) -> None:
     """The strength Pareto evolutionary algorithm, for makespan and maximum tardiness.
 
@@ -57,8 +58,8 @@ def solve(
         tournament: the size of the tournaments for the pool.
         weights: `uniform` draws `w` and `1 - w`; `normalised` divides two draws by their sum.
         neighbours: whether the `k` neighbours are `distinct`, or drawn with replacement.
-        archived: what the archive is offered: the `population` after local search, or also the
-            `offspring` before it.
+        archived: what the archive is offered: the `population` after local search, also the
+            `offspring` before it, or every solution that is `examined`.
     """
     search = new_search(
         problem,
@@ -71,7 +72,7 @@ def solve(
         mutation_rate,
         weights,
         neighbours,
-        archive_offspring=archived == "offspring" and variant == "hybrid",
+        archived=archived if variant == "hybrid" else "population",
         archive_limit=archive,
     )
     fitness = np.empty(population + archive, np.int64)

@@ -4,7 +4,7 @@ A generation breeds `offspring`, turns them into the next `population`, improves
 search, and offers it to the archive. It can pause before any evaluation and go on later.
 """
 
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +16,8 @@ from heurbench.problems.flowshop.problem import FlowShop
 
 MAX_JOBS = 5000
 """The largest instance accepted. Its list of all shift moves takes 200 MB."""
+
+Archived = Literal["population", "offspring", "examined"]
 
 _PROGRESS = np.dtype(
     [
@@ -43,6 +45,7 @@ class EmoSettings(NamedTuple):
     normalised_weights: bool
     distinct_neighbours: bool
     archive_offspring: bool
+    archive_neighbours: bool
     archive_limit: int
     """The size to which the archive is pruned, or 0 for no limit."""
 
@@ -95,7 +98,7 @@ def new_search(
     weights: str,
     neighbours: str,
     *,
-    archive_offspring: bool,
+    archived: Archived,
     archive_limit: int,
 ) -> EmoState:
     """Turn a solver's parameters into the state of a search before its first generation."""
@@ -110,7 +113,8 @@ def new_search(
         float(mutation_rate),
         normalised_weights=weights == "normalised",
         distinct_neighbours=distinct,
-        archive_offspring=archive_offspring,
+        archive_offspring=archived != "population",
+        archive_neighbours=archived == "examined",
         archive_limit=archive_limit,
     )
     room = 2 * population + (settings.archive_limit or population)
@@ -132,10 +136,16 @@ def new_search(
 
 
 def with_archive_room(search: EmoState) -> EmoState:
-    """The same search, with a larger archive if the next generation might overfill it."""
+    """The same search, with a larger archive if it lacks room for two more populations."""
     if search.progress["archived"] + 2 * len(search.population) <= len(search.archive):
         return search
     return search._replace(archive=np.concatenate([search.archive, search.archive]))
+
+
+@bare_inlined
+def archive_is_full(search: EmoState) -> bool:
+    """Whether the search must pause for `with_archive_room`."""
+    return bool(search.progress.archived + 2 * len(search.population) > len(search.archive))
 
 
 @bare_inlined
@@ -146,7 +156,7 @@ def next_generation(search: EmoState) -> bool:
         return True
     if progress.generation == progress.last_generation or progress.allowance == 0:
         return False
-    if progress.archived + 2 * len(search.population) > len(search.archive):
+    if archive_is_full(search):
         return False
     progress.generation += 1
     progress.under_way = 1

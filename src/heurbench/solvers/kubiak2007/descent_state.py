@@ -26,6 +26,8 @@ class DescentState(NamedTuple):
     """Whether 2-opt keeps running loads, or sums them for every pair of edges."""
     shuffled: bool
     """Whether a greedy step tries the operators in a random order, each from a random start."""
+    skips_forbidden: bool
+    """Whether a forbidden move is skipped, or is priced like any other and then turned down."""
     least_gain: float
     """A move must gain more than this: a rounding error could otherwise make the search cycle."""
     counters: Ints

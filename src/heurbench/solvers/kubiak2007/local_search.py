@@ -72,6 +72,7 @@ class CachedLocalSearch:
         lexicographic: bool,
         neighbourhood: Neighbourhood,
         scan: Scan,
+        skips_forbidden: bool = True,
     ) -> None:
         self.network, self.state = _with_zero_depot_loop(network_of(problem)), new_state(run.rng)
         self.search = DescentState(
@@ -81,6 +82,7 @@ class CachedLocalSearch:
             greedy=strategy == "greedy",
             lexicographic=bool(lexicographic),
             shuffled=scan == "random",
+            skips_forbidden=skips_forbidden,
             least_gain=1e-14 * float(self.network.distances.max()),
             counters=np.zeros((len(OPERATORS), len(EVENTS)), np.int64),
             order=np.zeros(len(OPERATORS), np.int64),

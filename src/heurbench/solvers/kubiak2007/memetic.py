@@ -41,6 +41,7 @@ def solve(
     population: Annotated[int, Ge(2), Le(10_000)] = 30,
     replacement: Literal["worst", "parent"] = "worst",
     mutation_rate: Rate = 0.0,
+    forbidden_moves: Literal["skipped", "priced"] = "skipped",
 ) -> None:
     """A memetic algorithm with merge, 2-opt and swap, which breeds one child an iteration.
 
@@ -57,9 +58,18 @@ def solve(
         population: the number of solutions, at first local optima from random starts.
         replacement: whom a better child replaces: the worst member, or its worse parent.
         mutation_rate: the chance that two of a child's customers are exchanged before its search.
+        forbidden_moves: whether they are skipped, or priced and then turned down, as in the paper.
+            The search is the same, and only its time differs.
     """
     with CachedLocalSearch(
-        problem, run, strategy, cache, lexicographic, neighbourhood, scan
+        problem,
+        run,
+        strategy,
+        cache,
+        lexicographic,
+        neighbourhood,
+        scan,
+        forbidden_moves == "skipped",
     ) as search:
         network, state = search.network, search.state
         members: list[RankedSolution] = []

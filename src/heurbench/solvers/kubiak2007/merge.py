@@ -6,6 +6,7 @@ from heurbench.kernels.jit import bare
 from heurbench.kernels.network import TOLERANCE
 from heurbench.solvers.kubiak2007.descent_state import EVALUATIONS, DescentState
 from heurbench.solvers.kubiak2007.moves import HEADS, MERGE, TAILS, DescentMove
+from heurbench.solvers.kubiak2007.routes import cuts_locked_edge
 
 
 @bare
@@ -24,12 +25,12 @@ def scan_merge(search: DescentState, start: int, best: DescentMove) -> DescentMo
             for ends in range(4):
                 i = routes.size[a] if ends & 2 else 0
                 j = routes.size[b] if ends & 1 else 0
-                if routes.locked[a, i] or routes.locked[b, j]:
+                if search.skips_forbidden and cuts_locked_edge(routes, a, i, b, j):
                     continue
                 u, v = routes.stops[a, max(i, 1)], routes.stops[b, max(j, 1)]
                 delta = d[u, v] - (d[0, u] + d[0, v]) if fits else np.inf
                 computed += 1
-                if delta < best.delta:
+                if delta < best.delta and not cuts_locked_edge(routes, a, i, b, j):
                     best = DescentMove(
                         delta, MERGE, a, i, b, j, HEADS if (i > 0) == (j > 0) else TAILS
                     )

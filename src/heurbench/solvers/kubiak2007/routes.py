@@ -116,3 +116,9 @@ def write_walk(network: Network, routes: RouteArrays, walk: Ints) -> tuple[int, 
             walk[used] = routes.stops[r, i + 1]
             used += 1
     return used, cost
+
+
+@bare_inlined
+def cuts_locked_edge(routes: RouteArrays, a: int, i: int, b: int, j: int) -> bool:
+    """Whether edge `i` of route `a` or edge `j` of route `b` is one that no move may cut."""
+    return bool(routes.locked[a, i] or routes.locked[b, j])

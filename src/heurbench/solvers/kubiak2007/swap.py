@@ -19,10 +19,10 @@ def scan_swap(search: DescentState, start: int, best: DescentMove) -> DescentMov
     n, cached, computed, hits = len(routes.place) - 1, len(table) > 0, 0, 0
     for turn in range(start + 1, start + n + 1):
         u = max(1, turn if turn <= n else turn - n)  # max() spares the tests for a negative index
-        if routes.locked_sides[u] == ENTERING + LEAVING:
+        if search.skips_forbidden and routes.locked_sides[u] == ENTERING + LEAVING:
             continue
         for v in range(u + 1, n + 1):
-            if routes.locked_sides[u] | routes.locked_sides[v] and _forbidden(routes, u, v):
+            if search.skips_forbidden and _forbidden(routes, u, v):
                 continue
             if cached and not np.isnan(table[u, v, 0]):
                 delta = table[u, v, 0]
@@ -32,7 +32,7 @@ def scan_swap(search: DescentState, start: int, best: DescentMove) -> DescentMov
                 computed += 1
                 if cached:
                     table[u, v, 0] = delta
-            if delta < best.delta:
+            if delta < best.delta and not _forbidden(routes, u, v):
                 first, second = (u, v) if routes.place[u] < routes.place[v] else (v, u)
                 a, i = signed(routes.route_of[first]), signed(routes.place[first])
                 b, j = signed(routes.route_of[second]), signed(routes.place[second])
@@ -44,10 +44,9 @@ def scan_swap(search: DescentState, start: int, best: DescentMove) -> DescentMov
 
 @bare_inlined
 def _forbidden(routes: RouteArrays, u: int, v: int) -> bool:
-    """Whether swapping `u` and `v`, one or both of which have a locked edge, cuts such an edge.
-
-    Only an edge between the two survives the swap.
-    """
+    """Whether swapping `u` and `v` cuts a locked edge. Only one between the two survives."""
+    if not routes.locked_sides[u] | routes.locked_sides[v]:
+        return False
     if routes.after[u] == v:
         return bool(routes.locked_sides[u] & ENTERING or routes.locked_sides[v] & LEAVING)
     if routes.after[v] == u:

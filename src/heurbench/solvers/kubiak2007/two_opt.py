@@ -7,6 +7,7 @@ from heurbench.kernels.network import TOLERANCE
 from heurbench.solvers.kubiak2007.cache import edge_key
 from heurbench.solvers.kubiak2007.descent_state import EVALUATIONS, HITS, DescentState
 from heurbench.solvers.kubiak2007.moves import HEADS, TAILS, TWO_OPT, DescentMove
+from heurbench.solvers.kubiak2007.routes import cuts_locked_edge
 
 
 @bare
@@ -40,11 +41,11 @@ def _within(search: DescentState, a: int, best: DescentMove) -> DescentMove:
     routes, d, table = search.routes, search.network.distances, search.cache.two_opt
     cached, computed, hits = len(table) > 0, 0, 0
     for i in range(routes.size[a] - 1):
-        if routes.locked[a, i]:
+        if search.skips_forbidden and routes.locked[a, i]:
             continue
         u, next_u, key = routes.stops[a, i], routes.stops[a, i + 1], edge_key(routes, a, i)
         for j in range(i + 2, routes.size[a] + 1):
-            if routes.locked[a, j]:
+            if search.skips_forbidden and routes.locked[a, j]:
                 continue
             v, next_v = routes.stops[a, j], routes.stops[a, j + 1]
             low, high = min(key, v), max(key, v)
@@ -56,7 +57,7 @@ def _within(search: DescentState, a: int, best: DescentMove) -> DescentMove:
                 computed += 1
                 if cached:
                     table[low, high, HEADS] = delta
-            if delta < best.delta:
+            if delta < best.delta and not cuts_locked_edge(routes, a, i, a, j):
                 best = DescentMove(delta, TWO_OPT, a, i, a, j, HEADS)
                 if search.greedy:
                     return _record_counts(search, computed, hits, best)
@@ -79,14 +80,14 @@ def _between(search: DescentState, a: int, b: int, best: DescentMove) -> Descent
         u, next_u, key_u = routes.stops[a, i], routes.stops[a, i + 1], edge_key(routes, a, i)
         if search.lexicographic:
             head_a += demands[u]
-        if routes.locked[a, i]:
+        if search.skips_forbidden and routes.locked[a, i]:
             continue
         head_b, cut_u = 0.0, d[u, next_u]
         for j in range(routes.size[b] + 1):
             v, next_v, key_v = routes.stops[b, j], routes.stops[b, j + 1], edge_key(routes, b, j)
             if search.lexicographic:
                 head_b += demands[v]
-            if routes.locked[b, j]:
+            if search.skips_forbidden and routes.locked[b, j]:
                 continue
             low, high = min(key_u, key_v), max(key_u, key_v)
             if cached and not np.isnan(table[low, high, HEADS]):
@@ -104,7 +105,8 @@ def _between(search: DescentState, a: int, b: int, best: DescentMove) -> Descent
                 computed += 2
                 if cached:
                     table[low, high, HEADS], table[low, high, TAILS] = heads, tails
-            if (heads < best.delta) | (tails < best.delta):
+            improves = (heads < best.delta) | (tails < best.delta)
+            if improves and not cuts_locked_edge(routes, a, i, b, j):
                 way = TAILS if tails < heads else HEADS
                 best = DescentMove(min(heads, tails), TWO_OPT, a, i, b, j, way)
                 if search.greedy:
