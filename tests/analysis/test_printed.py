@@ -31,11 +31,12 @@ def judged(folder, claim, rows=ROWS, facts=FACTS, **keys):
         ("measure: rpd_mean, printed: 1.7, tolerance: 0.3", 2, "reproduced"),
         ("measure: rpd_mean, printed: 1.7, tolerance: 10%", 2, "worse"),
         ("measure: rpd_mean, printed: 2.5, tolerance: 10%", 2, "better"),
-        ("measure: rpd_min, reference: {P1: 80, P2: 200}, printed: '< 13'", 12.5, "reproduced"),
-        ("measure: max, over: max, printed: 200 to 205", 208, "worse"),
+        ("measure: rpd_min, reference: {P1: 80, P2: 200}, printed: '< 16'", 12.5, "reproduced"),
+        ("measure: rpd_min, reference: {P1: 80, P2: 200}, printed: '< 13'", 12.5, "unclear"),
+        ("measure: max, over: max, printed: 190 to 200", 208, "worse"),
         ("measure: iterations, printed: 20, tolerance: 1", 10, "worse"),
         ("measure: iterations, printed: 20, tolerance: 1, better: lower", 10, "better"),
-        ("measure: best <= best_known, over: sum, printed: '>= 2'", 2, "reproduced"),
+        ("measure: best <= best_known, over: sum, printed: 2, tolerance: 0", 2, "reproduced"),
         ("measure: cpu_seconds, against: b, printed: '< 0.5'", 0.5, "worse"),
         ("against: b, compare: mean_ratio, printed: '< 1'", (102 / 112 + 1) / 2, "reproduced"),
         ("against: b, compare: difference, printed: -5, tolerance: 0", -5, "reproduced"),
@@ -46,7 +47,7 @@ def judged(folder, claim, rows=ROWS, facts=FACTS, **keys):
         ("algorithm: [a, b], instances: P1, printed: 107, tolerance: 0", 107, "reproduced"),
         ("order: [a, b]", "153, 158", "reproduced"),
         ("order: [b, a], instances: P2", "204, 204", "worse"),
-        ("order: [a, b], instances: fleet, measure: best", "18/4100, 19/3000", "reproduced"),
+        ("order: [a, b], instances: fleet, measure: best", "18/4100, 19/3000", "unclear"),
         ("measure: best, printed: {fleet: 19/3000}, tolerance: 1%", "18/4100.00", "better"),
         ("measure: best, printed: {fleet: 18/4000}, tolerance: 1%", "18/4100.00", "worse"),
         ("instances: 'P{1..3}', printed: 153, tolerance: 1%", None, "not run"),
@@ -55,7 +56,7 @@ def judged(folder, claim, rows=ROWS, facts=FACTS, **keys):
         ("printed: 7, not_comparable: other data", 153, "not comparable"),
         ("not_comparable: other data", None, "not comparable"),
         ("against: b, compare: sign, printed: {P1: '+'}", "+", "reproduced"),
-        ("against: b, compare: sign, printed: {P2: '+'}", "*", "worse"),
+        ("against: b, compare: sign, printed: {P2: '+'}", "*", "unclear"),
         ("against: b, compare: sign, measure: mean, printed: {P1: '-'}", "+", "better"),
     ],
 )
@@ -112,6 +113,35 @@ def test_the_shape_of_a_grid(tmp_path, claim, printed, measured, verdict):
     assert (row.printed, row.measured, row.verdict) == (printed, pytest.approx(measured), verdict)
 
 
+def test_the_centre_of_a_grid_weighs_its_points_by_the_measure(tmp_path):
+    claim = "algorithm: ga, instances: P1, centre: k * n, printed: 6, tolerance: 1"
+    (row,) = judged(tmp_path, claim, GRID, {}).itertuples()
+    assert (row.measured, row.verdict) == ((1 * 3 + 5 * 1 + 2 * 2 + 10 * 6) / 12, "reproduced")
+
+
+@pytest.mark.parametrize(
+    ("claim", "verdict"),
+    [
+        ("measure: best, runs: 5, printed: 150, tolerance: 1", "reproduced"),
+        ("measure: best, runs: 100, printed: 150, tolerance: 1", "not comparable"),
+        ("measure: rpd_max, runs: 3, printed: '< 50'", "not comparable"),
+        ("measure: max - min, runs: 3, against: b, printed: 1, tolerance: 1", "not comparable"),
+        ("measure: best, runs: 100, against: b, printed: '< 1'", "reproduced"),
+        ("measure: mean, runs: 100, printed: 153, tolerance: 1", "reproduced"),
+    ],
+)
+def test_a_best_run_is_compared_only_with_the_best_of_as_many(tmp_path, claim, verdict):
+    (row,) = judged(tmp_path, claim).itertuples()
+    assert (row.verdict, row.measured is None) == (verdict, False)
+
+
+def test_a_baseline_differs_and_is_neither_better_nor_worse(tmp_path):
+    claim = "columns: {algorithm: [a, b]}, tolerance: 1, printed: {P1: [120, 120], P2: [100, 204]}"
+    view = view_of(tmp_path, ROWS, FACTS, printed=f"baselines: [b]{HEAD}  - {{{claim}}}")
+    found = verdicts(view.results)["verdict"].tolist()
+    assert found == ["better", "differs", "worse", "reproduced"]
+
+
 def test_a_count_in_part_of_its_pool_is_not_judged(tmp_path):
     claim = "measure: non_dominated, instances: P1, printed: 1, tolerance: 0"
     rows, facts = runs("a", "P1", [[[1, 2]]]), {"P1": TWO_OBJECTIVES}
@@ -143,6 +173,8 @@ def test_a_claim_that_fits_two_budgets_is_not_judged_on_either(tmp_path):
         ("printed: {P1: [1]}, columns: {algorithm: [a, b]}", "a list of 2 values"),
         ("printed: '+', compare: sign, against: b", "on one instance"),
         ("order: a", "at least two"),
+        ("printed: '> 1', conclusion: wins", "unknown conclusion 'wins'"),
+        ("printed: '> 1', centre: k", "unknown numeric key of the grid 'k'"),
     ],
 )
 def test_a_faulty_claim_is_refused_with_its_line(tmp_path, claim, cause):

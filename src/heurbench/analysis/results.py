@@ -1,5 +1,6 @@
 """A study's runs in memory. Solutions, traces and fronts stay on disk until they are asked for."""
 
+import copy
 import json
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from functools import cached_property, wraps
@@ -45,6 +46,18 @@ class Results:
         self.memory: dict[Hashable, Any] = {}
         self.runs = self._read_runs()
         self.cells = self._group_into_cells()
+        self.whole: Results | None = None
+        """The results with all seeds, if some are left out here."""
+
+    def without(self, seeds: Iterable[int]) -> "Results":
+        """These results as if some seeds had not run. Their runs keep their rows and cells."""
+        part, counted = copy.copy(self), ~self.runs["seed"].isin(seeds)
+        vars(part).pop("rows_of_cell", None)
+        part.whole, part.memory = self, {}
+        part.runs = self.runs.assign(
+            counted=counted, ok=self.runs["ok"] & counted, cost=self.runs["cost"].where(counted)
+        )
+        return part
 
     @cached_property
     def contenders(self) -> list[str]:
@@ -107,7 +120,7 @@ class Results:
             runs = file.read(columns, use_threads=False).to_pandas(use_threads=False)
         runs["late"] = runs["late"].eq(True) if "late" in runs else False
         runs = runs.astype(dict.fromkeys(_NUMBERS, float) | dict.fromkeys(_TEXTS, object))
-        runs["ok"] = runs["status"] == "ok"
+        runs["ok"], runs["counted"] = runs["status"] == "ok", True
         runs["cost"] = runs["cost"].where(runs["ok"])
         signs = {name: -1.0 if one.maximise else 1.0 for name, one in self.instances.items()}
         fleets = [name for name, one in self.instances.items() if vehicles_first(one)]
@@ -156,3 +169,16 @@ def cached_per_results(
         return results.memory[key]
 
     return once
+
+
+def cached_for_all_seeds(
+    function: Callable[Concatenate[Results, P], T],
+) -> Callable[Concatenate[Results, P], T]:
+    """Cache what `Results.without` must not change, such as a value for each run."""
+    cached = cached_per_results(function)
+
+    @wraps(function)
+    def of_whole(results: Results, /, *args: P.args, **kwargs: P.kwargs) -> T:
+        return cached(results.whole or results, *args, **kwargs)
+
+    return of_whole

@@ -6,10 +6,14 @@ the instances. RPD is the relative percentage deviation from the best-known valu
 study's best. A faulty run is one that crashed, hung, or gave no solution or an infeasible one.
 """
 
+from collections import Counter
+
 import numpy as np
 
 from heurbench.analysis.measures.ranking import direction, leaders, mean_matrix
+from heurbench.analysis.published.conclusions import conclusions
 from heurbench.analysis.published.verdicts import verdicts
+from heurbench.analysis.results import Results
 from heurbench.analysis.statistics.headline import Headline, headline
 from heurbench.analysis.view import View
 from heurbench.report.evidence import evidence, intervals, main_duel
@@ -23,6 +27,12 @@ Conclusion = tuple[str, str]
 """A headline, and the sentences that support it."""
 MOST_SPEEDUPS = 4
 """The most conclusions on speedups that are given for one budget."""
+OUTCOME_VERBS = {
+    "holds": ("holds", "hold"),
+    "fails": ("fails", "fail"),
+    "unclear": ("is unclear", "are unclear"),
+    "untested": ("is untested", "are untested"),
+}
 UNEQUAL_TIMES = 1.2
 """The ratio of the longest mean CPU time to the shortest above which the report warns."""
 
@@ -30,7 +40,7 @@ UNEQUAL_TIMES = 1.2
 def answer(view: View) -> list[Conclusion]:
     """The report's conclusions for each budget.
 
-    If the study reproduces a paper, a last one counts the verdicts on that paper's results.
+    If the study reproduces a paper, a last one says how that paper's conclusions fare.
     """
     findings = []
     for name, budget in view.each("budget"):
@@ -41,16 +51,31 @@ def answer(view: View) -> list[Conclusion]:
         # the times are compared.
         found = timed if arrived else [*timed, _quality(budget)]
         findings += [(prefix + claim, text) for claim, text in found]
-    paper = view.results.choices.published
-    if paper and len(frame := verdicts(view.results)):
-        quick = " This is a quick run, far smaller than the paper's." * view.results.outline.quick
-        claim = f"Against {paper.title or 'the printed results'}: {tally(frame['verdict'])}."
-        findings.append((claim, f"Each is a printed value or claim.{quick}"))
+    if (paper := view.results.choices.published) and paper.claims:
+        findings.append(_reproduction(view.results, paper.title or "the printed results"))
     if marks := view.results.outline.marks:
         findings = [
             (f"{claim} These results are {listed(marks)}.", text) for claim, text in findings
         ]
     return findings or [("There are no runs.", "")]
+
+
+def _reproduction(results: Results, paper: str) -> Conclusion:
+    values = tally(verdicts(results)["verdict"])
+    quick = " This is a quick run, far smaller than the paper's." * results.outline.quick
+    if not (main := conclusions(results)):
+        return f"Against {paper}: {values}.", f"Each is a printed value or claim.{quick}"
+    counts = Counter(one.outcome for one in main)
+    said = [
+        f"{counts[outcome]} {verbs[counts[outcome] > 1]}"
+        for outcome, verbs in OUTCOME_VERBS.items()
+        if counts[outcome]
+    ]
+    each = " ".join(f"{one.outcome.capitalize()}: {one.text.rstrip('.')}." for one in main)
+    return (
+        f"Of the main conclusions of {paper}, {listed(said)}.",
+        f"{each} Of its single values and claims: {values}.{quick}",
+    )
 
 
 def _quality(view: View) -> Conclusion:

@@ -19,9 +19,9 @@ def costs(results: Results) -> pd.DataFrame:
     frame = cost.agg(["mean", "min", "max", "median", "std"])
     constant = frame["min"] == frame["max"]  # whose mean may be off in its last bit
     frame["mean"] = frame["mean"].mask(constant, frame["min"])
-    frame["runs"] = runs.groupby("cell").size()
-    frame["failed"] = (~runs["ok"]).groupby(runs["cell"]).sum()
-    frame["late"] = runs["late"].groupby(runs["cell"]).sum()
+    frame["runs"] = runs["counted"].groupby(runs["cell"]).sum()
+    frame["failed"] = (runs["counted"] & ~runs["ok"]).groupby(runs["cell"]).sum()
+    frame["late"] = (runs["counted"] & runs["late"]).groupby(runs["cell"]).sum()
     frame["best"] = _of_extreme(results, "first", runs["cost"].to_numpy())
     frame["worst"] = _of_extreme(results, "last", runs["cost"].to_numpy())
     frame["vehicles_best"] = _of_extreme(results, "first", runs["vehicles"].to_numpy())

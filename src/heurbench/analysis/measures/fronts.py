@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from heurbench.analysis.results import Floats, Results, cached_per_results
+from heurbench.analysis.results import Floats, Results, cached_for_all_seeds
 from heurbench.common.hypervolume import reference_point
 
 
-@cached_per_results
+@cached_for_all_seeds
 def fronts_of(results: Results) -> dict[int, Floats]:
     """Each run's front, with a row for each point. It is negated if the problem is maximised."""
     runs, found = results.runs, {}
@@ -24,7 +24,7 @@ def fronts_of(results: Results) -> dict[int, Floats]:
     return found
 
 
-@cached_per_results
+@cached_for_all_seeds
 def obtained(results: Results) -> Floats:
     """The number of points on each run's front."""
     return results.per_run({row: len(front) for row, front in fronts_of(results).items()})
@@ -39,7 +39,7 @@ def count_non_dominated(fronts: list[Floats]) -> Floats:
     return np.bincount(owner, free, len(fronts)).astype(float)
 
 
-@cached_per_results
+@cached_for_all_seeds
 def non_dominated(results: Results, pool: str | None) -> Floats:
     """Count each run's points that no run of the pool dominates.
 
@@ -54,7 +54,7 @@ def non_dominated(results: Results, pool: str | None) -> Floats:
     return counts
 
 
-@cached_per_results
+@cached_for_all_seeds
 def reference_points(results: Results) -> dict[str, Floats]:
     """The hypervolume's reference point for each instance.
 
@@ -73,7 +73,7 @@ def reference_point_text(results: Results, name: str) -> str:
     return "" if point is None else f"({', '.join(f'{sign * x:.12g}' for x in point)})"
 
 
-@cached_per_results
+@cached_for_all_seeds
 def hypervolumes(results: Results) -> Floats:
     if not results.with_fronts:
         return results.per_run({})

@@ -37,7 +37,7 @@ def _named(results: Results, name: str, pool: str | None, reference: str | None)
         case "seconds_to_best":
             return results.mean_by_cell(traces.times_to_best(results))
         case "primal_integral":
-            integrals = pd.Series(traces.primal_integrals(results))
+            integrals = pd.Series(traces.primal_integrals(results)).where(results.runs["counted"])
             return integrals.groupby(results.runs["cell"]).mean().to_numpy()
         case "obtained":
             return results.mean_by_cell(fronts.obtained(results))

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from heurbench.analysis.measures.records import vehicles_first
-from heurbench.analysis.results import Floats, Results, cached_per_results
+from heurbench.analysis.results import Floats, Results, cached_for_all_seeds
 
 
 def best_first(runs: pd.DataFrame) -> pd.DataFrame:
@@ -15,7 +15,7 @@ def best_first(runs: pd.DataFrame) -> pd.DataFrame:
     return runs[runs["cost"].notna()].sort_values(["fleet", "signed"], kind="stable")
 
 
-@cached_per_results
+@cached_for_all_seeds
 def references(results: Results) -> pd.DataFrame:
     """Each instance's reference: its best-known result, or else the study's best.
 

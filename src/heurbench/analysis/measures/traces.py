@@ -10,7 +10,7 @@ import numpy as np
 
 from heurbench.analysis.measures.records import vehicles_first
 from heurbench.analysis.measures.reference import references, rpd
-from heurbench.analysis.results import Floats, Results, cached_per_results
+from heurbench.analysis.results import Floats, Results, cached_for_all_seeds
 from heurbench.study.outline import InstanceOutline
 
 CLOCKS = ("cpu_seconds", "wall_seconds")
@@ -80,7 +80,7 @@ def time_limit(limits: Mapping[str, Any]) -> str | None:
     return next((clock for clock in CLOCKS if clock in limits), None)
 
 
-@cached_per_results
+@cached_for_all_seeds
 def primal_integrals(results: Results) -> Floats:
     """The primal integral of each run that has a time limit.
 
@@ -102,7 +102,7 @@ def primal_integrals(results: Results) -> Floats:
     return found
 
 
-@cached_per_results
+@cached_for_all_seeds
 def times_to_target(results: Results) -> Floats:
     """Each run's wall seconds to its budget's target; NaN if it has none, or missed it."""
     runs, cells = results.runs, results.cells
@@ -118,7 +118,7 @@ def times_to_target(results: Results) -> Floats:
     return found
 
 
-@cached_per_results
+@cached_for_all_seeds
 def late_reporters(results: Results) -> list[str]:
     """The contenders that never reported a solution before the last tenth of a time limit."""
     runs, limits = results.runs, results.cells["limits"].tolist()
@@ -132,6 +132,7 @@ def late_reporters(results: Results) -> list[str]:
     return [name for name, reported in early.items() if not reported]
 
 
+@cached_for_all_seeds
 def times_to_best(results: Results) -> Floats:
     """The CPU seconds at which each run found its best solution."""
     solved = traces(results, results.runs.index[results.runs["cost"].notna()])

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from heurbench.study.presentation.vocabulary import Better
 from heurbench.study.published.model import Printed, Tolerance
 
-VERDICTS = ("reproduced", "better", "worse", "not comparable", "not run")
+VERDICTS = ("reproduced", "better", "worse", "differs", "unclear", "not comparable", "not run")
 
 
 @dataclass
@@ -17,6 +17,7 @@ class Finding:
     verdict: str = "not run"
     measured: float | str | None = None
     tolerance: Tolerance | None = None
+    interval: tuple[float, float] | None = None
     row: str = ""
     column: str = ""
     notes: list[str] = field(default_factory=list)
@@ -36,6 +37,12 @@ def judge(value: float, printed: Printed, tolerance: Tolerance | None, good: Bet
     if low <= value <= high:
         return "reproduced"
     return "better" if good == ("lower" if value < low else "higher") else "worse"
+
+
+def straddles(ends: tuple[float, float], printed: Printed, tolerance: Tolerance | None) -> bool:
+    """Whether an interval holds both values that count as reproduced and values that do not."""
+    low, high = (judge(end, printed, tolerance, "lower") for end in ends)
+    return low != high
 
 
 def _allowance(limit: float, tolerance: Tolerance | None, strict: bool) -> float:

@@ -8,7 +8,7 @@ import numpy as np
 from heurbench.analysis.measures.lookup import measure
 from heurbench.analysis.measures.ranking import rounded_for_ties
 from heurbench.analysis.measures.records import vehicles_first
-from heurbench.analysis.results import LABELS, Floats, Results, cached_per_results
+from heurbench.analysis.results import LABELS, Floats, Results, cached_for_all_seeds
 from heurbench.common.formulas import evaluate
 from heurbench.study.presentation.vocabulary import Better, good_side, is_pooled
 from heurbench.study.published.model import Claim, Point, Side
@@ -66,6 +66,12 @@ def fleet_side(results: Results, side: Side) -> Side | None:
     return None
 
 
+def fleet(results: Results, side: Side) -> float:
+    """The vehicles behind a side's best or mean distance."""
+    vehicles = side.model_copy(update={"measure": FLEET_OF[side.measure]})
+    return combined(by_instance(results, vehicles, None)[0], side)
+
+
 def by_instance(results: Results, side: Side, reference: str | None) -> tuple[Floats, list[int]]:
     """A side's value on each of its instances, and the cells that the values come from."""
     if side.quoted:
@@ -73,7 +79,9 @@ def by_instance(results: Results, side: Side, reference: str | None) -> tuple[Fl
     cells = cells_of(results, side)
     if is_pooled(side.measure):
         _require_pool(results, side.pool)
-    values = measure(results, side.measure, side.pool, reference)[cells].mean(axis=0)
+    each = measure(results, side.measure, side.pool, reference)[cells]
+    with np.errstate(invalid="ignore"):
+        values = side.positions @ each / each.sum(axis=0) if side.positions else each.mean(axis=0)
     _require_values(side, values)
     return values, cells.ravel().tolist()
 
@@ -99,7 +107,7 @@ def cells_of(results: Results, side: Side) -> np.ndarray:
     return np.array(found)
 
 
-@cached_per_results
+@cached_for_all_seeds
 def _index(results: Results) -> dict[tuple[str, str], list[tuple[int, str, int]]]:
     index = defaultdict(list)
     for cell, label, name, budget, processes in results.cells[LABELS].itertuples():
@@ -114,7 +122,7 @@ def _require_pool(results: Results, pool: str | None) -> None:
         raise NotRun(f"{len(absent)} of the pool's {len(members)} algorithms have not run")
 
 
-@cached_per_results
+@cached_for_all_seeds
 def _with_results(results: Results) -> set[str]:
     return set(results.runs["algorithm"][results.runs["ok"]])
 

@@ -41,4 +41,6 @@ def judge_sign(results: Results, claim: Claim, point: Point, finding: Finding) -
         finding.notes.append("here t is positive if the first algorithm is the better")
     step = SIGNS.index(ours) - SIGNS.index(point.printed.text)
     finding.verdict = "reproduced" if step == 0 else "better" if step > 0 else "worse"
+    if step and ours == "*":
+        finding.verdict = "unclear"
     finding.measured, finding.cells, finding.tolerance = ours, [cell, other], None

@@ -1,10 +1,11 @@
-"""The `published` table: one sheet of single claims, and one for each table of the paper."""
+"""The `published` table: the main conclusions, single claims, and each table of the paper."""
 
 from collections import Counter
 from typing import Any
 
 import pandas as pd
 
+from heurbench.analysis.published.conclusions import MainConclusion, conclusions
 from heurbench.analysis.published.judge import VERDICTS, digits
 from heurbench.analysis.published.verdicts import COLUMNS, verdicts
 from heurbench.analysis.view import View
@@ -13,8 +14,10 @@ from heurbench.report.tables.layout import ReportTable
 from heurbench.report.wording import counted, decimals, fixed, listed
 from heurbench.study.presentation.choices import TableChoice
 
-TONES = {"reproduced": "good", "better": "good", "worse": "bad"}
-MARKS = {"better": "+", "worse": "−", "not comparable": "n.c."}
+TONES = dict.fromkeys(["reproduced", "better", "holds"], "good") | dict.fromkeys(
+    ["worse", "differs", "fails"], "bad"
+)
+MARKS = {"better": "+", "worse": "−", "differs": "d", "unclear": "?", "not comparable": "n.c."}
 MOST_ROWS_NOT_RUN = 5
 MOST_ROWS_IN_OVERVIEW = 4
 
@@ -36,6 +39,7 @@ def published(view: View, choice: TableChoice) -> ReportTable | None:
         ReportColumn("Claim", align="wrap"),
         ReportColumn("Printed"),
         ReportColumn("Ours"),
+        ReportColumn("Interval"),
         ReportColumn("Tolerance"),
         ReportColumn("Verdict", align="wrap"),
         ReportColumn("Note", align="wrap"),
@@ -46,9 +50,32 @@ def published(view: View, choice: TableChoice) -> ReportTable | None:
             "Worse is also said of a claim that does not hold, and of a value that misses its"
             " tolerance where neither side is the better."
         )
+    if frame["low"].notna().any():
+        confidence = 100 * (1 - view.results.choices.tests.level)
+        notes.append(
+            f"Intervals are {confidence:g}% jackknife intervals over the seeds. A verdict is"
+            " unclear if another one is possible within its interval."
+        )
     sheets = [_without_empty_columns(ReportSheet(title, columns, overview, notes=notes))]
+    if main := conclusions(view.results):
+        sheets.insert(0, _conclusions(main, paper.title))
     detailed = (rows for rows in claims if _has_own_sheet(rows) and rows["measured"].notna().any())
-    return ReportTable(frame[COLUMNS], [*sheets, *map(_details, detailed)])
+    outcomes = frame["conclusion"].map({one.name: one.outcome for one in main})
+    data = frame[COLUMNS].assign(conclusion_outcome=outcomes)
+    return ReportTable(data, [*sheets, *map(_details, detailed)])
+
+
+def _conclusions(main: list[MainConclusion], paper: str) -> ReportSheet:
+    columns = [
+        ReportColumn("Conclusion", align="wrap"),
+        ReportColumn("Outcome", align="left"),
+        ReportColumn("Verdicts that it rests on", align="wrap"),
+    ]
+    rows = [
+        [ReportEntry(one.text), _verdict(one.outcome), ReportEntry(tally(one.verdicts))]
+        for one in main
+    ]
+    return ReportSheet(f"The main conclusions of {paper or 'the paper'}", columns, rows)
 
 
 def _has_own_sheet(rows: pd.DataFrame) -> bool:
@@ -68,6 +95,12 @@ def _measured(row: Any) -> ReportEntry:
     return ReportEntry(
         digits(row.measured) if places is None else fixed(row.measured, places), row.measured
     )
+
+
+def _interval(row: Any) -> ReportEntry:
+    if row.low is None or digits(row.low) == digits(row.high):
+        return ReportEntry("")
+    return ReportEntry(f"{digits(row.low)} to {digits(row.high)}")
 
 
 def _aligned(rows: pd.DataFrame) -> pd.DataFrame:
@@ -101,6 +134,7 @@ def _claim_row(row: Any) -> list[ReportEntry]:
         ReportEntry(row.claim),
         printed,
         _measured(row),
+        _interval(row),
         ReportEntry(row.tolerance),
         _verdict(row.verdict),
         ReportEntry(note),
@@ -116,8 +150,7 @@ def _overview_row(rows: pd.DataFrame) -> list[ReportEntry]:
     return [
         ReportEntry(first["title"]),
         ReportEntry(counted(len(rows), "value")),
-        ReportEntry(""),
-        ReportEntry(""),
+        *(ReportEntry(""), ReportEntry(""), ReportEntry("")),
         ReportEntry(tally(rows["verdict"]), tone=tone),
         ReportEntry(note),
     ]
@@ -148,6 +181,7 @@ def _long(rows: pd.DataFrame) -> ReportSheet:
                 ReportEntry(row.row),
                 ReportEntry(row.printed),
                 _measured(row),
+                _interval(row),
                 ReportEntry(row.tolerance),
             ),
             *(_verdict(row.verdict), ReportEntry(row.details)),
@@ -158,6 +192,7 @@ def _long(rows: pd.DataFrame) -> ReportSheet:
         ReportColumn("", align="left"),
         ReportColumn("Printed"),
         ReportColumn("Ours"),
+        ReportColumn("Interval"),
         ReportColumn("Tolerance"),
         ReportColumn("Verdict", align="left"),
         ReportColumn("Note", align="wrap"),

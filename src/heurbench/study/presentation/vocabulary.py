@@ -57,6 +57,10 @@ TERMS = {
     "m": Term("m", "count"),
 }
 POOLED = {"non_dominated", "ratio"}
+OF_EXTREME_RUNS = {
+    *("min", "max", "best", "worst", "rpd_min", "rpd_max"),
+    *("vehicles_min", "vehicles_best"),
+}
 OF_FRONTS = POOLED | {"obtained", "hypervolume"}
 
 

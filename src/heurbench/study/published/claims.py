@@ -15,9 +15,9 @@ from heurbench.study.presentation.vocabulary import checked_measure, is_pooled
 from heurbench.study.published.model import Claim, Point, Printed, Side
 from heurbench.study.published.values import is_number, parse_printed, parse_sign, parse_tolerance
 
-SIDE_KEYS = ("algorithm", "measure", "instances", "over", "budget", "processes", "pool")
+SIDE_KEYS = ("algorithm", "measure", "instances", "over", "budget", "processes", "pool", "centre")
 COLUMN_KEYS = (*SIDE_KEYS, "against", "tolerance", "better", "label")
-PASSED_KEYS = ("compare", "test", "margin", "top", "runs", "note", "not_comparable")
+PASSED_KEYS = ("compare", "test", "margin", "top", "runs", "note", "not_comparable", "conclusion")
 FORM_KEYS = ("order", "ridge", "correlation")
 CLAIM_KEYS = (
     *("claim", "printed", "by", "columns", "overall", "reference"),
@@ -37,6 +37,7 @@ class StudyNames:
     pools: Mapping[str, list[str]]
     quoted: Sequence[str]
     sets: Mapping[str, list[str]]
+    baselines: Sequence[str] = ()
 
 
 def require_keys(keys: Any, known: Sequence[str], what: str) -> Keys:
@@ -158,9 +159,10 @@ def _label(keys: Keys) -> str:
 
 
 def _point(keys: Keys, names: StudyNames, row: str = "") -> Point:
-    against = keys.get("against")
+    side, against = _side(keys, names), keys.get("against")
     return Point(
-        side=_side(keys, names),
+        side=side,
+        baseline=against is None and set(side.algorithms) <= set(names.baselines),
         row=row,
         against=None if against is None else _side(keys | _changes(against, names), names),
         tolerance=parse_tolerance(keys.get("tolerance")),
@@ -175,8 +177,10 @@ def _side(keys: Keys, names: StudyNames) -> Side:
     written = keys["algorithm"]
     point = {key: keys[key] for key in names.labels.grid_keys - set(CLAIM_KEYS) if key in keys}
     quoted = written in names.quoted and written not in names.labels.all
-    if isinstance(written, list):
-        algorithms = [label for one in written for label in names.labels.select(str(one), point)]
+    centre = keys.get("centre")
+    if isinstance(written, list) or centre is not None:
+        grids = written if isinstance(written, list) else [written]
+        algorithms = [label for one in grids for label in names.labels.select(str(one), point)]
     else:
         algorithms = [written if quoted else names.labels.one(str(written), point)]
     side = Side(
@@ -188,6 +192,9 @@ def _side(keys: Keys, names: StudyNames) -> Side:
         budget=None if keys.get("budget") is None else str(keys["budget"]),
         processes=keys.get("processes"),
     )
+    if centre is not None:
+        points = names.labels.points
+        side.positions = [_position(str(centre), points[label]) for label in side.algorithms]
     if side.budget is not None:
         require_known("budget", side.budget, names.budgets)
     if is_pooled(side.measure):
@@ -247,7 +254,7 @@ def _require_sides(claim: Claim, point: Point) -> None:
 
 
 def _position(formula: str, point: Mapping[str, float | str]) -> float:
-    """Evaluate the formula of a `ridge` claim at one point of the grid."""
+    """Evaluate the formula of a `ridge` or a `centre` at one point of the grid."""
     numeric = {key: value for key, value in point.items() if isinstance(value, float)}
 
     def lookup(key: str) -> float:

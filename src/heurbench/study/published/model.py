@@ -22,6 +22,8 @@ class Side(BaseModel):
     budget: str | None = None
     processes: int | None = None
     pool: str | None = None
+    positions: list[float] = []
+    """The value of the claim's `centre` for each algorithm. The measure is then their weight."""
 
 
 class Tolerance(BaseModel):
@@ -66,6 +68,8 @@ class Point(BaseModel):
     better: Better | None = None
     position: float | None = None
     """The value of the claim's `ridge` at this point of the grid."""
+    baseline: bool = False
+    """Whether the value is only that of an algorithm which the paper measures its own against."""
 
 
 class Claim(BaseModel):
@@ -86,11 +90,14 @@ class Claim(BaseModel):
     """A key of `Paper.references`."""
     note: str = ""
     not_comparable: str | None = None
+    conclusion: str | None = None
+    """A key of `Paper.conclusions`."""
 
 
 class Paper(BaseModel):
     """A paper's claims, and the tables of reference values that they use."""
 
     title: str = ""
+    conclusions: dict[str, str] = {}
     references: dict[str, dict[str, float]] = {}
     claims: list[Claim] = []

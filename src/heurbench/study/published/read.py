@@ -9,7 +9,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from heurbench.common.document import Document
-from heurbench.common.mistakes import Mistake
+from heurbench.common.mistakes import Mistake, require_known
 from heurbench.study.published.claims import (
     CLAIM_KEYS,
     StudyNames,
@@ -20,7 +20,7 @@ from heurbench.study.published.claims import (
 from heurbench.study.published.model import Paper
 from heurbench.study.published.values import is_number
 
-FILE_KEYS = ("paper", "sets", "reference", "defaults", "claims")
+FILE_KEYS = ("paper", "conclusions", "baselines", "sets", "reference", "defaults", "claims")
 
 
 def read_printed(path: Path, names: StudyNames) -> Paper:
@@ -30,6 +30,10 @@ def read_printed(path: Path, names: StudyNames) -> Paper:
         top = require_keys(document.data, FILE_KEYS, "the file")
     with _at(document, "sets"):
         names = replace(names, sets=_sets(top.get("sets") or {}))
+    with _at(document, "baselines"):
+        names = replace(names, baselines=_baselines(top.get("baselines") or [], names))
+    with _at(document, "conclusions"):
+        conclusions = _conclusions(top.get("conclusions") or {})
     with _at(document, "defaults"):
         defaults = require_keys(top.get("defaults") or {}, known, "it")
     with _at(document, "reference"):
@@ -37,15 +41,21 @@ def read_printed(path: Path, names: StudyNames) -> Paper:
     with _at(document, "claims"):
         if not isinstance(top.get("claims"), list) or not top["claims"]:
             raise ValueError("it must be a list of claims")
-    paper = Paper(title=str(top.get("paper", "")))
+    paper = Paper(title=str(top.get("paper", "")), conclusions=conclusions)
     for index, written in enumerate(top["claims"]):
         with _at(document, "claims", index):
             keys = defaults | require_keys(written, known, "a claim")
             paper.claims.append(claim := build_claim(keys, names))
+            if claim.conclusion is not None:
+                require_known("conclusion", claim.conclusion, conclusions)
             if reference := _reference(keys["reference"]):
                 same = (key for key, values in paper.references.items() if values == reference)
                 claim.reference = next(same, str(index))
                 paper.references[claim.reference] = reference
+    for name in conclusions:
+        if all(claim.conclusion != name for claim in paper.claims):
+            cause = f"no claim has `conclusion: {name}`"
+            raise document.error(Mistake(cause, "conclusions", name))
     return paper
 
 
@@ -59,6 +69,17 @@ def _at(document: Document, *key: str | int) -> Iterator[None]:
         raise document.error(Mistake(cause, *key, fault["loc"][0])) from None
     except ValueError as error:
         raise document.error(Mistake(str(error), *key)) from None
+
+
+def _baselines(written: Any, names: StudyNames) -> list[str]:
+    grids = written if isinstance(written, list) else [written]
+    return [label for one in grids for label in names.labels.select(str(one))]
+
+
+def _conclusions(written: Any) -> dict[str, str]:
+    if not isinstance(written, Mapping) or not all(isinstance(t, str) for t in written.values()):
+        raise ValueError("it must map a short name to each conclusion's sentence")
+    return {str(name): text for name, text in written.items()}
 
 
 def _sets(written: Any) -> dict[str, list[str]]:
