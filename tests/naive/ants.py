@@ -63,18 +63,19 @@ def merge_routes(plain, pairs, weight, candidates, state):
     return sorted(map(list, {tuple(min(route, route[::-1])) for route in route_of.values()}))
 
 
-def walk(plain, weight, candidates, widen, start, state):
+def walk(plain, weight, candidates, widen, blind, start, state):
     routes, unvisited = [[start]], set(plain.customers) - {start}
     while True:
         route = routes[-1]
         here = route[-1] if route else 0
         near = sorted((j for j in plain.customers if j != here), key=plain.d[here].__getitem__)
-        fitting = [j for j in near if j in unvisited and plain.fits([*route, j])]
+        fitting = [j for j in near if j in unvisited and (blind or plain.fits([*route, j]))]
         choices = [j for j in fitting if here == 0 or j in near[:candidates]]
         choices = choices or (fitting if widen else [])
-        if choices:
-            route.append(choices[spin(state, [weight[here, j] for j in choices])])
-            unvisited.remove(route[-1])
+        drawn = choices and choices[spin(state, [weight[here, j] for j in choices])]
+        if drawn and plain.fits([*route, drawn]):
+            route.append(drawn)
+            unvisited.remove(drawn)
         elif unvisited:
             routes.append([])
         else:
@@ -168,22 +169,36 @@ def appeal_of(values, beta):
     return {arc: max((max(value, 0) / top) ** beta, 1e-100) for arc, value in values.items()}
 
 
-def savings_ants(plain, state, iterations, alpha=5, beta=5, rho=0.95, reinsert=True, **update):
+def savings_ants(
+    plain,
+    state,
+    iterations,
+    alpha=5,
+    beta=5,
+    rho=0.95,
+    reinsert=True,
+    two_opt_first=False,
+    **update,
+):
     pairs, candidates = savings_list(plain), len(plain.customers) // 4
 
     def build(weight, _):
         routes = merge_routes(plain, pairs, weight, candidates, state)
+        if two_opt_first:
+            routes = [two_opt(plain, route) for route in routes]
         return swap_search(plain, routes, reinsert=reinsert)
 
     appeal = appeal_of({pair: plain.saving(pair) for pair in pairs}, beta)
     return colony(plain, build, appeal, iterations, alpha, rho, **update)
 
 
-def ant_system(plain, state, iterations, alpha=5, beta=5, rho=0.75, **update):
+def ant_system(
+    plain, state, iterations, alpha=5, beta=5, rho=0.75, route_ends="none-fits", **update
+):
     nodes, candidates = [0, *plain.customers], len(plain.customers) // 4
 
     def build(weight, ant):
-        return walk(plain, weight, candidates, False, ant, state)
+        return walk(plain, weight, candidates, False, route_ends == "drawn-misfit", ant, state)
 
     appeal = appeal_of({(i, j): plain.visibility(i, j) for i in nodes for j in nodes}, beta)
     return colony(plain, build, appeal, iterations, alpha, rho, **update)

@@ -6,13 +6,17 @@ sets:
   n800: ["{C,R,RC}{1,2}_8_{1..10}"]
   n1000: ["{C,R,RC}{1,2}_10_{1..10}"]
 defaults: {algorithm: memetic, runs: 7}
+conclusions:
+  table1: On 64 processes, it reaches the fleets and distances of Table I.
 claims:
   - claim: Table I, cumulative vehicles
+    conclusion: table1
     measure: vehicles_best
     over: sum
     tolerance: 0.2%
     printed: {n200: 694, n400: 1381, n600: 2066, n800: 2735, n1000: 3419}
   - claim: Table I, cumulative distance
+    conclusion: table1
     measure: best
     over: sum
     tolerance: 1%

@@ -1,18 +1,23 @@
 # Table I is the best of 7 runs on 64 processes, each of up to four hours.
+# The first two claims ask whether a typical short run comes near it.
 paper: Błocho and Czech (2013)
 sets:
   sample: ["{C,R,RC}{1,2}_2_{2,5,8}"]
-defaults: {algorithm: memetic, runs: 7}
+defaults: {algorithm: memetic}
+conclusions:
+  sample: With 200 customers, it reaches the fleets and distances of Table I.
 claims:
   - claim: Table I, cumulative vehicles
+    conclusion: sample
     instances: sample
-    measure: vehicles_best
+    measure: vehicles_mean
     over: sum
     printed: 208
     tolerance: 1
   - claim: Table I, mean excess distance in percent
+    conclusion: sample
     instances: sample
-    measure: 100 * (best - reference) / reference
+    measure: 100 * (mean - reference) / reference
     printed: 0
     tolerance: 2
     better: lower
@@ -25,6 +30,7 @@ claims:
       RC1_2_2: 3249.05, RC1_2_5: 3371.00, RC1_2_8: 3094.49,
       RC2_2_2: 2825.24, RC2_2_5: 2911.46, RC2_2_8: 2295.97}
   - claim: Table I
+    runs: 7
     measure: best
     tolerance: 2%
     printed: {

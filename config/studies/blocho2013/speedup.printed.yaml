@@ -1,7 +1,10 @@
 paper: Błocho and Czech (2013)
 defaults: {algorithm: memetic, runs: 60}
+conclusions:
+  speedup: On 96 processes, the speedup is 45 to 50.
 claims:
   - claim: Figure 4, speedup on 96 processes
+    conclusion: speedup
     measure: speedup
     processes: 96
     tolerance: 25%

@@ -1,9 +1,15 @@
 paper: Ishibuchi, Yoshida and Murata (2002)
 defaults: {instances: flow-40x20, runs: 150}
+conclusions:
+  modification: The modified MOGLS beats the original.
+  hybrids: Local search improves both MOGLS and SPEA.
+  mogls_balance: MOGLS does best with short searches from many solutions.
+  spea_balance: Hybrid SPEA does best with short searches from many solutions.
 claims:
   - claim: Figures 2 to 7, objective values
     not_comparable: the instance was never published
   - claim: Figures 2 and 3, the modified MOGLS has more non-dominated solutions than the original
+    conclusion: modification
     measure: non_dominated
     pool: modification
     algorithm: modified
@@ -11,6 +17,7 @@ claims:
     compare: difference
     printed: &holds {flow-40x20: "> 0", "050_20_01": "> 0"}
   - claim: Figures 2 and 4, local search improves the original MOGLS
+    conclusion: hybrids
     measure: non_dominated
     pool: local_search
     algorithm: original
@@ -25,6 +32,7 @@ claims:
     better: neither
     printed: {spea: 0.5813, hybrid: 0.6705}
   - claim: Table 1, the hybrid has the higher ratio
+    conclusion: hybrids
     measure: ratio
     pool: table1
     algorithm: hybrid
@@ -65,6 +73,7 @@ claims:
     printed: {0: 1.08, 1: 4.29, 2: 4.60, 3: 3.41, 4: 3.44, 5: 3.13, 10: 1.99, 20: 1.57, 30: 1.41,
               40: 1.02, 50: 1.36, 100: 1.08, 1521: 1.36}
   - claim: Table 2, k of 1 to 5 beats k of 20 or more
+    conclusion: mogls_balance
     measure: non_dominated
     algorithm: ["mogls_k[k=1]", "mogls_k[k=2]", "mogls_k[k=3]", "mogls_k[k=4]", "mogls_k[k=5]"]
     against:
@@ -73,6 +82,7 @@ claims:
     compare: difference
     printed: *holds
   - claim: Table 2, the shape of the CPU times
+    not_comparable: &times it shows what breeding cost in the authors' program
     algorithm: mogls_k
     measure: cpu_seconds
     correlation: 0.6
@@ -102,6 +112,7 @@ claims:
     printed: {0: 0.77, 2: 1.46, 4: 2.12, 6: 2.56, 8: 3.33, 10: 3.11, 12: 2.71, 14: 3.27, 16: 2.93,
               18: 3.09, 20: 3.62}
   - claim: Table 3, n_ls of 8 to 20 beats 0 to 6
+    conclusion: mogls_balance
     measure: non_dominated
     algorithm: ["mogls_n_ls[n_ls=8]", "mogls_n_ls[n_ls=10]", "mogls_n_ls[n_ls=12]",
                 "mogls_n_ls[n_ls=14]", "mogls_n_ls[n_ls=16]", "mogls_n_ls[n_ls=18]",
@@ -112,6 +123,7 @@ claims:
     compare: difference
     printed: *holds
   - claim: Table 3, the shape of the CPU times
+    not_comparable: *times
     algorithm: mogls_n_ls
     measure: cpu_seconds
     correlation: 0.6
@@ -141,6 +153,7 @@ claims:
     printed: {0: 1.26, 1: 2.91, 2: 3.12, 3: 3.73, 4: 3.50, 5: 3.95, 10: 2.93, 20: 1.77, 30: 1.62,
               40: 1.29, 50: 1.15, 100: 1.11, 1521: 1.35}
   - claim: Table 7, k of 2 to 5 beats k of 20 or more
+    conclusion: spea_balance
     measure: non_dominated
     algorithm: ["spea_k[k=2]", "spea_k[k=3]", "spea_k[k=4]", "spea_k[k=5]"]
     against:
@@ -149,6 +162,7 @@ claims:
     compare: difference
     printed: *holds
   - claim: Table 7, the shape of the CPU times
+    not_comparable: *times
     algorithm: spea_k
     measure: cpu_seconds
     correlation: 0.6
@@ -178,6 +192,7 @@ claims:
     printed: {0: 0.78, 2: 1.99, 4: 1.99, 6: 2.33, 8: 2.49, 10: 2.56, 12: 2.53, 14: 2.62, 16: 2.70,
               18: 3.19, 20: 3.23}
   - claim: Table 8, n_ls of 18 or 20 beats 0 to 6
+    conclusion: spea_balance
     measure: non_dominated
     algorithm: ["spea_n_ls[n_ls=18]", "spea_n_ls[n_ls=20]"]
     against:
@@ -186,6 +201,7 @@ claims:
     compare: difference
     printed: *holds
   - claim: Table 8, the shape of the CPU times
+    not_comparable: *times
     algorithm: spea_n_ls
     measure: cpu_seconds
     correlation: 0.6

@@ -1,7 +1,10 @@
 paper: Ishibuchi, Yoshida and Murata (2002)
 defaults: {algorithm: spea, instances: flow-40x20, measure: non_dominated, runs: 150}
+conclusions:
+  ridge: The good settings lie on the ridge of Table 10.
 claims:
   - claim: Table 10, the ridge (k times n_ls in the ten best cells)
+    conclusion: ridge
     ridge: k * n_ls
     tolerance: 50%
     by: n_ls
@@ -19,6 +22,7 @@ claims:
       18: [0.06, 0.43, 0.51, 0.19, 0.39, 0.35, 0.13, 0.11, 0.03, 0.06, 0.04]
       20: [0.06, 0.41, 0.43, 0.42, 0.24, 0.40, 0.17, 0.03, 0.07, 0.06, 0.03]
   - claim: Table 10, the shape
+    conclusion: ridge
     correlation: 0.6
     by: n_ls
     columns: *k

@@ -1,7 +1,10 @@
 paper: Ishibuchi, Yoshida and Murata (2002)
 defaults: {algorithm: spea, instances: flow-40x20, measure: non_dominated, runs: 150}
+conclusions:
+  ridge: The good settings lie on the ridge of Table 11.
 claims:
   - claim: Table 11, the ridge (k times n_ls in the ten best cells)
+    conclusion: ridge
     ridge: k * n_ls
     tolerance: 50%
     by: n_ls
@@ -19,6 +22,7 @@ claims:
       18: [0.09, 0.34, 0.47, 0.58, 0.58, 0.54, 0.47, 0.25, 0.21, 0.23, 0.16]
       20: [0.09, 0.42, 0.45, 0.59, 0.49, 0.45, 0.50, 0.20, 0.13, 0.21, 0.19]
   - claim: Table 11, the shape
+    conclusion: ridge
     correlation: 0.6
     by: n_ls
     columns: *k

@@ -1,7 +1,10 @@
 paper: Ishibuchi, Yoshida and Murata (2002)
 defaults: {algorithm: mogls, instances: flow-40x20, measure: non_dominated, runs: 150}
+conclusions:
+  ridge: The good settings lie on the ridge of Table 4.
 claims:
   - claim: Table 4, the ridge (k times n_ls in the ten best cells)
+    conclusion: ridge
     ridge: k * n_ls
     tolerance: 50%
     by: n_ls
@@ -19,6 +22,7 @@ claims:
       18: [0.17, 0.68, 0.58, 0.65, 0.41, 0.42, 0.35, 0.15, 0.09, 0.04, 0.04]
       20: [0.17, 0.59, 0.61, 0.35, 0.45, 0.37, 0.32, 0.15, 0.09, 0.09, 0.07]
   - claim: Table 4, the shape
+    conclusion: ridge
     correlation: 0.6
     by: n_ls
     columns: *k

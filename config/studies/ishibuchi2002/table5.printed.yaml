@@ -1,7 +1,10 @@
 paper: Ishibuchi, Yoshida and Murata (2002)
 defaults: {algorithm: mogls, instances: flow-40x20, measure: non_dominated, runs: 150}
+conclusions:
+  ridge: The good settings lie on the ridge of Table 5.
 claims:
   - claim: Table 5, the ridge (k times n_ls in the ten best cells)
+    conclusion: ridge
     ridge: k * n_ls
     tolerance: 50%
     by: n_ls
@@ -19,6 +22,7 @@ claims:
       18: [0.02, 0.35, 0.33, 0.53, 0.31, 0.23, 0.12, 0.04, 0.04, 0.05, 0.02]
       20: [0.02, 0.49, 0.53, 0.32, 0.40, 0.29, 0.11, 0.07, 0.01, 0.01, 0.07]
   - claim: Table 5, the shape
+    conclusion: ridge
     correlation: 0.6
     by: n_ls
     columns: *k

@@ -1,7 +1,10 @@
 paper: Ishibuchi, Yoshida and Murata (2002)
 defaults: {algorithm: mogls, instances: flow-40x20, measure: non_dominated, runs: 150}
+conclusions:
+  ridge: The good settings lie on the ridge of Table 6.
 claims:
   - claim: Table 6, the ridge (k times n_ls in the ten best cells)
+    conclusion: ridge
     ridge: k * n_ls
     tolerance: 50%
     by: n_ls
@@ -19,6 +22,7 @@ claims:
       18: [0.11, 0.61, 0.53, 0.72, 0.58, 0.53, 0.31, 0.28, 0.15, 0.11, 0.11]
       20: [0.11, 0.69, 0.57, 0.70, 0.74, 0.60, 0.11, 0.13, 0.16, 0.13, 0.16]
   - claim: Table 6, the shape
+    conclusion: ridge
     correlation: 0.6
     by: n_ls
     columns: *k

@@ -1,7 +1,10 @@
 paper: Ishibuchi, Yoshida and Murata (2002)
 defaults: {algorithm: spea, instances: flow-40x20, measure: non_dominated, runs: 150}
+conclusions:
+  ridge: The good settings lie on the ridge of Table 9.
 claims:
   - claim: Table 9, the ridge (k times n_ls in the ten best cells)
+    conclusion: ridge
     ridge: k * n_ls
     tolerance: 50%
     by: n_ls
@@ -19,6 +22,7 @@ claims:
       18: [0.07, 0.31, 0.34, 0.44, 0.65, 0.51, 0.33, 0.23, 0.14, 0.17, 0.07]
       20: [0.07, 0.24, 0.67, 0.43, 0.41, 0.34, 0.33, 0.12, 0.15, 0.08, 0.08]
   - claim: Table 9, the shape
+    conclusion: ridge
     correlation: 0.6
     by: n_ls
     columns: *k

@@ -8,8 +8,14 @@ sets:
   RC2: ["RC2{01..08}"]
   all: [C1, C2, R1, R2, RC1, RC2]
 defaults: {runs: 100}
+conclusions:
+  distances: The mean distances are those of Table 4.
+  equal: VGA1 and VGA2 find equally short routes.
+  faster: VGA1 is about 30% faster than VGA2.
+  tan: VGA1 beats the algorithm of Tan et al. on most instances.
 claims:
   - claim: Table 4, mean distance
+    conclusion: distances
     measure: mean
     tolerance: 0.7%
     columns: {algorithm: [vga1, vga2]}
@@ -44,6 +50,7 @@ claims:
       RC1: [13.27, 13.34]
       RC2: [6.43, 6.44]
   - claim: VGA1 is about 30% faster, as VGA2's time over VGA1's
+    conclusion: faster
     measure: cpu_seconds
     algorithm: vga2
     against: vga1
@@ -52,6 +59,7 @@ claims:
     tolerance: 0.15
     better: neither
   - claim: The two variants find equally short routes, as VGA1's mean over VGA2's
+    conclusion: equal
     measure: mean
     algorithm: vga1
     against: vga2
@@ -59,4 +67,5 @@ claims:
     instances: all
     printed: 0.997 to 1.003
   - claim: Table 2, VGA1 beats the algorithm of Tan et al. on 47 of 56 instances
+    conclusion: tan
     not_comparable: the table is not legible in our copy of the paper

@@ -3,8 +3,11 @@ sets:
   solved: ["C1{01..09}", "C20{1,2,3,5,6,7,8}", "R1{01,02,03,05,06,07,09,10,11}", R201,
            "RC10{1,2,3,5}", RC201]
 defaults: {algorithm: vga1, runs: 100}
+conclusions:
+  optima: The best of 100 runs finds most known optima.
 claims:
   - claim: Table 3, optima found among the 31 known in 2002
+    conclusion: optima
     instances: solved
     measure: best <= reference + 0.05
     over: sum

@@ -4,14 +4,19 @@ paper: Kubiak and Wesołek (2007)
 sets:
   six: [CMT1, tai75d, tai100d, CMT11, tai150b, CMT5]  # all but tai385
 defaults: {runs: 10, measure: cpu_seconds}
+conclusions:
+  greedy: From random starts, greedy search is several times faster than steepest.
+  cache: A cache gives local search no real gain.
 claims:
   - claim: Greedy is several times faster than steepest, n-3
+    conclusion: greedy
     algorithm: steepest-n-3-nc
     against: greedy-n-3-nc
     instances: six
     printed: "> 2"
     note: in the paper 7.21
   - claim: Greedy is several times faster than steepest, n-1-2
+    conclusion: greedy
     algorithm: steepest-n-1-2-nc
     against: greedy-n-1-2-nc
     instances: six
@@ -30,36 +35,42 @@ claims:
     printed: "< 1"
     note: in the paper 0.61
   - claim: The full cache slows the search, greedy n-3
+    conclusion: cache
     algorithm: greedy-n-3-c
     against: greedy-n-3-nc
     instances: six
     printed: "> 1"
     note: in the paper 6.06
   - claim: The full cache slows the search, greedy n-1-2
+    conclusion: cache
     algorithm: greedy-n-1-2-c
     against: greedy-n-1-2-nc
     instances: six
     printed: "> 1"
     note: in the paper 1.55
   - claim: The full cache slows the search, steepest n-3
+    conclusion: cache
     algorithm: steepest-n-3-c
     against: steepest-n-3-nc
     instances: six
     printed: "> 1"
     note: in the paper 1.64
   - claim: The full cache slows the search, steepest n-1-2
+    conclusion: cache
     algorithm: steepest-n-1-2-c
     against: steepest-n-1-2-nc
     instances: six
     printed: "> 1"
     note: in the paper 1.05
   - claim: c* gains nothing, greedy
+    conclusion: cache
     algorithm: greedy-n-1-2-cstar
     against: greedy-n-1-2-nc
     instances: six
     printed: "> 0.95"
     note: in the paper 1.02
   - claim: c* gains slightly, steepest
+    conclusion: cache
     algorithm: steepest-n-1-2-cstar
     against: steepest-n-1-2-nc
     instances: six
@@ -86,7 +97,7 @@ claims:
   - claim: Table 2, the time of each operation
     not_comparable: timers would outweigh a neighbour's few nanoseconds, so events are counted
   - claim: Table 1, greedy, times over that of n-1-2 without a cache
-    tolerance: 20%
+    not_comparable: &single a single instance's time ratio depends on the hardware and the program
     columns:
       - {algorithm: greedy-n-3-nc, against: greedy-n-1-2-nc}
       - {algorithm: greedy-n-3-c, against: greedy-n-1-2-nc}
@@ -101,7 +112,7 @@ claims:
       CMT5: [1.04, 9.95, 1.49, 1.01]
       tai385: [1.00, 18.75, 1.31, 0.97]
   - claim: Table 1, steepest, times over that of n-1-2 without a cache
-    tolerance: 20%
+    not_comparable: *single
     columns:
       - {algorithm: steepest-n-3-nc, against: steepest-n-1-2-nc}
       - {algorithm: steepest-n-3-c, against: steepest-n-1-2-nc}

@@ -4,23 +4,29 @@ paper: Kubiak and Wesołek (2007)
 sets:
   six: [CMT1, tai75d, tai100d, CMT11, tai150b, CMT5]  # all but tai385
 defaults: {measure: cpu_seconds}
+conclusions:
+  loads: Running loads make the search faster.
 claims:
   - claim: Lexicographic loads gain, greedy multi-start
+    conclusion: loads
     algorithm: starts-greedy-lex
     against: starts-greedy-nc
     instances: six
     printed: "< 1"
   - claim: Lexicographic loads gain, steepest multi-start
+    conclusion: loads
     algorithm: starts-steepest-lex
     against: starts-steepest-nc
     instances: six
     printed: "< 1"
   - claim: Lexicographic loads gain, greedy memetic
+    conclusion: loads
     algorithm: memetic-greedy-lex
     against: memetic-greedy-nc
     instances: six
     printed: "< 1"
   - claim: Lexicographic loads gain, steepest memetic
+    conclusion: loads
     algorithm: memetic-steepest-lex
     against: memetic-steepest-nc
     instances: six

@@ -5,68 +5,83 @@ paper: Kubiak and Wesołek (2007)
 sets:
   six: [CMT1, tai75d, tai100d, CMT11, tai150b, CMT5]  # all but tai385
 defaults: {runs: 30, measure: cpu_seconds}
+conclusions:
+  cstar: In the memetic algorithm, c* gains about 10%.
+  forbidden: Forbidden moves gain no time.
+  steepest: In the memetic algorithm, steepest search is faster than greedy.
 claims:
   - claim: c* gains about 10%, greedy SPX
+    conclusion: cstar
     algorithm: greedy-spx-cstar
     against: greedy-spx-nc
     instances: six
     printed: "0.8 to 0.99"
     note: in the paper 0.91
   - claim: c* gains about 10%, greedy CECPX2
+    conclusion: cstar
     algorithm: greedy-cecpx2-cstar
     against: greedy-cecpx2-nc
     instances: six
     printed: "0.8 to 0.99"
     note: in the paper 0.92
   - claim: c* gains about 10%, greedy CECPX2-FC
+    conclusion: cstar
     algorithm: greedy-fc-cstar
     against: greedy-fc-nc
     instances: six
     printed: "0.8 to 0.99"
     note: in the paper 0.91
   - claim: c* gains about 10%, steepest SPX
+    conclusion: cstar
     algorithm: steepest-spx-cstar
     against: steepest-spx-nc
     instances: six
     printed: "0.8 to 0.99"
     note: in the paper 0.90, on the first 3 instances
   - claim: c* gains about 10%, steepest CECPX2
+    conclusion: cstar
     algorithm: steepest-cecpx2-cstar
     against: steepest-cecpx2-nc
     instances: six
     printed: "0.8 to 0.99"
     note: in the paper 0.93, on the first 3 instances
   - claim: c* gains about 10%, steepest CECPX2-FC
+    conclusion: cstar
     algorithm: steepest-fc-cstar
     against: steepest-fc-nc
     instances: six
     printed: "0.8 to 0.99"
     note: in the paper 0.86, on the first 4 instances
   - claim: Forbidden moves gain next to nothing, greedy
+    conclusion: forbidden
     algorithm: greedy-fc-nc
     against: greedy-cecpx2-nc
     instances: six
     printed: "> 0.95"
     note: in the paper 1.01
   - claim: Forbidden moves gain next to nothing, steepest
+    conclusion: forbidden
     algorithm: steepest-fc-nc
     against: steepest-cecpx2-nc
     instances: six
     printed: "> 0.95"
     note: in the paper 1.00, on the first 4 instances
-  - claim: Steepest is faster than greedy, SPX
+  - claim: Steepest over greedy, SPX
     algorithm: steepest-spx-cstar
     against: greedy-spx-cstar
-    instances: six
-    printed: "< 1"
-    note: in the paper 1.05, on the first 3 instances
+    instances: [CMT1, tai75d, tai100d]
+    printed: 1.05
+    tolerance: 20%
+    note: on the three instances that are legible in Table 3
   - claim: Steepest is faster than greedy, CECPX2
+    conclusion: steepest
     algorithm: steepest-cecpx2-cstar
     against: greedy-cecpx2-cstar
     instances: six
     printed: "< 1"
     note: in the paper 0.98, on the first 3 instances
   - claim: Steepest is faster than greedy, CECPX2-FC
+    conclusion: steepest
     algorithm: steepest-fc-cstar
     against: greedy-fc-cstar
     instances: six
@@ -79,6 +94,7 @@ claims:
     printed: "< 1"
     note: in the paper 0.88, on the first 4 instances
   - claim: With greedy search, SPX is faster than CECPX2
+    not_comparable: &single a single instance's time ratio depends on the hardware and the program
     algorithm: greedy-spx-cstar
     against: greedy-cecpx2-cstar
     instances: CMT5
@@ -90,7 +106,7 @@ claims:
     instances: six
     printed: 5 to 10
   - claim: Table 3, greedy, times over that of SPX without a cache
-    tolerance: 20%
+    not_comparable: *single
     columns:
       - {algorithm: greedy-spx-cstar, against: greedy-spx-nc}
       - {algorithm: greedy-cecpx2-nc, against: greedy-spx-nc}
@@ -106,7 +122,7 @@ claims:
       CMT5: [0.90, 1.06, 0.98, 1.07, 0.97]
       tai385: [0.89, 1.21, 1.05, 1.20, 1.05]
   - claim: Table 3, steepest, times over that of SPX without a cache
-    tolerance: 20%
+    not_comparable: *single
     columns:
       - {algorithm: steepest-spx-cstar, against: steepest-spx-nc}
       - {algorithm: steepest-cecpx2-nc, against: steepest-spx-nc}

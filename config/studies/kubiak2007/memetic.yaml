@@ -26,10 +26,12 @@ algorithms:  # fc: CECPX2 with forbidden changes; nc: no cache, and loads summed
     params: {strategy: greedy, crossover: cecpx2, cache: swap}
   greedy-fc-nc:
     solver: memetic
-    params: {strategy: greedy, crossover: cecpx2, forbid: true, cache: none, lexicographic: false}
+    params: {strategy: greedy, crossover: cecpx2, forbid: true, forbidden_moves: priced,
+             cache: none, lexicographic: false}
   greedy-fc-cstar:
     solver: memetic
-    params: {strategy: greedy, crossover: cecpx2, forbid: true, cache: swap}
+    params: {strategy: greedy, crossover: cecpx2, forbid: true, forbidden_moves: priced,
+             cache: swap}
   steepest-spx-nc:
     solver: memetic
     params: {strategy: steepest, crossover: spx, cache: none, lexicographic: false}
@@ -44,10 +46,12 @@ algorithms:  # fc: CECPX2 with forbidden changes; nc: no cache, and loads summed
     params: {strategy: steepest, crossover: cecpx2, cache: swap}
   steepest-fc-nc:
     solver: memetic
-    params: {strategy: steepest, crossover: cecpx2, forbid: true, cache: none, lexicographic: false}
+    params: {strategy: steepest, crossover: cecpx2, forbid: true, forbidden_moves: priced,
+             cache: none, lexicographic: false}
   steepest-fc-cstar:
     solver: memetic
-    params: {strategy: steepest, crossover: cecpx2, forbid: true, cache: swap}
+    params: {strategy: steepest, crossover: cecpx2, forbid: true, forbidden_moves: priced,
+             cache: swap}
 quoted: table3.csv
 tables:
   - summary

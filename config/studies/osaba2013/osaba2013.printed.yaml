@@ -14,6 +14,11 @@ reference: {
   E-n23-k3: 569, E-n30-k3: 534, E-n33-k4: 835, E-n51-k5: 521, E-n76-k7: 682, E-n76-k8: 735,
   E-n76-k10: 830, E-n76-k14: 1021, E-n101-k8: 815, E-n101-k14: 1071}
 defaults: {runs: 20}
+baselines: [ga]
+conclusions:
+  better: AMCPA finds better solutions than the GA, on the TSP and the CVRP.
+  significant: Its lead is significant on each TSP.
+  faster: AMCPA takes less time than the GA.
 claims:
   - claim: Table 1
     tolerance: 2%
@@ -42,6 +47,7 @@ claims:
       pr144: [60259.8, 59061, 62892.2, 60275]
       pr152: [76225.4, 74518, 77925.1, 74250]
   - claim: Table 1, t test
+    conclusion: significant
     algorithm: amcpa
     against: ga
     compare: sign
@@ -108,12 +114,14 @@ claims:
       cvrp: [14.29, 20.45]
       both: [8.12, 12.99]
   - claim: AMCPA beats the GA (difference in mean RPD)
+    conclusion: better
     measure: rpd_mean
     algorithm: amcpa
     against: ga
     compare: difference
     printed: {tsp: "< 0", cvrp: "< 0"}
   - claim: AMCPA takes less time than the GA (ratio)
+    conclusion: faster
     measure: cpu_seconds
     algorithm: amcpa
     against: ga

@@ -4,6 +4,9 @@ sets:
   all: ["CMT{1..5}", CMT11, CMT12]
 reference: {CMT1: 521, CMT2: 830, CMT3: 815, CMT4: 1015, CMT5: 1289, CMT11: 1034, CMT12: 820}
 defaults: {algorithm: repeated_mutations, runs: 10}
+conclusions:
+  quality: The best of ten runs comes within about 1% of the best-known values.
+  local_search: Repeated mutations do about as well as local search.
 claims:
   - claim: Table 1
     columns:
@@ -28,11 +31,13 @@ claims:
     tolerance: 1.1
     printed: {small: 2.90, all: 5.80}
   - claim: Table 1, mean RPD of the best of ten
+    conclusion: quality
     measure: rpd_min
     instances: all
     tolerance: 1.1
     printed: 1.04
   - claim: Repeated mutations do about as well as local search (difference in mean RPD)
+    conclusion: local_search
     measure: rpd_mean
     against: local_search
     compare: difference

@@ -9,6 +9,11 @@ reference:  # Table 1
    CMT7: 909.68, CMT8: 865.94, CMT9: 1162.55, CMT10: 1395.85, CMT11: 1042.11, CMT12: 819.56,
    CMT13: 1541.14, CMT14: 866.37}
 defaults: {budget: paper, runs: 10}
+baselines: [stochastic_savings, ant_system]
+conclusions:
+  savings: Ants that merge routes beat the standard ant system.
+  learning: Learning improves on stochastic savings.
+  tabu: The savings ants beat the two tabu searches of Table 3.
 claims:
   - claim: Table 2, best of ten
     measure: best
@@ -40,6 +45,24 @@ claims:
     measure: rpd_min
     instances: all
     order: [savings_ants, ant_system, stochastic_savings]
+  - claim: Table 2, the savings ants' lead over the ant system
+    conclusion: savings
+    measure: rpd_min
+    algorithm: ant_system
+    against: savings_ants
+    compare: difference
+    instances: all
+    printed: "> 0"
+    note: the printed costs give 1.12
+  - claim: Table 2, the savings ants' lead over stochastic savings
+    conclusion: learning
+    measure: rpd_min
+    algorithm: stochastic_savings
+    against: savings_ants
+    compare: difference
+    instances: all
+    printed: "> 0"
+    note: the printed costs give 2.58
   - claim: Table 2, learning gains on the instances of up to 120 customers
     measure: rpd_min
     algorithm: stochastic_savings
@@ -63,11 +86,13 @@ claims:
     tolerance: 0.17
     printed: {all: 0.38, random: 0.51, clustered: 0.06, up_to_120: 0.11}
   - claim: Table 3, savings ants beat the parallel tabu search (0.55)
+    conclusion: tabu
     algorithm: savings_ants
     measure: rpd_min
     instances: all
     printed: "< 0.55"
   - claim: Table 3, savings ants beat TABUROUTE (0.81)
+    conclusion: tabu
     algorithm: savings_ants
     measure: rpd_min
     instances: all

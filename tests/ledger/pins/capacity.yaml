@@ -4,7 +4,9 @@ seeds: 1
 budgets: {b: {iterations: 12}}
 algorithms:
   savings_ants: {solver: savings_ants, grid: {swap: [first, best], reinsert: [true, false]}}
+  savings_ants_two_opt_first: {solver: savings_ants, params: {two_opt_first: true}}
   ant_system: {solver: ant_system, grid: {widen: [false, true]}}
+  ant_system_blind: {solver: ant_system, params: {route_ends: drawn-misfit}}
   repeated_mutations: {solver: repeated_mutations, grid: {try_all: [false, true]}, budgets: {b: {evaluations: 20000}}}
   amcpa: {solver: amcpa, grid: {rest: [kept, refilled]}, budgets: {b: {iterations: 60}}}
   plain_ga: plain_ga

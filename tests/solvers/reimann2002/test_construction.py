@@ -35,14 +35,14 @@ def test_merging_equals_its_twin_ant_after_ant(problem, candidates, gainless, se
         assert routes_of(tour) == naive.merge_routes(plain, pairs, weight, candidates, theirs)
 
 
-@given(problems, widths, st.booleans(), seeds)
-def test_walking_equals_its_twin_from_each_start(problem, candidates, widen, seed):
+@given(problems, widths, st.booleans(), st.booleans(), seeds)
+def test_walking_equals_its_twin_from_each_start(problem, candidates, widen, blind, seed):
     network, plain = network_of(problem), naive.Plain(problem)
     weights = np.random.default_rng(seed).random(network.distances.shape)
-    work, buffer = new_walk_workspace(network, candidates, widen), new_tour(problem.n)
+    work, buffer = new_walk_workspace(network, candidates, widen, blind), new_tour(problem.n)
     for start in problem.customers[::3]:
         tour = buffer[: walk(network, weights, work, state_of(seed), start, buffer)]
-        twin = naive.walk(plain, weights, candidates, widen, start, state_of(seed))
+        twin = naive.walk(plain, weights, candidates, widen, blind, start, state_of(seed))
         assert routes_of(tour) == twin
 
 

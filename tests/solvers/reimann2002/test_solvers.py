@@ -27,7 +27,9 @@ OTHER = {"alpha": 2, "beta": 1, "rho": 0.5, "elitists": 3, "initial_trail": 7}
     [
         ("savings_ants", {}),
         ("savings_ants", {**OTHER, "reinsert": False}),
+        ("savings_ants", {"reinsert": False, "two_opt_first": True}),
         ("ant_system", {}),
+        ("ant_system", {"route_ends": "drawn-misfit"}),
         ("ant_system", OTHER),
     ],
 )
@@ -95,7 +97,12 @@ own = {
         "reinsert": st.just(False),
         "gainless_merges": st.just(False),
     },
-    "ant_system": {"f": st.just(0), "g": st.sampled_from([0, 100]), "widen": st.just(True)},
+    "ant_system": {
+        "f": st.just(0),
+        "g": st.sampled_from([0, 100]),
+        "widen": st.just(True),
+        "route_ends": st.just("drawn-misfit"),
+    },
 }
 
 

@@ -1,7 +1,7 @@
 """Bullnheimer, Hartl and Strauss's ant system, the baseline of Reimann et al. (2002)."""
 
 from statistics import fmean
-from typing import Annotated
+from typing import Annotated, Literal
 
 from annotated_types import Ge, Gt, Le
 
@@ -32,6 +32,7 @@ def solve(
     f: Annotated[float, Ge(0), Le(100)] = 2.0,
     g: Annotated[float, Ge(0), Le(100)] = 2.0,
     widen: bool = False,
+    route_ends: Literal["none-fits", "drawn-misfit"] = "none-fits",
 ) -> None:
     """The standard rank-based ant system, as Reimann, Stummer and Doerner (2002) outline it.
 
@@ -49,11 +50,13 @@ def solve(
         f: the visibility's reward for moving towards or away from the depot
         g: the visibility's charge for the distance between two customers
         widen: when no candidate fits, try the other customers before returning to the depot
+        route_ends: when no candidate fits, or when the one drawn among the unvisited does not
     """
     n, network, state = problem.n, network_of(problem), new_state(run.rng)
     heuristic = scaled_power(visibility(network.distances, f, g), beta, MIN_HEURISTIC)
-    work, buffer = new_walk_workspace(network, candidates or max(1, n // 4), widen), new_tour(n)
-    colony = Colony(problem, elitists, rho, initial_trail)
+    blind = route_ends == "drawn-misfit"
+    work = new_walk_workspace(network, candidates or max(1, n // 4), widen, blind)
+    colony, buffer = Colony(problem, elitists, rho, initial_trail), new_tour(n)
 
     while not run.exhausted():
         weights = heuristic * scaled_power(colony.trails, alpha, MIN_TRAIL)

@@ -37,6 +37,7 @@ def solve(
     swap: Literal["first", "best"] = "first",
     reinsert: bool = True,
     gainless_merges: bool = True,
+    two_opt_first: bool = False,
 ) -> None:
     """The savings-based ant system of Reimann, Stummer and Doerner (2002).
 
@@ -54,13 +55,14 @@ def solve(
         swap: make each customer's best swap at once (first), or only the best of all (best)
         reinsert: a swapped customer takes the cheapest place of its new route, not its partner's
         gainless_merges: whether routes are also merged when that saves nothing
+        two_opt_first: 2-opt also precedes the swaps, which leaves them room under a duration limit
     """
     n, network, state = problem.n, network_of(problem), new_state(run.rng)
     savings = savings_list(network.distances, gainless_merges)
     heuristic = scaled_power(savings.saving, beta, MIN_HEURISTIC)
     work = new_merge_workspace(n, candidates or max(1, n // 4))
-    improve, buffer = _local_search(network, swap == "best", reinsert), new_tour(n)
-    colony = Colony(problem, elitists, rho, initial_trail)
+    improve = _local_search(network, swap == "best", reinsert, two_opt_first)
+    colony, buffer = Colony(problem, elitists, rho, initial_trail), new_tour(n)
 
     while not run.exhausted():
         trails = colony.trails[savings.first, savings.second]
@@ -79,7 +81,7 @@ def solve(
 
 
 def _local_search(
-    network: Network, steepest: bool, reinsert: bool
+    network: Network, steepest: bool, reinsert: bool, two_opt_first: bool
 ) -> Callable[[bytes], tuple[Nodes, float]]:
     """Return a function that improves a tour, given as bytes, by swaps and then 2-opt.
 
@@ -91,6 +93,8 @@ def _local_search(
     @lru_cache(maxsize=1024)
     def improve(built: bytes) -> tuple[Nodes, float]:
         tour = np.frombuffer(built, np.uint32).copy()
+        if two_opt_first:
+            two_opt(network.distances, tour)
         if reinsert:
             reinsert_search(network, reinsert_work, tour, steepest)
         else:

@@ -1,6 +1,7 @@
 """The standard ant system's construction: a randomised nearest neighbour heuristic.
 
-An ant fills one route at a time, and returns to the depot when no candidate fits.
+An ant fills one route at a time. It returns to the depot when no candidate fits, or, if it is blind
+to the limits, when the candidate that it has drawn does not fit.
 """
 
 from typing import NamedTuple
@@ -22,6 +23,8 @@ class WalkWorkspace(NamedTuple):
     """How many of a customer's nearest an ant chooses from. At the depot it considers all."""
     widen: bool
     """Whether an ant tries all other customers when no candidate fits, before it ends the route."""
+    blind: bool
+    """Whether an ant draws among the unvisited candidates, and only then tests whether one fits."""
     demand: Floats
     """Each customer's demand. It is NaN once visited, so that every capacity test then fails."""
     finish: Floats
@@ -37,13 +40,16 @@ def visibility(distances: Floats, f: float, g: float) -> Floats:
     return home + out - g * distances + f * np.abs(home - out)
 
 
-def new_walk_workspace(network: Network, candidates: int, widen: bool) -> WalkWorkspace:
+def new_walk_workspace(
+    network: Network, candidates: int, widen: bool, blind: bool
+) -> WalkWorkspace:
     """A workspace for one problem."""
     size = len(network.demands)
     return WalkWorkspace(
         nearest=nearest_customers(network.distances),
         candidates=min(candidates, size - 1),
         widen=widen,
+        blind=blind,
         demand=np.zeros(size),
         finish=network.service + network.distances[:, 0],
         choices=np.zeros(size, np.uint32),
@@ -84,9 +90,13 @@ def walk(
                 fits = (load + work.demand[j] <= capacity) & (
                     duration + distances[node, j] + work.finish[j] <= limit
                 )
-                total += weights[node, j] * fits
+                eligible = fits | (work.blind & (work.demand[j] == work.demand[j]))
+                total += weights[node, j] * eligible
                 work.choices[np.uint32(size)], work.cumulative[np.uint32(size)] = j, total
-                size += fits
+                size += eligible
             begin, end = end, n if work.widen else end
-        node = work.choices[roulette_wheel(state, work.cumulative, size)] if size else np.uint32(0)
+        j = work.choices[roulette_wheel(state, work.cumulative, size)] if size else np.uint32(0)
+        arrival = duration + distances[node, j]
+        fits = (load + work.demand[j] <= capacity) & (arrival + work.finish[j] <= limit)
+        node = j if fits else np.uint32(0)
     return used
