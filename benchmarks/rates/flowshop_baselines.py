@@ -1,4 +1,4 @@
-"""Places tried a second by `neh` and `iterated_greedy`, and by their twins, on a 50 x 20 shop.
+"""Places tried a second by the makespan solvers, and by their twins, on a 50 x 20 shop.
 
 The twins evaluate each place from scratch, so the ratios include Taillard's acceleration.
 """
@@ -11,7 +11,8 @@ import numpy as np
 from heurbench.kernels.random import new_state
 from heurbench.problems import generate
 from heurbench.problems.load import as_instance
-from heurbench.solvers.flowshop import iterated_greedy, neh
+from heurbench.solvers.flowshop import beam_greedy, iterated_greedy, neh
+from tests.naive import beam as naive_beam
 from tests.naive import flowshop as naive
 from tests.naive.splitmix import SplitMix
 from tests.solving import run_solver
@@ -46,5 +47,20 @@ def _iterated_greedy_twin() -> tuple[int, float]:
     return tried, time.process_time() - began
 
 
+def _beam() -> tuple[int, float]:
+    run = run_solver(beam_greedy.solve, SHOP, {"cpu_seconds": 1}, beam_share=1)
+    return run.evaluations, run.clock.cpu()
+
+
+def _beam_twin() -> tuple[int, float]:
+    began = time.process_time()
+    _, bounded = naive_beam.beam_search(SHOP.problem.times.tolist(), width=1, best=10**6)
+    return bounded, time.process_time() - began
+
+
 def cases() -> list[tuple[str, Measure, Measure]]:
-    return [("neh", _neh, _neh_twin), ("iterated_greedy", _iterated_greedy, _iterated_greedy_twin)]
+    return [
+        ("neh", _neh, _neh_twin),
+        ("iterated_greedy", _iterated_greedy, _iterated_greedy_twin),
+        ("beam_greedy, the beam", _beam, _beam_twin),
+    ]

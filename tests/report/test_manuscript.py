@@ -72,7 +72,7 @@ def test_the_machines_memory_is_recorded():
 def test_every_set_and_built_in_solver_has_a_work_to_cite():
     works = {entry.work for entry in catalog.entries() if entry.set != "bundled"}
     assert set(built_in_modules()) == set(citations.SOLVERS)
-    assert {*works, *citations.SOLVERS.values()} <= set(citations.works())
+    assert set(works).union(*citations.SOLVERS.values()) <= set(citations.works())
 
 
 def test_a_table_named_like_one_of_our_files_is_kept(tmp_path):

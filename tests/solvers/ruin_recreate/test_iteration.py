@@ -6,6 +6,7 @@ import numba
 import numpy as np
 import pytest
 
+from heurbench.kernels.pointers import pointers
 from heurbench.solvers.ruin_recreate.kernels.commit import commit
 from heurbench.solvers.ruin_recreate.kernels.insertion import (
     NOWHERE,
@@ -13,7 +14,6 @@ from heurbench.solvers.ruin_recreate.kernels.insertion import (
     insert,
     sort_removed,
 )
-from heurbench.solvers.ruin_recreate.kernels.pointers import pointers
 from heurbench.solvers.ruin_recreate.kernels.removal import ruin
 from heurbench.solvers.ruin_recreate.kernels.routes import (
     DRAFTED,

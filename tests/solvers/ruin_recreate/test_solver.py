@@ -169,3 +169,10 @@ def test_it_reaches_published_values(mirror, file, options, vehicles, cost):
         solve, load_instance(mirror / file, Options(**options)), {"iterations": 600_000}
     )
     assert (run.best.vehicles, round(run.best.cost, 2)) == (vehicles, cost)
+
+
+def test_a_target_is_sought_in_short_cycles_however_long_the_limit():
+    target = 1.005 * solved(PLAIN, {"iterations": 60_000}).best.cost
+    alone = solved(PLAIN, {"target": target})
+    limited = solved(PLAIN, {"target": target, "iterations": 10**9})
+    assert (limited.stop_reason, limited.iterations) == ("target", alone.iterations)

@@ -14,29 +14,31 @@ from heurbench.study.outline import InstanceOutline
 
 BIBLIOGRAPHY = Path(__file__).with_name("references.bib")
 SOLVERS = {
-    "savings_ants": "reimann2002",
-    "ant_system": "reimann2002",
-    "repeated_mutations": "puljic2012",
-    "amcpa": "osaba2013",
-    "plain_ga": "osaba2013",
-    "multi_start": "kubiak2007",
-    "memetic": "kubiak2007",
-    "mogls": "ishibuchi2002",
-    "spea": "ishibuchi2002",
-    "natural_ga": "jung2002",
-    "parallel_memetic": "blocho2013",
-    "ruin_recreate": "christiaens2020",
-    "neh": "nawaz1983",
-    "iterated_greedy": "ruiz2007",
-    "pyvrp": "wouda2024",
-    "hgs": "vidal2022",
-    "cp_sat": "perron2023",
+    "savings_ants": ["reimann2002"],
+    "ant_system": ["reimann2002"],
+    "repeated_mutations": ["puljic2012"],
+    "amcpa": ["osaba2013"],
+    "plain_ga": ["osaba2013"],
+    "multi_start": ["kubiak2007"],
+    "memetic": ["kubiak2007"],
+    "mogls": ["ishibuchi2002"],
+    "spea": ["ishibuchi2002"],
+    "natural_ga": ["jung2002"],
+    "parallel_memetic": ["blocho2013"],
+    "ruin_recreate": ["christiaens2020"],
+    "neh": ["nawaz1983"],
+    "iterated_greedy": ["ruiz2007"],
+    "beam_greedy": ["libralesso2022", "fernandezviagas2019"],
+    "pyvrp": ["wouda2024"],
+    "hgs": ["vidal2022"],
+    "cp_sat": ["perron2023"],
 }
 ROLES = {
     "pyvrp": "is its authors' own code",
     "hgs": "is its authors' own code",
     "cp_sat": "runs its authors' own code on heurbench's model",
     "ruin_recreate": "adapts, with changes, a published method",
+    "beam_greedy": "combines, with changes, two published methods",
 }
 """How a solver relates to its work, unless heurbench implements the work as it is described."""
 
@@ -56,10 +58,10 @@ def citations(view: View) -> tuple[str, str]:
 
     named = listed([escape(name) + cite(*keys) for name, keys in sets.items()], len(sets) + 1)
     sentences = [f"Instances come from the set{'s' * (len(sets) > 1)} {named}."] * bool(sets)
-    for name, key in solvers.items():
+    for name, keys in solvers.items():
         role = ROLES.get(name, "is heurbench's implementation of a published method")
-        sentences.append(f"The solver {escape(name)} {role}{cite(key)}.")
-    cited = {key for keys in sets.values() for key in keys} | set(solvers.values())
+        sentences.append(f"The solver {escape(name)} {role}{cite(*keys)}.")
+    cited = {key for keys in (*sets.values(), *solvers.values()) for key in keys}
     entries = [entry.replace("{", f"{{{prefix}:", 1) for k, entry in works().items() if k in cited]
     note = "% An entry of the type misc is incomplete: add its missing fields before you submit.\n"
     return "\n".join(sentences), "\n".join([note, *entries])

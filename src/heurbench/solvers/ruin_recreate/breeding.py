@@ -1,23 +1,58 @@
-"""The last phase: recombine the results of several annealings, as a memetic algorithm does."""
+"""The last phase: recombine the results of several annealings, as a memetic algorithm does.
 
+A child is annealed only around the customers that its making disturbed, and may then replace its
+host. It may meanwhile be overloaded, but only a feasible solution enters the pool. Each rank breeds
+from the hosts that it annealed, and takes donors from all members.
+
+The loops over children and their temperatures are in Python. A compiled caller would link and
+optimise the annealing kernel once more, which would cost more time than it ever saved.
+"""
+
+import math
 from functools import partial
 
 import numpy as np
 
+from heurbench.kernels.random import below
+from heurbench.runs.phase import MOST_ITERATIONS, Phase
 from heurbench.solvers.ruin_recreate.context import SearchContext
 from heurbench.solvers.ruin_recreate.cooling import WARM
-from heurbench.solvers.ruin_recreate.kernels.breeding import BreedingRules, breed
-from heurbench.solvers.ruin_recreate.kernels.pool import admit, member, new_pool, solution_distance
-from heurbench.solvers.ruin_recreate.phase import Phase
+from heurbench.solvers.ruin_recreate.kernels.annealing import AnnealingSettings, anneal
+from heurbench.solvers.ruin_recreate.kernels.children import make_child
+from heurbench.solvers.ruin_recreate.kernels.commit import LENGTH, VEHICLES
+from heurbench.solvers.ruin_recreate.kernels.instance import Indices
+from heurbench.solvers.ruin_recreate.kernels.pool import (
+    admit,
+    links_of,
+    new_pool,
+    score_to_beat,
+    solution_distance,
+)
+from heurbench.solvers.ruin_recreate.kernels.routes import FLEET, OVERLOADED, USED
 from heurbench.solvers.ruin_recreate.search import RuinRecreateSearch
 from heurbench.solvers.ruin_recreate.solution import FlatSolution
 
 NICHE_SHARE, NICHE_END = 0.3, 0.9
-"""The niche radius starts at this share of the distance between the first members, and shrinks to 0
-by this progress of the phase. See `BreedingRules.niche_radius`.
+"""A child must also beat each member that differs from it in no more customers than the niche
+radius. That starts at this share of the distance between the first members, and shrinks to 0 by
+this progress of the phase.
 """
 MARGIN = 0.3
-"""`BreedingRules.margin`, in `PreparedInstance.unit`."""
+"""A child is given up once it exceeds the score to beat by more than this many units, times the
+square root of its number of seed customers, divided by the temperature steps done.
+"""
+STEPS, REPAIR_STEPS = 5, 4
+"""A child is annealed at `STEPS` temperatures. It gets up to `REPAIR_STEPS` more steps at the last
+one if only an overloaded route keeps it out of the pool."""
+BOOST = 1.5
+"""The penalties rise by this factor in each later step that a child starts overloaded."""
+OVERLOADED_AIM, GAIN, FOCUS = 0.7, 0.015, 0.4
+"""A child's `AnnealingSettings`: the mean number of overloaded routes that the penalties aim at,
+how fast they adapt, and the share of iterations that start in an overloaded route."""
+BETTER = 1 - 1e-12
+"""A score must be below this multiple of another to beat it, so rounding is no improvement."""
+ROUND, FEWEST_ROUNDS = 20 * MOST_ITERATIONS, 20
+"""The ranks exchange their new members after so many iterations, or this often in a phase."""
 
 
 def recombine(
@@ -27,26 +62,110 @@ def recombine(
     members: list[FlatSolution],
     effort: float,
 ) -> None:
-    """Breed children from `members` until the phase ends, and offer each new best solution.
+    """Breed children from the `members` of all ranks until the phase ends.
 
-    The members must come from `search`, whose rows are then known to have room for them.
+    The members must come from searches like `search`, whose rows then have room for them. `effort`
+    is a child's iterations for each seed customer at each temperature.
     """
-    prepared = context.prepared
-    lengths = [prepared.length(solution) for solution in members]
-    route_cost = 10 * max(lengths) + 1 if context.vehicles_first else 0.0
-    pool = new_pool(len(members), prepared.n, route_cost)
-    for row, solution in enumerate(members):
-        admit(pool, row, (solution.customers, solution.sizes), lengths[row])
-    spread = np.mean(
-        [solution_distance(pool.links[i - 1], pool.links[i]) for i in range(len(members))]
-    )
-    cool, record = prepared.unit * context.params.end_temperature, pool.score.min()
-    while phase.has_budget():
-        niche_radius = float(spread * NICHE_SHARE * max(0.0, 1 - phase.progress / NICHE_END))
-        rules = BreedingRules(niche_radius, effort, WARM * cool, cool, MARGIN * prepared.unit)
-        score = phase.call(partial(breed, search.state, pool, rules), 4)
-        if score < record:
-            record = score
-            context.offer(
-                FlatSolution(*(part.copy() for part in member(pool, int(pool.score.argmin()))))
-            )
+    team, breeder = context.team, _Breeder(context, search, members, effort)
+    links = breeder.pool.links
+    spread = np.mean([solution_distance(links[i - 1], links[i]) for i in range(len(links))])
+    while team.all(phase.has_budget()):
+        turn = phase.share(1 / max(1.0, FEWEST_ROUNDS * (1 - phase.progress)), ROUND)
+        while turn.has_budget():
+            radius = float(spread * NICHE_SHARE * max(0.0, 1 - phase.progress / NICHE_END))
+            phase.call(partial(breeder.breed, radius), 4)
+            breeder.offer()
+        breeder.exchange()
+
+
+class _Breeder:
+    """One rank's copy of the pool, and the making of children for its own members."""
+
+    def __init__(
+        self,
+        context: SearchContext,
+        search: RuinRecreateSearch,
+        members: list[FlatSolution],
+        effort: float,
+    ) -> None:
+        self._context, self._search, self._effort = context, search, effort
+        by_rank = context.team.gather(members)
+        self._first, self._own = sum(map(len, by_rank[: context.team.rank])), len(members)
+        self._members = [solution for solutions in by_rank for solution in solutions]
+        lengths = [context.prepared.length(solution) for solution in self._members]
+        route_cost = 10 * max(lengths) + 1 if context.vehicles_first else 0.0
+        self.pool = new_pool(len(lengths), context.prepared.n, route_cost)
+        for row, solution in enumerate(self._members):
+            admit(self.pool, row, solution.arrays, lengths[row])
+        self._news: dict[int, tuple[FlatSolution, float]] = {}
+        self._record = self.pool.score.min()
+
+    def breed(self, radius: float, iterations: int, evaluations: int) -> tuple[int, int, float]:
+        """Start children until a quarter of either limit is spent. The full limit cuts one short.
+
+        The caller gives four times the usual limits, so that the last child has room to finish.
+        """
+        state, pool, done, spent = self._search.state, self.pool, 0, 0
+        while 4 * done < iterations and 4 * spent < evaluations:
+            one, other = (self._first + below(state.random, self._own) for _ in range(2))
+            host = one if pool.score[one] < pool.score[other] else other
+            if state.vehicles_first:
+                state.routes.counts[FLEET] = pool.used[host]
+            seeds, goal = make_child(state, pool, radius, host)
+            work = self._anneal(seeds, goal, iterations - done - 1, evaluations - spent - 1)
+            done, spent = done + work[0] + 1, spent + work[1] + 1
+            if self._search.found:
+                self._consider(host, radius)
+        return done, spent, 0.0
+
+    def offer(self) -> None:
+        """Offer the best member, if it is new."""
+        if (score := self.pool.score.min()) < self._record:
+            self._record = score
+            self._context.offer(self._members[self.pool.score.argmin()])
+
+    def exchange(self) -> None:
+        """Send this rank's new members to the others, and take in theirs."""
+        for news in self._context.team.gather(self._news):
+            for row, (solution, length) in news.items():
+                self._admit(row, solution, length)
+        self._news = {}
+        self.offer()
+
+    def _admit(self, row: int, solution: FlatSolution, length: float) -> None:
+        self._members[row] = solution
+        admit(self.pool, row, solution.arrays, length)
+
+    def _consider(self, host: int, radius: float) -> None:
+        """Let the annealed child replace its host, if it is good enough."""
+        pool, (length, vehicles) = self.pool, self._search.state.best.value[[LENGTH, VEHICLES]]
+        score = length + pool.route_cost * vehicles
+        if score < pool.score[host] * BETTER:
+            child = self._search.best()
+            if score < score_to_beat(pool, host, links_of(child.arrays), radius) * BETTER:
+                self._admit(host, child, length)
+                self._news[host] = child, length
+
+    def _anneal(
+        self, seeds: Indices, goal: float, iterations: int, evaluations: int
+    ) -> tuple[int, int]:
+        """Anneal the child while it may beat `goal`. Returns the iterations and evaluations."""
+        state, unit, done, spent = self._search.state, self._context.prepared.unit, 0, 0
+        routes, cool = state.routes, unit * self._context.params.end_temperature
+        for step in range(STEPS + REPAIR_STEPS):
+            if step and routes.counts[OVERLOADED]:
+                routes.penalty[: routes.slots] *= BOOST
+                state.penalties.logs[:-1] += math.log(BOOST)
+            temperature = WARM * cool * (1 / WARM) ** min(1.0, step / (STEPS - 1))
+            settings = AnnealingSettings(temperature, OVERLOADED_AIM, GAIN, FOCUS)
+            length = min(int(self._effort * len(seeds)), iterations - done)
+            *work, cost = anneal(state, seeds, settings, length, evaluations - spent)
+            done, spent = done + int(work[0]), spent + int(work[1])
+            excess = cost + self.pool.route_cost * routes.counts[USED] - goal
+            if excess > MARGIN * unit * math.sqrt(len(seeds)) / (1 + step):
+                break
+            promising = excess < 0 and cost < state.best.value[LENGTH]
+            if step >= STEPS - 1 and not (routes.counts[OVERLOADED] and promising):
+                break
+        return done, spent

@@ -5,6 +5,7 @@ import math
 from heurbench.kernels.random import new_state
 from heurbench.problems.routing.problem import RoutingProblem
 from heurbench.runs.run import Run
+from heurbench.runs.team import Team
 from heurbench.solvers.ruin_recreate.kernels.instance import exact_instance
 from heurbench.solvers.ruin_recreate.parameters import RuinRecreateParameters
 from heurbench.solvers.ruin_recreate.prepared import PreparedInstance
@@ -20,6 +21,7 @@ class SearchContext:
 
     def __init__(self, problem: RoutingProblem, run: Run, params: RuinRecreateParameters) -> None:
         self.run, self.params, self.random = run, params, new_state(run.rng)
+        self.team = Team(run.comm)
         self.prepared = PreparedInstance(exact_instance(problem))
         self.vehicles = min(problem.vehicles or problem.n, problem.n)
         self.vehicles_first = problem.objective == "vehicles-then-distance"
@@ -36,11 +38,21 @@ class SearchContext:
         """The most routes that a search from this solution may use."""
         return len(solution.sizes) if self.vehicles_first else self.vehicles
 
-    def offer(self, solution: FlatSolution) -> None:
-        """Keep and report a solution, if it is the best."""
+    def rank(self, solution: FlatSolution) -> Rank:
+        """How good a solution is. Its routes count if they come first, or are too many."""
         used = len(solution.sizes)
         counted = used if self.vehicles_first or used > self.vehicles else 0
-        rank = counted, self.prepared.length(solution)
+        return counted, self.prepared.length(solution)
+
+    def agree(self) -> None:
+        """Give all processes the same best solution."""
+        best = min(self.team.gather(self.best), key=self.rank)
+        self.offer(best)
+        self.best = best
+
+    def offer(self, solution: FlatSolution) -> None:
+        """Keep and report a solution, if it is the best."""
+        rank = self.rank(solution)
         if rank < self._rank:
             self.best, self._rank = solution, rank
             if self.fits:

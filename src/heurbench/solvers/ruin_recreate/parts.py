@@ -1,18 +1,18 @@
 """Decomposition of a large instance into parts of neighbouring routes, which are annealed in turn.
 
 A sweep gives each part one turn, over the same stretch of the cooling schedule. The routes are then
-divided anew for the next sweep.
+divided anew for the next sweep. Several ranks first divide the routes into a region for each.
 """
 
 import math
 
 import numpy as np
 
+from heurbench.runs.phase import Phase
 from heurbench.solvers.ruin_recreate.context import SearchContext
 from heurbench.solvers.ruin_recreate.cooling import CoolingSchedule
 from heurbench.solvers.ruin_recreate.kernels.instance import Indices
 from heurbench.solvers.ruin_recreate.kernels.savings import distances_to
-from heurbench.solvers.ruin_recreate.phase import Phase
 from heurbench.solvers.ruin_recreate.search import RuinRecreateSearch
 from heurbench.solvers.ruin_recreate.solution import FlatSolution
 
@@ -31,36 +31,58 @@ class PartwiseAnnealing:
     """One annealing of the whole instance, from the best solution so far."""
 
     def __init__(self, context: SearchContext) -> None:
-        self.context, self.parts = context, decompose(context, context.best.routes())
+        self.context = context
         self._log_penalties = np.full(context.prepared.n + 1, math.nan)
+        self._divide(context.best.routes())
 
     def anneal(self, phase: Phase) -> None:
         """Do all sweeps. First a short, cold turn measures the speed, which sets their number."""
-        context, n = self.context, self.context.prepared.n
-        pilot = phase.share(0.1, LEAST_WORK * sum(map(len, self.parts[0])))
+        context, team = self.context, self.context.team
+        pilot = phase.share(0.1, LEAST_WORK * _size(self.parts[0]))
         self._anneal_part(pilot, 0, 0.9, 1.0)
-        work = phase.expected / n
+        work = sum(team.gather(phase.expected)) / context.prepared.n
         sweeps = int(np.clip(work / LEAST_WORK, 1, MOST_SWEEPS))
         steps = np.linspace(1 - min(1.0, work / FULL_WORK) ** 0.3, 1, sweeps + 1).tolist()
         for sweep in range(sweeps):
-            waiting = (sweeps - sweep) * n
-            for index, part in enumerate(self.parts):
-                size = sum(map(len, part))
+            waiting = (sweeps - sweep) * sum(map(_size, self.parts))
+            for index, size in enumerate(map(_size, self.parts)):
                 if phase.has_budget():
                     self._anneal_part(phase.share(size / waiting), index, *steps[sweep : sweep + 2])
                 waiting -= size
-            routes = [route for part in self.parts for route in part]
+            routes = self._join()
             context.offer(FlatSolution.of(routes))
-            if not phase.has_budget():
+            if not team.all(phase.has_budget()):
                 return
-            self.parts = decompose(context, routes)
+            self._divide(routes)
+
+    def _divide(self, routes: Part) -> None:
+        """Take this rank's region, in parts. If routes are few, several ranks get the same one."""
+        context, team = self.context, self.context.team
+        self._regions = max(1, min(team.size, len(routes) // 2))
+        mine = [] if team.rank else regions(context, routes, self._regions)
+        region = team.gather(mine)[0][team.rank % self._regions]
+        spare = 0 if context.vehicles_first else context.vehicles - len(routes)
+        self._fleet = len(region) + (spare + team.rank % self._regions) // self._regions
+        self.parts = decompose(context, region)
+
+    def _join(self) -> Part:
+        """The routes of all regions. Every rank also learns their penalties."""
+        mine = FlatSolution.of([route for part in self.parts for route in part])
+        results = self.context.team.gather((mine, self._log_penalties[mine.customers]))
+        routes = []
+        for region in range(self._regions):
+            rivals = results[region :: self._regions]
+            found, logs = min(rivals, key=lambda result: self.context.rank(result[0]))
+            self._log_penalties[found.customers] = logs
+            routes += found.routes()
+        return routes
 
     def _anneal_part(self, phase: Phase, index: int, first: float, last: float) -> None:
         """Anneal one part, from progress `first` to progress `last` of the cooling schedule."""
         context, params = self.context, self.context.params
         customers, sizes = FlatSolution.of(self.parts[index])
         prepared, used = context.prepared.part(customers), len(sizes)
-        spare = 0 if context.vehicles_first else context.vehicles - sum(map(len, self.parts))
+        spare = 0 if context.vehicles_first else self._fleet - sum(map(len, self.parts))
         found = FlatSolution(np.arange(1, prepared.n + 1, dtype=np.int32), sizes)
         search = RuinRecreateSearch(
             prepared, params, context.random, found, used + spare, context.vehicles_first
@@ -88,14 +110,39 @@ class PartwiseAnnealing:
 
 
 def decompose(context: SearchContext, routes: Part) -> list[Part]:
-    """Split the routes by which of two random customers is nearer, until the parts are small."""
-    (customers, sizes), rng = FlatSolution.of(routes), context.run.rng
-    if len(customers) <= context.params.part_size or len(routes) < 4:
+    """Split the routes again and again, until the parts are small."""
+    if _size(routes) <= context.params.part_size or len(routes) < 4:
         return [routes]
-    poles = np.tile(rng.choice(customers, 2, replace=False), (context.prepared.n + 1, 1))
-    gaps = distances_to(context.prepared.exact, poles)[customers] ** 2
-    sides = np.add.reduceat(gaps[:, 0] - gaps[:, 1], sizes.cumsum() - sizes) / sizes
-    order = np.argsort(sides, kind="stable")
-    middle = np.searchsorted(sizes[order].cumsum(), len(customers) * rng.uniform(0.35, 0.65))
-    halves = np.split(order, [np.clip(middle, 2, len(routes) - 2)])
-    return [part for half in halves for part in decompose(context, [routes[i] for i in half])]
+    ordered = _across(context, routes)
+    halves = _cut(ordered, context.run.rng.uniform(0.35, 0.65), 2, 2)
+    return [part for half in halves for part in decompose(context, half)]
+
+
+def regions(context: SearchContext, routes: Part, count: int) -> list[Part]:
+    """Split the routes into `count` regions of about equal size, with at least two routes each."""
+    if count == 1:
+        return [routes]
+    left, right = count // 2, count - count // 2
+    one, other = _cut(_across(context, routes), left / count, 2 * left, 2 * right)
+    return regions(context, one, left) + regions(context, other, right)
+
+
+def _across(context: SearchContext, routes: Part) -> Part:
+    """Sort the routes by how much nearer they are to one random customer than to another."""
+    customers, sizes = FlatSolution.of(routes)
+    poles = context.run.rng.choice(customers, 2, replace=False)
+    gaps = distances_to(context.prepared.exact, np.tile(poles, (context.prepared.n + 1, 1)))
+    squares = gaps[customers] ** 2
+    sides = np.add.reduceat(squares[:, 0] - squares[:, 1], sizes.cumsum() - sizes) / sizes
+    return [routes[i] for i in np.argsort(sides, kind="stable")]
+
+
+def _cut(routes: Part, share: float, before: int, after: int) -> tuple[Part, Part]:
+    """Cut the list at a share of its customers, but leave so many routes on either side."""
+    ends = np.cumsum([len(route) for route in routes])
+    middle = np.clip(np.searchsorted(ends, ends[-1] * share), before, len(routes) - after)
+    return routes[:middle], routes[middle:]
+
+
+def _size(part: Part) -> int:
+    return sum(map(len, part))

@@ -5,11 +5,12 @@ from functools import partial
 
 import numpy as np
 
+from heurbench.kernels.lanes import WIDTH
 from heurbench.kernels.random import State
+from heurbench.runs.phase import Phase
 from heurbench.solvers.ruin_recreate.kernels.annealing import AnnealingSettings, anneal
 from heurbench.solvers.ruin_recreate.kernels.commit import LENGTH, VEHICLES, new_best
 from heurbench.solvers.ruin_recreate.kernels.insertion import BLINKS, GreedyInsertion
-from heurbench.solvers.ruin_recreate.kernels.lanes import WIDTH
 from heurbench.solvers.ruin_recreate.kernels.penalties import OverloadPenalties
 from heurbench.solvers.ruin_recreate.kernels.removal import CUT, MOST_STRINGS, StringRemoval
 from heurbench.solvers.ruin_recreate.kernels.routes import (
@@ -28,7 +29,6 @@ from heurbench.solvers.ruin_recreate.kernels.state import (
     update_all_estimates,
 )
 from heurbench.solvers.ruin_recreate.parameters import RuinRecreateParameters
-from heurbench.solvers.ruin_recreate.phase import Phase
 from heurbench.solvers.ruin_recreate.prepared import PreparedInstance, fewest_routes
 from heurbench.solvers.ruin_recreate.solution import NO_CUSTOMERS, FlatSolution
 

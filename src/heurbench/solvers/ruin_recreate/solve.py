@@ -1,13 +1,12 @@
 """Ruin and recreate, after Christiaens and Vanden Berghe (2020), Transportation Science 54(2)."""
 
-import math
-from collections.abc import Iterator
 from typing import Annotated, Any
 
 import numpy as np
 from annotated_types import Ge, Le
 
 from heurbench.problems.routing.problem import RoutingProblem
+from heurbench.runs.phase import Phase, cycles
 from heurbench.runs.run import Run
 from heurbench.runs.traits import solver
 from heurbench.solvers.ruin_recreate.context import SearchContext
@@ -16,8 +15,8 @@ from heurbench.solvers.ruin_recreate.kernels.instance import exact_instance
 from heurbench.solvers.ruin_recreate.kernels.savings import round_trips
 from heurbench.solvers.ruin_recreate.parameters import RuinRecreateParameters
 from heurbench.solvers.ruin_recreate.parts import PartwiseAnnealing
-from heurbench.solvers.ruin_recreate.phase import LIMITS, Phase
 from heurbench.solvers.ruin_recreate.prepared import fewest_routes
+from heurbench.solvers.ruin_recreate.warming import compile_kernels
 from heurbench.solvers.ruin_recreate.whole import solve_whole
 
 FIRST_CYCLE = 100
@@ -35,7 +34,7 @@ def _refuse(problem: RoutingProblem, params: dict[str, Any], budget: dict[str, A
     return None
 
 
-@solver(problems=("cvrp", "vrptw"), refuse=_refuse)
+@solver(problems=("cvrp", "vrptw"), parallel=True, refuse=_refuse)
 def solve(
     problem: RoutingProblem,
     run: Run,
@@ -84,25 +83,18 @@ def solve(
         part_size=part_size,
     )
     context = SearchContext(problem, run, params)
-    reduce_fleet(context, Phase.rest(run), context.best, context.vehicles)
-    fewest = fewest_routes(context.prepared.exact)
-    for phase in _cycles(run, problem.n):
+    team, fewest = context.team, fewest_routes(context.prepared.exact)
+    reduce_fleet(context, Phase.rest(run), context.best, context.vehicles, team)
+    for phase in cycles(run, FIRST_CYCLE * problem.n, team):
+        context.agree()
         if context.vehicles_first:
-            reduce_fleet(context, phase.share(fleet_share), context.best, fewest)
+            reduce_fleet(context, phase.share(fleet_share), context.best, fewest, team)
         if problem.n > part_size:
             PartwiseAnnealing(context).anneal(phase.share(1))
         else:
             solve_whole(context, phase.share(1))
 
 
-def _cycles(run: Run, n: int) -> Iterator[Phase]:
-    """Yield one phase for the whole budget, or if its length is unknown, ever longer ones.
-
-    Each cycle is twice as long as the last. Under a `stall`, a cycle takes at most half of it,
-    since a search at a high temperature goes long without a new best.
-    """
-    planned = "stall" not in run.budget and any(key in run.budget for key in LIMITS)
-    length = math.inf if planned else float(FIRST_CYCLE * n)
-    while not run.spent():
-        yield Phase.rest(run, min(length, run.budget.get("stall", math.inf) / 2))
-        length *= 2
+def warm_up() -> None:
+    """Compile every kernel before the run, so that no rank's time goes on waiting for that."""
+    compile_kernels()

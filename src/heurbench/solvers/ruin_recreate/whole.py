@@ -2,16 +2,20 @@
 
 import math
 
+from heurbench.runs.phase import Phase
+from heurbench.runs.team import ALONE
 from heurbench.solvers.ruin_recreate.breeding import recombine
 from heurbench.solvers.ruin_recreate.context import SearchContext
 from heurbench.solvers.ruin_recreate.cooling import WARM, CoolingSchedule
 from heurbench.solvers.ruin_recreate.fleet import reduce_fleet
-from heurbench.solvers.ruin_recreate.phase import Phase
+from heurbench.solvers.ruin_recreate.parts import PartwiseAnnealing
 from heurbench.solvers.ruin_recreate.search import RuinRecreateSearch
 from heurbench.solvers.ruin_recreate.solution import FlatSolution
 
-PILOT = 0.04
-"""The share of the phase for the first annealing, which also measures the speed."""
+PILOT, LONGEST_PILOT = 0.04, 0.2
+"""A rank's first annealing also measures the speed. It gets the first share of all ranks' work, but
+at most the second share of its own.
+"""
 LEAST_WORK, LEAST_WORK_BY_SIZE = 1000, 6
 """One annealing does better than several if the iterations per customer are fewer than the first
 number, or than the second times the number of customers.
@@ -28,25 +32,30 @@ FRESH = 0.5
 
 
 def solve_whole(context: SearchContext, phase: Phase) -> None:
-    """Spend the phase on improving the context's best solution."""
-    start, params = context.best, context.params
+    """Spend the phase on improving the context's best solution, on which the ranks must agree."""
+    start, params, team, n = context.best, context.params, context.team, context.prepared.n
     fleet, first = context.fleet(start), context.vehicles_first
     search = RuinRecreateSearch(context.prepared, params, context.random, start, fleet, first)
-    members = [_anneal(context, phase.share(PILOT), search, start, WARM)]
-    work = phase.expected / context.prepared.n
-    ample = work >= max(LEAST_WORK, LEAST_WORK_BY_SIZE * context.prepared.n)
+    pilot = phase.share(min(PILOT * team.size, LONGEST_PILOT))
+    members = [_anneal(context, pilot, search, start, WARM)]
+    work = sum(team.gather(phase.expected)) / n
+    ample = work >= max(LEAST_WORK, LEAST_WORK_BY_SIZE * n)
     suited = round(USUAL_MEMBERS * (work / USUAL_WORK) ** 0.4) if ample else 1
     size = params.population or min(suited, MOST_MEMBERS)
     if size == 1:
-        _anneal(context, phase.share(1), search, context.best, 1.0)
+        if team.size == 1:
+            _anneal(context, phase.share(1), search, context.best, 1.0)
+        else:
+            context.agree()
+            PartwiseAnnealing(context).anneal(phase.share(1))
         return
-    annealings = phase.share(1 - params.breeding_share)
-    while len(members) < size and annealings.has_budget():
-        turn = annealings.share(1 / (size - len(members)))
+    own, annealings = max(2, round(size / team.size)), phase.share(1 - params.breeding_share)
+    while len(members) < own and annealings.has_budget():
+        turn = annealings.share(1 / (own - len(members)))
         if context.vehicles_first:
             start = _fresh_start(context, turn.share(FRESH), search, start)
         members.append(_anneal(context, turn.share(1), search, start, WARM))
-    if phase.has_budget():
+    if team.all(phase.has_budget()):
         effort = max(1.0, USUAL_EFFORT * (min(work, 1e7) / USUAL_WORK) ** 0.25)
         recombine(context, phase.share(1), search, members, effort)
 
@@ -58,7 +67,7 @@ def _fresh_start(
 
     An annealing with the least fleet hardly gets away from its starting solution.
     """
-    fresh = reduce_fleet(context, phase, context.savings, len(context.best.sizes))
+    fresh = reduce_fleet(context, phase, context.savings, len(context.best.sizes), ALONE)
     starts = [solution for solution in (fresh, last, context.best) if search.holds(solution)]
     return min(starts, key=lambda solution: len(solution.sizes))
 

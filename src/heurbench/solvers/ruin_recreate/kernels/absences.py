@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from heurbench.kernels.jit import bare
+from heurbench.kernels.pointers import pointers
 from heurbench.kernels.random import below
 from heurbench.solvers.ruin_recreate.kernels.commit import commit
 from heurbench.solvers.ruin_recreate.kernels.insertion import (
@@ -17,7 +18,6 @@ from heurbench.solvers.ruin_recreate.kernels.insertion import (
     sort_removed,
 )
 from heurbench.solvers.ruin_recreate.kernels.instance import HUGE, Indices
-from heurbench.solvers.ruin_recreate.kernels.pointers import pointers
 from heurbench.solvers.ruin_recreate.kernels.removal import ruin
 from heurbench.solvers.ruin_recreate.kernels.routes import EVALUATIONS, ZERO, drop_drafts
 from heurbench.solvers.ruin_recreate.kernels.state import SearchState

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from heurbench.kernels.jit import bare
+from heurbench.kernels.pointers import always_inline, pointers
 from heurbench.kernels.random import below, uniform
 from heurbench.solvers.ruin_recreate.kernels.commit import VEHICLES, commit, keep_if_best
 from heurbench.solvers.ruin_recreate.kernels.insertion import (
@@ -21,7 +22,6 @@ from heurbench.solvers.ruin_recreate.kernels.insertion import (
 )
 from heurbench.solvers.ruin_recreate.kernels.instance import Indices
 from heurbench.solvers.ruin_recreate.kernels.penalties import adapt_penalties
-from heurbench.solvers.ruin_recreate.kernels.pointers import always_inline, pointers
 from heurbench.solvers.ruin_recreate.kernels.removal import ruin
 from heurbench.solvers.ruin_recreate.kernels.routes import (
     EVALUATIONS,

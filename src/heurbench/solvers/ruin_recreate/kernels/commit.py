@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from heurbench.kernels.network import TOLERANCE
+from heurbench.kernels.pointers import always_inline
 from heurbench.solvers.ruin_recreate.kernels.instance import (
     ROUNDING_SLACK,
     ApproximateInstance,
@@ -17,7 +18,6 @@ from heurbench.solvers.ruin_recreate.kernels.instance import (
     Indices,
     exact_distance,
 )
-from heurbench.solvers.ruin_recreate.kernels.pointers import always_inline
 from heurbench.solvers.ruin_recreate.kernels.routes import (
     DRAFTED,
     FEWEST,

@@ -8,15 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from heurbench.kernels.random import State, below, uniform
-from heurbench.solvers.ruin_recreate.kernels.instance import (
-    ApproximateInstance,
-    Indices,
-    Singles,
-    distance,
-    distances,
-)
-from heurbench.solvers.ruin_recreate.kernels.lanes import (
+from heurbench.kernels.lanes import (
     WIDTH,
     Lanes,
     count_flags,
@@ -32,7 +24,15 @@ from heurbench.solvers.ruin_recreate.kernels.lanes import (
     store,
     where,
 )
-from heurbench.solvers.ruin_recreate.kernels.pointers import always_inline
+from heurbench.kernels.pointers import always_inline
+from heurbench.kernels.random import State, below, uniform
+from heurbench.solvers.ruin_recreate.kernels.instance import (
+    ApproximateInstance,
+    Indices,
+    Singles,
+    distance,
+    distances,
+)
 from heurbench.solvers.ruin_recreate.kernels.routes import (
     DRAFTED,
     DRAFTS,

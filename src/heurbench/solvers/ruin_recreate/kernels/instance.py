@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from heurbench.kernels.lanes import Lanes, floor, gather, load, root
+from heurbench.kernels.pointers import always_inline
 from heurbench.problems.routing.problem import RoutingProblem
-from heurbench.solvers.ruin_recreate.kernels.lanes import Lanes, floor, gather, load, root
-from heurbench.solvers.ruin_recreate.kernels.pointers import always_inline
 
 Singles = NDArray[np.float32]
 Doubles = NDArray[np.float64]

@@ -3,8 +3,8 @@
 import math
 from typing import NamedTuple
 
+from heurbench.kernels.pointers import always_inline
 from heurbench.solvers.ruin_recreate.kernels.instance import Doubles
-from heurbench.solvers.ruin_recreate.kernels.pointers import always_inline
 from heurbench.solvers.ruin_recreate.kernels.routes import OVERLOADED, RouteRows
 
 PERIOD = 500

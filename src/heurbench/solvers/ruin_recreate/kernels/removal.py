@@ -5,6 +5,7 @@ The first two of these routes may then swap their tails, as in a 2-opt* move.
 
 from typing import Any, NamedTuple
 
+from heurbench.kernels.pointers import always_inline
 from heurbench.kernels.random import State, below, uniform
 from heurbench.solvers.ruin_recreate.kernels.instance import (
     ApproximateInstance,
@@ -12,7 +13,6 @@ from heurbench.solvers.ruin_recreate.kernels.instance import (
     Singles,
     distance,
 )
-from heurbench.solvers.ruin_recreate.kernels.pointers import always_inline
 from heurbench.solvers.ruin_recreate.kernels.routes import (
     DRAFTED,
     DRAFTS,

@@ -10,6 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from heurbench.kernels.lanes import WIDTH, load, store
+from heurbench.kernels.pointers import always_inline
 from heurbench.solvers.ruin_recreate.kernels.instance import (
     ApproximateInstance,
     Doubles,
@@ -17,8 +19,6 @@ from heurbench.solvers.ruin_recreate.kernels.instance import (
     Singles,
     distance,
 )
-from heurbench.solvers.ruin_recreate.kernels.lanes import WIDTH, load, store
-from heurbench.solvers.ruin_recreate.kernels.pointers import always_inline
 
 DRAFTS = 24
 """The most routes that one iteration can change."""

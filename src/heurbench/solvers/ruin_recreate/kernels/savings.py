@@ -4,13 +4,13 @@ import numpy as np
 
 from heurbench.kernels.jit import kernel
 from heurbench.kernels.network import TOLERANCE
+from heurbench.kernels.pointers import always_inline
 from heurbench.solvers.ruin_recreate.kernels.instance import (
     Doubles,
     ExactInstance,
     Indices,
     exact_distance,
 )
-from heurbench.solvers.ruin_recreate.kernels.pointers import always_inline
 
 
 @kernel

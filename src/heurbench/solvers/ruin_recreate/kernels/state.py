@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from heurbench.kernels.jit import bare, kernel
+from heurbench.kernels.pointers import always_inline, pointers
 from heurbench.kernels.random import State
 from heurbench.solvers.ruin_recreate.kernels.commit import (
     CURRENT,
@@ -29,7 +30,6 @@ from heurbench.solvers.ruin_recreate.kernels.instance import (
     Singles,
 )
 from heurbench.solvers.ruin_recreate.kernels.penalties import OverloadPenalties, set_penalties
-from heurbench.solvers.ruin_recreate.kernels.pointers import always_inline, pointers
 from heurbench.solvers.ruin_recreate.kernels.removal import StringRemoval
 from heurbench.solvers.ruin_recreate.kernels.routes import (
     NEVER,

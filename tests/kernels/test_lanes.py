@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from heurbench.solvers.ruin_recreate.kernels import lanes
-from heurbench.solvers.ruin_recreate.kernels.pointers import pointers
+from heurbench.kernels import lanes
+from heurbench.kernels.pointers import pointers
 
 EIGHT = st.lists(st.integers(0, 40), min_size=8, max_size=8).map(lambda v: np.float32(v) / 4)
 

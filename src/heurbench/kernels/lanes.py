@@ -1,6 +1,6 @@
 """SIMD vectors of eight single-precision numbers, for loops that LLVM does not vectorise itself.
 
-Such a value is called lanes. Lanes take `+ - * < <= ==`, with lanes or with a number, and
+Such a value is called lanes. Lanes take `+ - * / < <= ==`, with lanes or with a number, and
 comparisons combine with `& |`. They are LLVM's portable vectors, and each operation rounds as IEEE
 754 says, on any processor.
 """
@@ -13,7 +13,7 @@ from llvmlite import ir
 from numba.core import cgutils, types
 from numba.extending import lower_builtin, models, register_model, type_callable
 
-from heurbench.solvers.ruin_recreate.kernels.pointers import intrinsic
+from heurbench.kernels.pointers import intrinsic
 
 WIDTH = 8
 Lanes = Any
@@ -92,6 +92,7 @@ def _operator(symbol: Any, result: _Vector, emit: Callable[..., Any]) -> None:
 _operator(operator.add, _LANES, lambda builder, a, b: builder.fadd(a, b))
 _operator(operator.sub, _LANES, lambda builder, a, b: builder.fsub(a, b))
 _operator(operator.mul, _LANES, lambda builder, a, b: builder.fmul(a, b))
+_operator(operator.truediv, _LANES, lambda builder, a, b: builder.fdiv(a, b))
 _operator(operator.lt, _MASK, lambda builder, a, b: builder.fcmp_ordered("<", a, b))
 _operator(operator.le, _MASK, lambda builder, a, b: builder.fcmp_ordered("<=", a, b))
 _operator(operator.eq, _MASK, lambda builder, a, b: builder.fcmp_ordered("==", a, b))

@@ -1,9 +1,10 @@
 """Divides a run's budget into phases, and counts the kernels' work against them."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 from heurbench.runs.run import Run
+from heurbench.runs.team import ALONE, Team
 
 LIMITS = "iterations", "evaluations", "cpu_seconds", "wall_seconds"
 MOST_ITERATIONS, MOST_EVALUATIONS = 3000, 1_500_000
@@ -11,6 +12,8 @@ MOST_ITERATIONS, MOST_EVALUATIONS = 3000, 1_500_000
 """
 FEWEST_CALLS = 30
 """A counted phase is cut into at least this many calls, so that even a short one cools by steps."""
+SEEKING = 1 / 6
+"""The share of a limit after which a run with a target gives all the rest to one last cycle."""
 
 Kernel = Callable[[int, int], tuple[int, int, float]]
 """Takes limits on iterations and evaluations. Returns how many of each it did, and a result."""
@@ -52,6 +55,12 @@ class Phase:
         """The iterations that the whole phase will have, at its speed so far."""
         return self.done / max(self.progress, 1e-12)
 
+    @property
+    def remaining_iterations(self) -> float:
+        """The whole iterations that would end the phase, or infinity if they are not limited."""
+        left = self._spans.get("iterations", math.inf) - self.done
+        return math.ceil(left) if left < math.inf else left
+
     def has_budget(self) -> bool:
         """Whether both the phase and the run have budget left."""
         return not self.run.spent() and self.progress < 1
@@ -73,3 +82,19 @@ class Phase:
         if key in ("iterations", "evaluations"):
             return float(getattr(self.run, key))
         return self.run.clock.cpu() if key == "cpu_seconds" else self.run.clock.wall()
+
+
+def cycles(run: Run, first: float, team: Team = ALONE) -> Iterator[Phase]:
+    """Yield one phase for the whole budget, or if the run may end sooner, ever longer ones.
+
+    The `first` cycle has that many iterations, which the ranks divide, and each later one twice as
+    many as the last. Under a `stall`, a cycle takes at most half of it, since a search can go long
+    without a new best.
+    """
+    whole, length = Phase.rest(run), first / team.size
+    limited = "stall" not in run.budget and any(key in run.budget for key in LIMITS)
+    while team.all(not run.spent()):
+        if limited and not team.all("target" in run.budget and whole.progress < SEEKING):
+            length = math.inf
+        yield Phase.rest(run, min(length, run.budget.get("stall", math.inf) / 2))
+        length *= 2
