@@ -12,16 +12,16 @@ PAGES = sorted((ROOT / "docs" / "papers").glob("*.md"))
 OUTCOMES = "holds", "fails", "unclear", "untested"
 
 
-def outcomes(page):
-    rows = re.findall(rf"^\| (.+?) \| \*\*({'|'.join(OUTCOMES)})\*\*", page.read_text(), re.M)
-    return dict(rows)
+def outcomes(text):
+    return dict(re.findall(rf"^\| (.+?) \| \*\*({'|'.join(OUTCOMES)})\*\*", text, re.M))
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 def test_a_page_gives_an_outcome_for_each_main_conclusion(page):
     printed = (ROOT / "config" / "studies" / page.stem).glob("*.printed.yaml")
     marked = [yaml.safe_load(file.read_text())["conclusions"] for file in printed]
-    assert set(outcomes(page)) == {text for conclusions in marked for text in conclusions.values()}
+    texts = {text for conclusions in marked for text in conclusions.values()}
+    assert set(outcomes(page.read_text())) == texts
     assert re.findall(r"^## (.*)", page.read_text(), re.M)[0] == "What holds"
 
 
@@ -32,8 +32,8 @@ def test_a_page_has_one_figure(page):
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
-def test_the_readme_counts_the_outcomes_of_the_page(page):
+def test_the_readme_counts_the_outcomes_that_the_page_opens_with(page):
     lines = (ROOT / "README.md").read_text().splitlines()
     (row,) = (line for line in lines if f"docs/papers/{page.name}" in line)
-    counted = Counter(outcomes(page).values())
+    counted = Counter(outcomes(page.read_text().split("\n## ")[1]).values())
     assert re.findall(r"\| (\d+) (?=\|)", row) == [str(counted[outcome]) for outcome in OUTCOMES]

@@ -102,7 +102,7 @@ def _manifest(plan: Plan) -> Data:
             "seeds": [seed for seed in seeds if (cell, seed) not in left_out],
             "algorithm": cell.algorithm,
             "solver": cell.code.name,
-            "params": canonical(cell.params),
+            "params": canonical(cell.code.without_added(cell.params)),
             "instance": cell.instance.name,
             "budget": cell.budget,
             "processes": cell.processes,
