@@ -15,10 +15,12 @@ def overload(problem, route):
     return max(0.0, sum(problem.demands[c] for c in route) - problem.capacity)
 
 
+def overtime(problem, route):
+    duration = length(problem, route) + sum(problem.service_times[c] for c in route)
+    return max(0.0, duration - problem.max_duration)
+
+
 def in_time(problem, route):
-    service = problem.service_times
-    if length(problem, route) + sum(service[c] for c in route) > problem.max_duration + SLACK:
-        return False
     if problem.time_windows is None or not route:
         return True
     clock = problem.time_windows[0][0]
@@ -27,16 +29,21 @@ def in_time(problem, route):
         clock += problem.distances[tail, head]
         if clock > due + SLACK:
             return False
-        clock = max(clock, ready) + service[head]
+        clock = max(clock, ready) + problem.service_times[head]
     return True
 
 
 def feasible(problem, route):
-    return overload(problem, route) <= SLACK and in_time(problem, route)
+    excess = max(overload(problem, route), overtime(problem, route))
+    return excess <= SLACK and in_time(problem, route)
 
 
 def cost(problem, routes, penalty):
-    return sum(length(problem, route) + penalty * overload(problem, route) for route in routes)
+    """`penalty` is the pair of what a unit of overload costs, and a unit of overtime."""
+    return sum(
+        length(problem, r) + penalty[0] * overload(problem, r) + penalty[1] * overtime(problem, r)
+        for r in routes
+    )
 
 
 def insertions(problem, routes, customer, penalty):

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from heurbench.kernels.pointers import pointers
+from heurbench.problems import generate
 from heurbench.solvers.ruin_recreate.kernels.commit import commit
 from heurbench.solvers.ruin_recreate.kernels.insertion import (
     NOWHERE,
@@ -25,7 +26,7 @@ from heurbench.solvers.ruin_recreate.kernels.routes import (
     drop_drafts,
 )
 from tests.naive import ruin as naive
-from tests.routed import SHAPES, listed, search_of
+from tests.routed import SHAPES, listed, one_way, search_of
 
 
 @numba.njit(_nrt=False)
@@ -67,9 +68,9 @@ def test_every_step_costs_what_the_twin_says_and_no_place_is_cheaper(shape):
     problem = SHAPES[shape](36, 3)
     search, rng = search_of(problem), np.random.default_rng(1)
     state, routes = search.state, search.state.routes
-    scale, penalty = state.exact.scale, 300 / problem.capacity
-    routes.penalty[:] = penalty * scale
-    swaps = overloads = commits = 0
+    scale, rate = state.exact.scale, 300 / problem.capacity
+    routes.penalty[:], penalty = rate * scale, (rate, rate * float(routes.overtime) * scale)
+    swaps = overloads = overtimes = commits = 0
     for _ in range(120):
         before = listed(search.current())
         count, change, swapped = destroy(state, int(rng.integers(1, 37)))
@@ -97,5 +98,30 @@ def test_every_step_costs_what_the_twin_says_and_no_place_is_cheaper(shape):
         assert sorted(listed(search.current())) == sorted(filter(None, now if kept else before))
         swaps, commits = swaps + swapped, commits + kept
         overloads += any(naive.overload(problem, route) for route in now)
+        overtimes += any(naive.overtime(problem, route) for route in now)
+    assert overtimes or "duration" not in shape
     assert swaps and commits > 30
     assert overloads or shape not in ("exact", "fractional")
+
+
+@pytest.mark.parametrize("turns", [True, False], ids=["symmetric", "one way"])
+def test_a_long_route_loses_two_strings_and_only_a_symmetric_one_is_turned_between_them(turns):
+    problem = generate.cvrp(120, 5, capacity=2000)
+    problem = problem if turns else one_way(problem, 5)
+    search = search_of(problem)
+    state, routes = search.state, search.state.routes
+    state = state._replace(removal=state.removal._replace(swap_rate=0.0, split_rate=0.0))
+    before, twice, turned = listed(search.current()), 0, 0
+    place_of = {c: at for at, c in enumerate(c for route in before for c in route)}
+    for seed in [*problem.customers] * 3:
+        count, change, _ = destroy(state, seed)
+        now = drafted(routes)
+        removed = state.insertion.queue[:count].tolist()
+        assert sorted(removed + [c for route in now for c in route]) == list(problem.customers)
+        true_change = naive.cost(problem, now, (0, 0)) - naive.cost(problem, before, (0, 0))
+        assert change == pytest.approx(true_change, abs=0.01)
+        steps = [np.diff([place_of[c] for c in route]) for route in now]
+        twice += any((step > 1).sum() == 2 and (step > 0).all() for step in steps)
+        turned += any((step < 0).any() for step in steps)
+        finish(state, False)
+    assert twice > 3 and (turned > 3 if turns else turned == 0)

@@ -18,5 +18,5 @@ def test_penalties_steer_to_the_overloaded_routes_that_are_wanted(wanted):
         )
         seen.append(sum(naive.overload(problem, r) > 0 for r in listed(search.current())))
         assert seen[-1] == search.state.routes.counts[OVERLOADED]
-        assert cost >= naive.cost(problem, listed(search.current()), 0) - 1e-6
+        assert cost >= naive.cost(problem, listed(search.current()), (0, 0)) - 1e-6
     assert wanted / 2 < np.mean(seen[80:]) < wanted * 2

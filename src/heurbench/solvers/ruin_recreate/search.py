@@ -69,7 +69,9 @@ class RuinRecreateSearch:
         exact, used = prepared.exact, len(start.sizes)
         slots = min(max(fleet, used), used + max(8, used // 8), prepared.n)
         longest = max(2 * int(start.sizes.max()) + 16, CELLS // slots)
-        routes = new_routes(exact.nodes, slots, min(longest, prepared.most_stops + 3))
+        # A typical visit beyond the duration limit counts as one mean demand beyond the capacity.
+        overtime = _mean_demand(prepared) / (prepared.unit + exact.service[1:].mean())
+        routes = new_routes(exact.nodes, slots, min(longest, prepared.most_stops + 3), overtime)
         routes.counts[FEWEST] = fewest_routes(exact)
         self.state = SearchState(
             exact=exact,
@@ -156,8 +158,12 @@ class RuinRecreateSearch:
 def _penalties(prepared: PreparedInstance, routes: RouteRows) -> OverloadPenalties:
     logs = np.zeros(routes.slots + 1)
     logs[-1] = math.log(FIRST_PENALTY / LOWEST_PENALTY)
-    mean_demand = float(prepared.exact.demand[1:].mean()) or 1.0
-    return OverloadPenalties(LOWEST_PENALTY * prepared.unit / mean_demand, logs, np.zeros(2))
+    lowest = LOWEST_PENALTY * prepared.unit / _mean_demand(prepared)
+    return OverloadPenalties(lowest, logs, np.zeros(2))
+
+
+def _mean_demand(prepared: PreparedInstance) -> float:
+    return float(prepared.exact.demand[1:].mean()) or 1.0
 
 
 def _removal(prepared: PreparedInstance, params: RuinRecreateParameters) -> StringRemoval:

@@ -1,7 +1,7 @@
 """Iterations of ruin and recreate, accepted as in simulated annealing.
 
 An iteration removes customers near one customer, its seed, and inserts them again. A route is
-overloaded if it exceeds the capacity, which is allowed at a penalty.
+overloaded if it exceeds the capacity or the duration limit, which is allowed at a penalty.
 """
 
 import math

@@ -55,7 +55,7 @@ def new_best(routes: RouteRows) -> BestRows:
 def verify(
     exact: ExactInstance, approx: ApproximateInstance, routes: RouteRows, row: int, strict: bool
 ) -> bool:
-    """Measure a row exactly. Is it on time, within its duration, and if `strict` its capacity?"""
+    """Measure a row exactly. Is it on time, and if `strict` within its capacity and duration?"""
     stops, start = routes.stops, row * routes.width
     length = load = duration = 0.0
     time, tail, late = exact.ready[0], 0, False
@@ -71,12 +71,13 @@ def verify(
             late |= time > exact.due[head] + TOLERANCE
             time = max(time, exact.ready[head]) + exact.service[head]
         tail = head
-    routes.length[row], routes.overloaded[row] = length, load > exact.capacity + TOLERANCE
+    heavy, slow = load > exact.capacity + TOLERANCE, duration > exact.max_duration + TOLERANCE
+    routes.length[row], routes.overloaded[row] = length, heavy or slow
     routes.room[row], routes.spare[row] = approx.capacity - load, approx.max_duration - duration
     # No penalty could drive out an overload so slight that single precision does not see it.
-    if routes.overloaded[row] and (strict or load < exact.capacity * (1 + 4 * ROUNDING_SLACK)):
-        return False
-    return not late and duration <= exact.max_duration + TOLERANCE
+    seen = 1 + 4 * ROUNDING_SLACK
+    plainly = load >= exact.capacity * seen or duration >= exact.max_duration * seen
+    return not late and (not (heavy or slow) or (plainly and not strict))
 
 
 @always_inline

@@ -97,7 +97,7 @@ def _detours(
 ) -> Lanes:
     """The detour to visit the customer after each of eight stops, from `at` on.
 
-    If `timed`, it is infinite where it would break a time window or the duration limit.
+    If `timed`, it includes the penalty for overtime, and is infinite where a time window breaks.
     """
     stops = routes.stops
     there = distances(approx, approx.inward, customer, stops, at)
@@ -105,7 +105,9 @@ def _detours(
     leg = load(stops.leg, at)
     detours = there + back - leg
     if timed and approx.limited:
-        detours = where(detours <= routes.spare[row] - approx.service[customer], detours, NEVER)
+        spare = routes.spare[row]
+        late = greater(detours - (spare - approx.service[customer]), 0) - max(-spare, ZERO)
+        detours = detours + late * routes.overtime * routes.penalty[row]
     if timed and approx.timed:
         clock = load(stops.clock, at)
         served = greater(clock + load(stops.waited, at) + there, approx.ready[customer])

@@ -1,4 +1,4 @@
-"""Adaptive penalties for exceeding the capacity, steered by how many routes are overloaded."""
+"""Adaptive penalties for overload and overtime, steered by how many routes have either."""
 
 import math
 from typing import NamedTuple

@@ -1,6 +1,7 @@
 """The ruin step: remove a string of consecutive customers from each of a few neighbouring routes.
 
-The first two of these routes may then swap their tails, as in a 2-opt* move.
+The first two of these routes may then swap their tails, as in a 2-opt* move. Or the first may lose
+a second string where it passes by again, and have the stops between the two reversed, as in 2-opt.
 """
 
 from typing import Any, NamedTuple
@@ -29,6 +30,8 @@ from heurbench.solvers.ruin_recreate.kernels.routes import (
 )
 
 MOST_STRINGS = DRAFTS // 2
+APART = 4
+"""The fewest stops between two strings of one route."""
 CUT = 4
 """The number of entries that each string has in `StringRemoval.cuts`."""
 
@@ -69,7 +72,7 @@ def ruin(
     """
     stops, cuts, change = routes.stops, removal.cuts, ZERO
     swapping = uniform(random) < removal.swap_rate
-    count = _cut(approx, routes, removal, random, seed, count, not swapping)
+    count, cut_twice = _cut(approx, routes, removal, random, seed, count, not swapping)
     drafted, swapped = routes.counts[DRAFTED], False
     if swapping and drafted > 1:
         a = routes.origin[routes.slots], cuts[0], cuts[CUT - 1]
@@ -86,7 +89,8 @@ def ruin(
             change += start_draft(approx, routes, row, route, cuts[k])
             if cuts[k + 1] < cuts[k + 2]:
                 first, last = cuts[k + 1], cuts[k + 2] - 1
-                change += extend_draft(approx, routes, row, route, first, last, False)
+                reverse = cut_twice and i == 0 and approx.reversible and below(random, 2) == 0
+                change += extend_draft(approx, routes, row, route, first, last, reverse)
             change += extend_draft(approx, routes, row, route, cuts[k + 3], end, False)
         change += overload_cost(routes, row) - overload_cost(routes, route)
         change -= stops.distance_so_far[route * routes.width + end]
@@ -104,18 +108,29 @@ def _cut(
     seed: int,
     count: int,
     may_split: bool,
-) -> int:
-    """Choose the strings, as Christiaens and Vanden Berghe do, and open a draft for each."""
+) -> tuple[int, bool]:
+    """Choose the strings, as Christiaens and Vanden Berghe do, and open a draft for each route.
+
+    Returns the new count, and whether the first route has lost two strings.
+    """
     node, cuts, removed = routes.stops.node, removal.cuts, removal.removed
     longest = min(removal.longest_string, (approx.nodes - 1) / max(routes.counts[USED], 1))
     most = 4 * removal.mean_removed / (1 + longest) - 1
     strings = min(1 + int(uniform(random) * max(most, 0.0)), MOST_STRINGS)
+    cut_twice = False
     for at in range(seed * removal.list_length, (seed + 1) * removal.list_length):
         customer = removal.near[at]
-        route = routes.route_of[customer]
-        if route < 0 or routes.hidden[route] > 0:
+        route, index = routes.route_of[customer], routes.index_of[customer]
+        if route < 0:
             continue
-        size, index = routes.size[route], routes.index_of[customer]
+        if routes.hidden[route] > 0:
+            first_whole = may_split and route == routes.origin[routes.slots] and cuts[1] == cuts[2]
+            if first_whole and not cuts[0] - APART < index < cuts[3] + APART:
+                count, cut_twice = _cut_again(routes, removal, random, index, longest, count), True
+                if routes.counts[DRAFTED] + 1 >= strings:
+                    break
+            continue
+        size = routes.size[route]
         taken, kept = min(1 + int(uniform(random) * min(size, longest)), size), 0
         if may_split and 1 < taken < size and uniform(random) < removal.split_rate:
             kept = 1 + int(uniform(random) * min(size - taken, removal.split_depth))
@@ -130,9 +145,28 @@ def _cut(
         cuts[k], cuts[k + 1] = first - 1, first + ahead
         cuts[k + 2], cuts[k + 3] = first + ahead + kept, first + span
         new_draft(routes, route)
-        if routes.counts[DRAFTED] == strings:
+        if routes.counts[DRAFTED] + cut_twice >= strings:
             break
-    return count
+    return count, cut_twice
+
+
+@always_inline
+def _cut_again(
+    routes: RouteRows, removal: StringRemoval, random: State, index: int, longest: float, count: int
+) -> int:
+    """Take a second string from the first draft's route, around this stop. Returns the count."""
+    route, cuts, before = routes.origin[routes.slots], removal.cuts, index < removal.cuts[0]
+    low = 1 if before else cuts[3] + APART
+    high = cuts[0] - APART if before else routes.size[route]
+    taken = 1 + int(uniform(random) * min(high - low + 1, longest))
+    lowest = max(low, index - taken + 1)
+    first = lowest + below(random, min(index, high - taken + 1) - lowest + 1)
+    copy_cells(routes.stops.node, route * routes.width + first, removal.removed, count, taken)
+    if before:
+        cuts[0], cuts[1], cuts[2] = first - 1, first + taken, cuts[0] + 1
+    else:
+        cuts[1], cuts[2], cuts[3] = cuts[3], first, first + taken
+    return count + taken
 
 
 @always_inline

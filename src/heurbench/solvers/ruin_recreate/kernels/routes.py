@@ -59,9 +59,11 @@ class RouteRows(NamedTuple):
     room: Singles
     """The capacity left, which is negative on an overloaded route."""
     spare: Singles
-    """The duration left."""
+    """The duration left, which is negative on a route that takes too long."""
     penalty: Singles
     """The cost of a unit of overload."""
+    overtime: np.float32
+    """The overload that a unit of time beyond the duration limit counts as."""
     origin: Indices
     """For a draft, the route that it would replace."""
     hidden: Singles
@@ -77,7 +79,7 @@ class RouteRows(NamedTuple):
 
     USED: the routes that have customers.
     TOP: one more than the highest route used so far.
-    OVERLOADED: the routes above the capacity.
+    OVERLOADED: the routes above the capacity or the duration limit.
     DRAFTED, OPENED: this iteration's drafts, and those of them that start a new route.
     FLEET, FEWEST: the upper and lower limits on USED.
     EVALUATIONS: the places tried in this kernel call, plus one for each iteration.
@@ -90,7 +92,7 @@ class RouteRows(NamedTuple):
     """The place after stop `index` of a row has the number `(row << shift) + index`."""
 
 
-def new_routes(nodes: int, slots: int, longest: int) -> RouteRows:
+def new_routes(nodes: int, slots: int, longest: int, overtime: float) -> RouteRows:
     """Allocate `slots` empty routes, each with room for `longest` customers."""
     padded, width = -(-slots // WIDTH) * WIDTH, -(-(longest + PADDING) // WIDTH) * WIDTH
     rows, shift = padded + DRAFTS, width.bit_length()
@@ -102,6 +104,7 @@ def new_routes(nodes: int, slots: int, longest: int) -> RouteRows:
         np.zeros(rows, np.float32),
         np.zeros(rows, np.float32),
         np.zeros(rows, np.float32),
+        np.float32(overtime),
         np.zeros(rows, np.int32),
         np.full(padded, NEVER),
         np.zeros(rows),
@@ -117,8 +120,9 @@ def new_routes(nodes: int, slots: int, longest: int) -> RouteRows:
 
 @always_inline
 def overload_cost(routes: RouteRows, row: int) -> Any:
-    """The penalty that a row pays for exceeding the capacity."""
-    return routes.penalty[row] * max(-routes.room[row], ZERO)
+    """The penalty that a row pays for exceeding the capacity and the duration limit."""
+    late = routes.overtime * max(-routes.spare[row], ZERO)
+    return routes.penalty[row] * (max(-routes.room[row], ZERO) + late)
 
 
 @always_inline
