@@ -13,7 +13,7 @@ from heurbench.problems.load import as_instance
 from heurbench.solvers.ruin_recreate.solve import solve, warm_up
 from tests.solvers.ruin_recreate.test_solver import FIRST, MODES, PLAIN, packed
 
-COUNTED = {"iterations": 30_000}
+COUNTED = {"iterations": 300_000}
 CASES = {
     **{mode: (PLAIN, COUNTED, params) for mode, params in MODES.items()},
     **{f"{mode} again": (PLAIN, COUNTED, params) for mode, params in MODES.items()},
@@ -36,5 +36,6 @@ for name, (problem, budget, params) in CASES.items():
     run.gather()
     if MPI.COMM_WORLD.rank == 0:
         found = {"costs": costs, "vehicles": run.best.vehicles, "start": run.trace[0].cost}
+        found["result"] = run.best.cost
         work = {"evaluations": run.evaluations, "compiled": bool(compiling.buffer)}
         print(json.dumps({"case": name, "stop": run.stop_reason, **found, **work}))

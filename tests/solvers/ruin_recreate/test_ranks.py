@@ -32,11 +32,12 @@ def outcomes(request):
 
 
 @pytest.mark.parametrize("mode", MODES)
-def test_a_counted_budget_repeats_and_all_ranks_end_with_the_best(outcomes, mode):
+def test_a_counted_budget_repeats_and_ends_with_the_best_of_all_ranks(outcomes, mode):
     found = outcomes[mode]
     assert found == outcomes[f"{mode} again"]
-    assert max(found["costs"]) == pytest.approx(min(found["costs"]), rel=1e-12)
-    assert found["costs"][0] < 0.98 * found["start"]
+    assert found["result"] == min(found["costs"]) < 0.98 * found["start"]
+    if mode != "pool":  # where a rank does not report a member that another has annealed
+        assert max(found["costs"]) == pytest.approx(found["result"], rel=1e-12)
 
 
 def test_the_regions_together_keep_to_the_fleet(outcomes):

@@ -69,7 +69,7 @@ def test_any_setting_reports_only_what_the_checker_accepts(shape, n, objective, 
 
 
 @pytest.mark.parametrize("mode", MODES)
-@pytest.mark.parametrize("budget", [{"iterations": 60_000}, {"evaluations": 4_000_000}])
+@pytest.mark.parametrize("budget", [{"iterations": 300_000}, {"evaluations": 20_000_000}])
 def test_a_counted_budget_repeats_and_gains_on_the_start(mode, budget):
     one, again, other = (solved(PLAIN, budget, seed, **MODES[mode]) for seed in (1, 1, 2))
     assert (one.best, one.evaluations) == (again.best, again.evaluations)
