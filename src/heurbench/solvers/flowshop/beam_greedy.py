@@ -2,7 +2,6 @@
 
 from typing import Annotated
 
-import numpy as np
 from annotated_types import Ge, Le
 
 from heurbench.kernels.random import new_state
@@ -11,8 +10,8 @@ from heurbench.runs.phase import Phase, cycles
 from heurbench.runs.run import Run
 from heurbench.runs.traits import solver
 from heurbench.solvers.flowshop.beam import widen
-from heurbench.solvers.flowshop.best_of_breed import GreedyWalk, descend, iterate
-from heurbench.solvers.flowshop.greedy import insert_all, longest_first
+from heurbench.solvers.flowshop.best_of_breed import descend, iterate
+from heurbench.solvers.flowshop.greedy import insert_all, longest_first, new_walk
 from heurbench.solvers.flowshop.insertion import Integers, assign, new_schedule
 
 FIRST_CYCLE = 100
@@ -59,9 +58,8 @@ class _Search:
         self.best = self.makespan = insert_all(self.schedule, jobs)
         run.count(evaluations=n * (n + 1) // 2)
         run.report(self.schedule.order)
-        heat = temperature * float(problem.times.mean()) / 10
-        removed = np.zeros(min(destroy, n), np.int64)
-        self.walk = GreedyWalk(new_state(run.rng), self.schedule.order.copy(), jobs, removed, heat)
+        start, random = self.schedule.order, new_state(run.rng)
+        self.walk = new_walk(problem.times, start, jobs, random, destroy, temperature)
 
     def offer(self, order: Integers) -> int:
         """Improve an order by local search, and go on from it if it is the best."""

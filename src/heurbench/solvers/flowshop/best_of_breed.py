@@ -4,31 +4,17 @@ These are the ones that Fernandez-Viagas and Framinan (2019) combine: a local se
 order after the removal, and ties broken by idle time.
 """
 
-import math
-from typing import NamedTuple
-
 from heurbench.kernels.jit import bare
-from heurbench.kernels.random import State, below, shuffle, uniform
+from heurbench.kernels.random import State, shuffle
 from heurbench.kernels.schedules import copy
+from heurbench.solvers.flowshop.greedy import GreedyWalk, accept, remove_at_random, take_out
 from heurbench.solvers.flowshop.insertion import (
     LENGTH,
     Integers,
     PartialSchedule,
-    assign,
     best_place,
     insert,
-    remove,
 )
-
-
-class GreedyWalk(NamedTuple):
-    """The current order of an iterated greedy, its settings and its scratch space."""
-
-    random: State
-    current: Integers
-    jobs: Integers
-    removed: Integers
-    temperature: float
 
 
 @bare
@@ -77,10 +63,8 @@ def descend(
     copy(schedule.order[:length], turns)
     shuffle(random, turns)
     while failures < length:
-        job, origin = turns[tries % length], 0
-        while schedule.order[origin] != job:
-            origin += 1
-        remove(schedule, origin)
+        job = turns[tries % length]
+        take_out(schedule, job)
         before, makespan = makespan, insert_least_idle(schedule, job)
         tries, failures = tries + 1, 0 if makespan < before else failures + 1
     return makespan, tries * length
@@ -91,21 +75,14 @@ def iterate(
     walk: GreedyWalk, schedule: PartialSchedule, current: int, best: int, stride: int
 ) -> tuple[int, int, int]:
     """Iterate until a new best. Returns the current makespan, iterations and evaluations."""
-    random, removed, n = walk.random, walk.removed, len(walk.current)
     iterations = evaluations = 0
     while iterations < stride and current >= best:
         iterations += 1
-        assign(schedule, walk.current)
-        for i in range(len(removed)):
-            removed[i] = remove(schedule, below(random, n - i))
-            evaluations += n - i
-        makespan, tried = descend(schedule, random, walk.jobs, current + 1)
-        for job in removed:
+        evaluations += remove_at_random(walk, schedule)
+        makespan, tried = descend(schedule, walk.random, walk.jobs, current + 1)
+        for job in walk.removed:
             makespan = insert_least_idle(schedule, job)
-        makespan, tried_again = descend(schedule, random, walk.jobs, makespan)
+        makespan, tried_again = descend(schedule, walk.random, walk.jobs, makespan)
         evaluations += tried + tried_again
-        loss = makespan - current
-        if loss <= 0 or loss < -walk.temperature * math.log(1.0 - uniform(random)):
-            copy(schedule.order, walk.current)
-            current = makespan
+        current = accept(walk, schedule, current, makespan)
     return current, iterations, evaluations

@@ -1,34 +1,27 @@
 """Iterated greedy for the makespan flow shop (Ruiz and Stützle, 2007)."""
 
-import math
-from typing import Annotated, NamedTuple
+from typing import Annotated
 
-import numpy as np
 from annotated_types import Ge, Le
 
 from heurbench.kernels.jit import bare
-from heurbench.kernels.random import State, below, new_state, uniform
-from heurbench.kernels.schedules import copy
+from heurbench.kernels.random import new_state
 from heurbench.problems.flowshop.problem import FlowShop
 from heurbench.runs.run import Run
 from heurbench.runs.traits import solver
-from heurbench.solvers.flowshop.greedy import insert_all, longest_first, reinsert_each
-from heurbench.solvers.flowshop.insertion import (
-    Integers,
-    PartialSchedule,
-    assign,
-    new_schedule,
-    remove,
+from heurbench.solvers.flowshop.greedy import (
+    GreedyWalk,
+    accept,
+    insert_all,
+    longest_first,
+    new_walk,
+    reinsert_each,
+    remove_at_random,
 )
-
-
-class _IteratedGreedyState(NamedTuple):
-    random: State
-    current: Integers
-    jobs: Integers
-    removed: Integers
-    temperature: float
-    local_search: bool
+from heurbench.solvers.flowshop.insertion import (
+    PartialSchedule,
+    new_schedule,
+)
 
 
 @solver(
@@ -64,39 +57,31 @@ def solve(
             break
         run.report(schedule.order)
 
-    heat = temperature * float(problem.times.mean()) / 10
-    removed = np.zeros(min(destroy, n), np.int64)
-    search = _IteratedGreedyState(random, schedule.order.copy(), jobs, removed, heat, local_search)
+    walk = new_walk(problem.times, schedule.order, jobs, random, destroy, temperature)
     makespan = best
     while not run.exhausted():
-        makespan, iterations, evaluations = _iterate(search, schedule, makespan, best, run.stride())
+        makespan, iterations, evaluations = _iterate(
+            walk, schedule, makespan, best, run.stride(), local_search
+        )
         run.count(evaluations, iterations - 1)
         if makespan < best:
             best = makespan
-            run.report(search.current)
+            run.report(walk.current)
 
 
 @bare
 def _iterate(
-    search: _IteratedGreedyState, schedule: PartialSchedule, current: int, best: int, stride: int
+    walk: GreedyWalk, schedule: PartialSchedule, current: int, best: int, stride: int, descend: bool
 ) -> tuple[int, int, int]:
     """Iterate until a new best. Returns the current makespan, iterations and evaluations."""
-    random, removed, n = search.random, search.removed, len(search.current)
-    iterations = evaluations = 0
+    n, iterations, evaluations = len(walk.current), 0, 0
     while iterations < stride and current >= best:
         iterations += 1
-        assign(schedule, search.current)
-        for i in range(len(removed)):
-            removed[i] = remove(schedule, below(random, n - i))
-            evaluations += n - i
-        makespan = insert_all(schedule, removed)
-        improving = search.local_search
+        evaluations += remove_at_random(walk, schedule)
+        makespan, improving = insert_all(schedule, walk.removed), descend
         while improving:
-            before, makespan = makespan, reinsert_each(schedule, makespan, random, search.jobs)
+            before, makespan = makespan, reinsert_each(schedule, makespan, walk.random, walk.jobs)
             improving = makespan < before
             evaluations += n * n
-        loss = makespan - current
-        if loss <= 0 or loss < -search.temperature * math.log(1.0 - uniform(random)):
-            copy(schedule.order, search.current)
-            current = makespan
+        current = accept(walk, schedule, current, makespan)
     return current, iterations, evaluations
