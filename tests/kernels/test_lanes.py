@@ -20,21 +20,23 @@ def everything(first, second, out):
     lanes.store(out, 16, lanes.where((a < b) | (a == 2) & (b <= 5), a, lanes.counting(7)))
     lanes.store(out, 24, lanes.greater(a, b) - lanes.lesser(a, lanes.spread(4)))
     lanes.store(out, 32, lanes.gather(second, 1, lanes.floor(a * 0.5)))
+    lanes.store(out, 40, lanes.following(a, b))
     bits = lanes.flags(a <= b)
     return lanes.least(a), lanes.lane(b, 5), lanes.count_flags(bits), lanes.first_flag(bits | 256)
 
 
 @given(EIGHT, EIGHT)
 def test_lanes_compute_what_numpy_does(a, b):
-    out = np.zeros(40, np.float32)
+    out = np.zeros(48, np.float32)
     numbers = everything(a, b, out)
     assert numbers == (a.min(), b[5], (a <= b).sum(), [*(a <= b), True].index(True))
-    assert out.reshape(5, 8).tolist() == [
+    assert out.reshape(6, 8).tolist() == [
         ((a + b) * 3 - a * b).tolist(),
         np.floor(np.sqrt(a)).tolist(),
         np.where((a < b) | (a == 2) & (b <= 5), a, np.arange(7, 15)).tolist(),
         (np.maximum(a, b) - np.minimum(a, 4)).tolist(),
         b[1 + (a // 2).astype(int)].tolist(),
+        [*a[1:], b[0]],
     ]
 
 

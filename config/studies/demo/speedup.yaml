@@ -1,12 +1,12 @@
+# On a cluster, lengthen the list of processes, take more seeds, and lower the target.
 title: How much sooner do two processes reach a good solution than one?
-instances: [bundled/demo-vrptw-100]
+instances: [bundled/cvrp-400]
 distance: exact
-objective: vehicles-then-distance
 seeds: 4
 budgets:
-  target: {target: {vehicles: 9, cost: 1685}, wall_seconds: 20}
+  target: {target: 4965, wall_seconds: 60}
 algorithms:
-  memetic: {solver: parallel_memetic, params: {share_work: true}, processes: [1, 2]}
+  ruin_recreate: {solver: ruin_recreate, processes: [1, 2]}
 tables: [summary, speedup]
 figures: [speedup, time_to_target, solutions]
 quick: {seeds: 2}

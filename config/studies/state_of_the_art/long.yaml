@@ -1,7 +1,8 @@
+# None of these was used for tuning.
 title: Today's solvers on ten X instances, at n/5 CPU seconds
 instances: [
-  x/X-n110-k13, x/X-n167-k10, x/X-n204-k19, x/X-n261-k13, x/X-n317-k53, x/X-n367-k17,
-  x/X-n480-k70, x/X-n627-k43, x/X-n749-k98, x/X-n979-k58,
+  x/X-n106-k14, x/X-n153-k22, x/X-n200-k36, x/X-n266-k58, x/X-n322-k28, x/X-n411-k19,
+  x/X-n513-k21, x/X-n641-k35, x/X-n801-k40, x/X-n1001-k43,
 ]
 seeds: 3
 budgets:
@@ -15,5 +16,5 @@ tables:
   - ranks
   - anytime
 quick:
-  instances: [x/X-n110-k13]
+  instances: [x/X-n106-k14]
   seeds: 1

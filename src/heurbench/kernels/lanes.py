@@ -152,6 +152,15 @@ def counting(_: Any, first: Any) -> Any:
 
 
 @intrinsic
+def following(_: Any, lanes: Any, ahead: Any) -> Any:
+    """`lanes[1:]`, and then `ahead[0]`."""
+    order = _INTS(list(range(1, WIDTH + 1)))
+    return _LANES(lanes, ahead), _lowering(
+        lambda builder, a, b: builder.shuffle_vector(a, b, order)
+    )
+
+
+@intrinsic
 def root(_: Any, lanes: Any) -> Any:
     """The square roots."""
     return _LANES(lanes), _lowering(lambda builder, a: _call(builder, "sqrt", a))

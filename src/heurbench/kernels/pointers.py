@@ -17,10 +17,13 @@ intrinsic: Callable[[Callable[..., Any]], Callable[..., Any]] = numba.extending.
 
 
 def always_inline(function: F) -> F:
-    """Compile a function that is inlined and cached with its callers. Python cannot call it."""
+    """Compile a function that is inlined and cached with its callers, and is only for them.
+
+    Unlike `njit`, this does not compile it once more for each constant that a caller passes.
+    """
     options: dict[str, Any] = {"_nrt": False, "forceinline": True, "error_model": "numpy"}
     options |= {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return cast(F, numba.njit(**options)(function))
+    return cast(F, numba.extending.register_jitable(**options)(function))
 
 
 @intrinsic

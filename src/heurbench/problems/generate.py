@@ -133,6 +133,7 @@ def bundled() -> dict[str, RoutingProblem | FlowShop]:
         "demo-vrptw-50.txt": vrptw(50, 51, vehicles=25),
         "demo-vrptw-100.txt": vrptw(100, 101, vehicles=25),
         "demo-flow-20x10.txt": flowshop(20, 10, 20, due_dates=True),
+        "cvrp-400.vrp": cvrp(400, 400),
         "flow-40x20.txt": flowshop(40, 20, 2002, due_dates=True),
     }
     return {file: replace(problem, name=Path(file).stem) for file, problem in problems.items()}

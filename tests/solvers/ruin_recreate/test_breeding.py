@@ -4,13 +4,8 @@ from hypothesis import strategies as st
 
 from heurbench.kernels.random import new_state
 from heurbench.solvers.ruin_recreate.kernels.exchange import exchange
-from heurbench.solvers.ruin_recreate.kernels.pool import (
-    admit,
-    links_of,
-    new_pool,
-    score_to_beat,
-    solution_distance,
-)
+from heurbench.solvers.ruin_recreate.kernels.links import links_of
+from heurbench.solvers.ruin_recreate.pool import BreedingPool
 from heurbench.solvers.ruin_recreate.solution import FlatSolution
 from tests.naive import ruin as naive
 from tests.routed import listed
@@ -27,7 +22,7 @@ def shuffled(rng, n):
 def test_a_child_is_the_host_with_whole_routes_of_the_donor(n, most, seed):
     rng = np.random.default_rng(seed)
     host, donor = shuffled(rng, n), shuffled(rng, n)
-    *child, missing, unshared = exchange(tuple(host), tuple(donor), most, new_state(rng))
+    *child, missing, unshared = exchange(host, donor, most, new_state(rng))
     routes, hosts = listed(FlatSolution(*child)), listed(host)
     assert sorted([*child[0], *missing]) == list(range(1, n + 1))
 
@@ -46,24 +41,14 @@ def test_a_child_is_the_host_with_whole_routes_of_the_donor(n, most, seed):
 def test_the_distance_between_solutions_equals_its_twin(n, seed):
     rng = np.random.default_rng(seed)
     one, other = shuffled(rng, n), shuffled(rng, n)
-    links = links_of(tuple(one))
-    assert solution_distance(links, links_of(tuple(other))) == naive.solution_distance(
-        listed(one), listed(other)
-    )
-    assert (
-        solution_distance(
-            links, links_of(tuple(FlatSolution.of([r[::-1] for r in one.routes()[::-1]])))
-        )
-        == 0
-    )
+    turned = FlatSolution.of([route[::-1] for route in one.routes()[::-1]])
+    distance = naive.solution_distance(listed(one), listed(other))
+    assert BreedingPool([one, other], [0, 0], 0).spread == distance
+    assert BreedingPool([one, turned], [0, 0], 0).spread == 0
 
 
 def test_a_child_must_beat_the_members_that_it_resembles():
-    pool = new_pool(2, 6, 100.0)
-    admit(pool, 0, tuple(FlatSolution.of([[1, 3, 5], [2, 4, 6]])), 50.0)
-    admit(pool, 1, tuple(FlatSolution.of([[1, 2, 3, 4, 5, 6]])), 70.0)
-    child = links_of(tuple(FlatSolution.of([[1, 2, 3], [4, 5, 6]])))
-    assert [score_to_beat(pool, 0, child, niche_radius) for niche_radius in (1.0, 2.0)] == [
-        250,
-        170,
-    ]
+    members = [FlatSolution.of([[1, 3, 5], [2, 4, 6]]), FlatSolution.of([[1, 2, 3, 4, 5, 6]])]
+    pool = BreedingPool(members, [50.0, 70.0], 100.0)
+    child = links_of(*FlatSolution.of([[1, 2, 3], [4, 5, 6]]))
+    assert [pool.score_to_beat(0, child, radius) for radius in (1.0, 2.0)] == [250, 170]

@@ -47,6 +47,12 @@ def place(arrays, customer):
 
 
 @numba.njit(_nrt=False)
+def look(arrays, customer, limit, trust):
+    e = pointers(arrays)
+    return cheapest_place(e.approx, e.routes, e.insertion, e.random, customer, limit, trust)[0]
+
+
+@numba.njit(_nrt=False)
 def finish(arrays, keep):
     e = pointers(arrays)
     kept = keep and commit(e.exact, e.approx, e.routes, e.best, False)
@@ -127,3 +133,20 @@ def test_a_long_route_loses_two_strings_and_only_a_symmetric_one_is_turned_betwe
         turned += any((step < 0).any() for step in steps)
         finish(state, False)
     assert twice > 3 and (turned > 3 if turns else turned == 0)
+
+
+@pytest.mark.parametrize("shape", ["exact", "windows"])
+def test_a_scan_corrects_the_estimate_of_its_route(shape):
+    problem, limit = SHAPES[shape](60, 3), np.float32(1000)
+    search = search_of(problem)
+    state, routes, solution = search.state, search.state.routes, listed(search.current())
+    routes.penalty[:], routes.counts[FLEET] = 0, len(solution)
+    estimates = state.insertion.estimate.reshape(-1, routes.slots)
+    for customer in solution[1]:
+        # The first route is scanned first, so what it must beat is the limit.
+        true = min(naive.insertions(problem, solution[:1], customer, (0, 0)))
+        estimates[customer, 0] = 7
+        look(state, customer, limit, ZERO)
+        assert estimates[customer, 0] == 7
+        look(state, customer, limit, np.float32(1))
+        assert estimates[customer, 0] == pytest.approx(7 + 0.2 * (min(true, 3000) - 7), abs=0.01)

@@ -7,9 +7,11 @@ from hypothesis import strategies as st
 
 from heurbench.problems import generate
 from heurbench.problems.load import Options, as_instance, load_instance
+from heurbench.solvers.ruin_recreate import whole
+from heurbench.solvers.ruin_recreate.breeding import recombine
 from heurbench.solvers.ruin_recreate.solve import solve
 from tests.naive import ruin as naive
-from tests.routed import SHAPES
+from tests.routed import SETTINGS, SHAPES
 from tests.solving import run_solver
 
 FIRST = "vehicles-then-distance"
@@ -82,6 +84,31 @@ def test_recombining_improves_on_the_members():
     run = solved(generate.cvrp(200, 2), {"iterations": 200_000}, population=6)
     members = min(point.cost for point in run.trace if point.iterations <= 105_000)
     assert run.best.cost < members
+
+
+def test_a_member_tries_one_route_fewer_than_the_best(monkeypatch):
+    # Two vehicles do only if each serves both sides of the depot, which is longer than with three.
+    places = np.array([[0, 0], *[[100, 0]] * 2, *[[-100, 0]] * 2], float)
+    demands = np.array([0, 60, 60, 40, 40])
+    problem = replace(generate.cvrp(4, capacity=100), coordinates=places, demands=demands)
+    fleets = []
+
+    def watching(context, phase, search, members, effort):
+        fleets.extend(len(member.sizes) for member in members)
+        recombine(context, phase, search, members, effort)
+
+    monkeypatch.setattr(whole, "recombine", watching)
+    best = solved(problem, {"iterations": 20_000}, population=4).best
+    assert (fleets, best.vehicles, best.cost) == ([3, 2, 3, 3], 3, 600)
+
+
+def test_only_long_routes_and_tight_windows_change_the_parameters():
+    assert SETTINGS.suited(3, False) == SETTINGS.suited(25, False) == SETTINGS
+    assert SETTINGS.suited(10, True) == SETTINGS._replace(removed=12.8, string_length=1.6 * 6)
+    long = SETTINGS.suited(200, False)
+    assert (long.removed, long.string_length, long.start_temperature) == pytest.approx(
+        (8 * 3**0.25, 6 * 3**0.5, 1.5 * 3**0.5)
+    )
 
 
 @pytest.mark.parametrize("mode", MODES)

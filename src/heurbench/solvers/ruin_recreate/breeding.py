@@ -11,24 +11,16 @@ optimise the annealing kernel once more, which would cost more time than it ever
 import math
 from functools import partial
 
-import numpy as np
-
 from heurbench.kernels.random import below
 from heurbench.runs.phase import MOST_ITERATIONS, Phase
 from heurbench.solvers.ruin_recreate.context import SearchContext
 from heurbench.solvers.ruin_recreate.cooling import WARM
 from heurbench.solvers.ruin_recreate.kernels.annealing import AnnealingSettings, anneal
-from heurbench.solvers.ruin_recreate.kernels.children import make_child
 from heurbench.solvers.ruin_recreate.kernels.commit import LENGTH, VEHICLES
 from heurbench.solvers.ruin_recreate.kernels.instance import Indices
-from heurbench.solvers.ruin_recreate.kernels.pool import (
-    admit,
-    links_of,
-    new_pool,
-    score_to_beat,
-    solution_distance,
-)
-from heurbench.solvers.ruin_recreate.kernels.routes import FLEET, OVERLOADED, USED
+from heurbench.solvers.ruin_recreate.kernels.links import links_of
+from heurbench.solvers.ruin_recreate.kernels.routes import OVERLOADED, USED
+from heurbench.solvers.ruin_recreate.pool import BreedingPool
 from heurbench.solvers.ruin_recreate.search import RuinRecreateSearch
 from heurbench.solvers.ruin_recreate.solution import FlatSolution
 
@@ -68,12 +60,11 @@ def recombine(
     is a child's iterations for each seed customer at each temperature.
     """
     team, breeder = context.team, _Breeder(context, search, members, effort)
-    links = breeder.pool.links
-    spread = np.mean([solution_distance(links[i - 1], links[i]) for i in range(len(links))])
+    spread = breeder.pool.spread
     while team.all(phase.has_budget()):
         turn = phase.share(1 / max(1.0, FEWEST_ROUNDS * (1 - phase.progress)), ROUND)
         while turn.has_budget():
-            radius = float(spread * NICHE_SHARE * max(0.0, 1 - phase.progress / NICHE_END))
+            radius = spread * NICHE_SHARE * max(0.0, 1 - phase.progress / NICHE_END)
             phase.call(partial(breeder.breed, radius), 4)
             breeder.offer()
         breeder.exchange()
@@ -92,14 +83,12 @@ class _Breeder:
         self._context, self._search, self._effort = context, search, effort
         by_rank = context.team.gather(members)
         self._first, self._own = sum(map(len, by_rank[: context.team.rank])), len(members)
-        self._members = [solution for solutions in by_rank for solution in solutions]
-        lengths = [context.prepared.length(solution) for solution in self._members]
+        everyone = [solution for solutions in by_rank for solution in solutions]
+        lengths = [context.prepared.length(solution) for solution in everyone]
         route_cost = 10 * max(lengths) + 1 if context.vehicles_first else 0.0
-        self.pool = new_pool(len(lengths), context.prepared.n, route_cost)
-        for row, solution in enumerate(self._members):
-            admit(self.pool, row, solution.arrays, lengths[row])
+        self.pool = BreedingPool(everyone, lengths, route_cost)
         self._news: dict[int, tuple[FlatSolution, float]] = {}
-        self._record = self.pool.score.min()
+        self._record = self.pool.scores.min()
 
     def breed(self, radius: float, iterations: int, evaluations: int) -> tuple[int, int, float]:
         """Start children until a quarter of either limit is spent. The full limit cuts one short.
@@ -109,10 +98,9 @@ class _Breeder:
         state, pool, done, spent = self._search.state, self.pool, 0, 0
         while 4 * done < iterations and 4 * spent < evaluations:
             one, other = (self._first + below(state.random, self._own) for _ in range(2))
-            host = one if pool.score[one] < pool.score[other] else other
-            if state.vehicles_first:
-                state.routes.counts[FLEET] = pool.used[host]
-            seeds, goal = make_child(state, pool, radius, host)
+            host = one if pool.scores[one] < pool.scores[other] else other
+            self._search.limit_fleet(self._context.fleet(pool.members[host]))
+            seeds, goal = pool.make_child(self._search, host, radius)
             work = self._anneal(seeds, goal, iterations - done - 1, evaluations - spent - 1)
             done, spent = done + work[0] + 1, spent + work[1] + 1
             if self._search.found:
@@ -121,30 +109,26 @@ class _Breeder:
 
     def offer(self) -> None:
         """Offer the best member, if it is new."""
-        if (score := self.pool.score.min()) < self._record:
+        if (score := self.pool.scores.min()) < self._record:
             self._record = score
-            self._context.offer(self._members[self.pool.score.argmin()])
+            self._context.offer(self.pool.members[self.pool.scores.argmin()])
 
     def exchange(self) -> None:
         """Send this rank's new members to the others, and take in theirs."""
         for news in self._context.team.gather(self._news):
             for row, (solution, length) in news.items():
-                self._admit(row, solution, length)
+                self.pool.admit(row, solution, length)
         self._news = {}
         self.offer()
-
-    def _admit(self, row: int, solution: FlatSolution, length: float) -> None:
-        self._members[row] = solution
-        admit(self.pool, row, solution.arrays, length)
 
     def _consider(self, host: int, radius: float) -> None:
         """Let the annealed child replace its host, if it is good enough."""
         pool, (length, vehicles) = self.pool, self._search.state.best.value[[LENGTH, VEHICLES]]
         score = length + pool.route_cost * vehicles
-        if score < pool.score[host] * BETTER:
+        if score < pool.scores[host] * BETTER:
             child = self._search.best()
-            if score < score_to_beat(pool, host, links_of(child.arrays), radius) * BETTER:
-                self._admit(host, child, length)
+            if score < pool.score_to_beat(host, links_of(*child), radius) * BETTER:
+                pool.admit(host, child, length)
                 self._news[host] = child, length
 
     def _anneal(

@@ -20,12 +20,14 @@ class SearchContext:
     """
 
     def __init__(self, problem: RoutingProblem, run: Run, params: RuinRecreateParameters) -> None:
-        self.run, self.params, self.random = run, params, new_state(run.rng)
+        self.run, self.random = run, new_state(run.rng)
         self.team = Team(run.comm)
         self.prepared = PreparedInstance(exact_instance(problem))
         self.vehicles = min(problem.vehicles or problem.n, problem.n)
         self.vehicles_first = problem.objective == "vehicles-then-distance"
         self.best = self.savings = self.prepared.savings()
+        tight = self.vehicles_first and problem.time_windows is not None
+        self.params = params.suited(problem.n / len(self.savings.sizes), tight)
         self._rank: Rank = (math.inf, math.inf)
         self.offer(self.best)
 

@@ -1,6 +1,13 @@
 """The parameters of `ruin_recreate`, as one value that its phases can pass on."""
 
+import math
 from typing import NamedTuple
+
+TIGHT_BREADTH = 1.6
+"""Ruins are larger by this factor where time windows and a minimal fleet leave little room."""
+USUAL_ROUTE, LONGEST_ROUTE = 25, 75
+"""The parameters suit routes of up to the first number of customers, and are raised for longer
+ones, up to the second."""
 
 
 class RuinRecreateParameters(NamedTuple):
@@ -16,3 +23,12 @@ class RuinRecreateParameters(NamedTuple):
     population: int
     breeding_share: float
     part_size: int
+
+    def suited(self, route_size: float, tight: bool) -> "RuinRecreateParameters":
+        """The values for routes of this mean size, or for time windows with a minimal fleet."""
+        length = math.sqrt(min(max(route_size, USUAL_ROUTE), LONGEST_ROUTE) / USUAL_ROUTE)
+        return self._replace(
+            removed=self.removed * (TIGHT_BREADTH if tight else math.sqrt(length)),
+            string_length=self.string_length * (TIGHT_BREADTH if tight else length),
+            start_temperature=self.start_temperature * length,
+        )

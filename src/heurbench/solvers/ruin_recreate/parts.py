@@ -16,8 +16,11 @@ from heurbench.solvers.ruin_recreate.kernels.savings import distances_to
 from heurbench.solvers.ruin_recreate.search import RuinRecreateSearch
 from heurbench.solvers.ruin_recreate.solution import FlatSolution
 
+LONG_ROUTE = 20
+"""Longer routes count as this long towards `part_size`. In a part of only a few long routes, too
+many customers would be at a border."""
 MOST_SWEEPS = 40
-LEAST_WORK = 60
+LEAST_WORK = 100
 """The iterations per customer that a sweep needs, to outweigh setting its parts up."""
 FULL_WORK = 500
 """With fewer iterations per customer than this in all, the annealing starts cooler."""
@@ -110,8 +113,8 @@ class PartwiseAnnealing:
 
 
 def decompose(context: SearchContext, routes: Part) -> list[Part]:
-    """Split the routes again and again, until the parts are small."""
-    if _size(routes) <= context.params.part_size or len(routes) < 4:
+    """Split the routes again and again, until each part has few customers or few routes."""
+    if min(_size(routes), LONG_ROUTE * len(routes)) <= context.params.part_size or len(routes) < 4:
         return [routes]
     ordered = _across(context, routes)
     halves = _cut(ordered, context.run.rng.uniform(0.35, 0.65), 2, 2)

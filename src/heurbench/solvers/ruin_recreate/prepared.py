@@ -26,7 +26,7 @@ NEIGHBOURS = 48
 """The length of each customer's list of neighbours, which includes the customer itself."""
 CLOSEST = 5
 """The mean distance to this many nearest neighbours is the unit of temperature."""
-WINDOWS_FACTOR = 2.0
+WINDOWS_FACTOR = 3.0
 """The unit is larger by this factor with time windows, where a solution's edges are longer."""
 WAITING = 0.2
 """What a unit of unavoidable waiting adds to the distance between two customers."""
@@ -74,8 +74,7 @@ class PreparedInstance:
     def orders(self) -> list[tuple[Any, int]]:
         """The orders of reinsertion, as ranks of the nodes, each with its weight."""
         exact, trip = self.exact, self.approx.round_trip
-        keys: list[tuple[Any, int]] = [(np.zeros(exact.nodes), 4), (-exact.demand, 4)]
-        keys += [(-trip, 2), (trip, 1)]
+        keys: list[tuple[Any, int]] = [(np.zeros(exact.nodes), 4), (-exact.demand, 3), (-trip, 5)]
         if self.approx.timed:
             keys += [(exact.due - exact.ready, 2), (exact.ready, 2), (-exact.due, 2)]
         return [(np.unique(key, return_inverse=True)[1], weight) for key, weight in keys]

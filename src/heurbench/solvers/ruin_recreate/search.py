@@ -9,8 +9,9 @@ from heurbench.kernels.lanes import WIDTH
 from heurbench.kernels.random import State
 from heurbench.runs.phase import Phase
 from heurbench.solvers.ruin_recreate.kernels.annealing import AnnealingSettings, anneal
-from heurbench.solvers.ruin_recreate.kernels.commit import LENGTH, VEHICLES, new_best
+from heurbench.solvers.ruin_recreate.kernels.commit import LENGTH, VEHICLES, new_best, reset_best
 from heurbench.solvers.ruin_recreate.kernels.insertion import BLINKS, GreedyInsertion
+from heurbench.solvers.ruin_recreate.kernels.instance import Indices, Singles
 from heurbench.solvers.ruin_recreate.kernels.penalties import OverloadPenalties
 from heurbench.solvers.ruin_recreate.kernels.removal import CUT, MOST_STRINGS, StringRemoval
 from heurbench.solvers.ruin_recreate.kernels.routes import (
@@ -25,8 +26,6 @@ from heurbench.solvers.ruin_recreate.kernels.state import (
     SearchState,
     load_solution,
     read_rows,
-    reset_best,
-    update_all_estimates,
 )
 from heurbench.solvers.ruin_recreate.parameters import RuinRecreateParameters
 from heurbench.solvers.ruin_recreate.prepared import PreparedInstance, fewest_routes
@@ -38,7 +37,7 @@ bound, and its first value. From a low start, routes would merge.
 """
 RISE, MOST_RISE = 0.25, 8.0
 """How far `make_feasible` raises the penalties' logarithm: at each step, and in all."""
-TRUST = 0.8
+TRUST = 0.95
 """See `GreedyInsertion.trust`."""
 SPLIT_DEPTH = 4.0
 """See `StringRemoval.split_depth`."""
@@ -91,11 +90,17 @@ class RuinRecreateSearch:
 
     def restart(self, solution: FlatSolution, fleet: int) -> None:
         """Forget the best solution, and go on from these routes, which must be feasible."""
-        self.state.routes.counts[FLEET] = min(fleet, self._slots)
-        if not (self.holds(solution) and load_solution(self.state, *solution, NO_CUSTOMERS)):
+        self.limit_fleet(fleet)
+        if not self.holds(solution) or self.load(solution) == math.inf:
             raise ValueError("the routes to start from break a limit")
-        if self.state.insertion.stride:
-            update_all_estimates(self.state)
+
+    def limit_fleet(self, fleet: int) -> None:
+        """From now on, open no route beyond this number."""
+        self.state.routes.counts[FLEET] = min(fleet, self._slots)
+
+    def load(self, solution: FlatSolution, missing: Indices = NO_CUSTOMERS) -> float:
+        """Go on from these routes, with the `missing` inserted. See `load_solution`."""
+        return load_solution(self.state, *solution, missing)
 
     def holds(self, solution: FlatSolution) -> bool:
         """Whether the rows have room for these routes."""
@@ -108,7 +113,7 @@ class RuinRecreateSearch:
 
     def forget_best(self) -> None:
         """Make the current solution the best, or if it is overloaded, the next feasible one."""
-        reset_best(self.state)
+        reset_best(self.state.routes, self.state.best)
 
     def make_feasible(self, phase: Phase, temperature: float) -> None:
         """Anneal under rising penalties until no route is overloaded, or MOST_RISE is reached."""
@@ -145,14 +150,16 @@ class RuinRecreateSearch:
     def best(self) -> FlatSolution:
         """The best feasible solution."""
         routes, best = self.state.routes, self.state.best
-        return FlatSolution(*read_rows(best.node, best.size[: routes.slots], routes.width))
+        return _solution(best.node, best.size[: routes.slots], routes.width)
 
     def current(self) -> FlatSolution:
         """The current solution, which may be overloaded or leave customers out."""
         routes = self.state.routes
-        return FlatSolution(
-            *read_rows(routes.stops.node, routes.size[: routes.slots], routes.width)
-        )
+        return _solution(routes.stops.node, routes.size[: routes.slots], routes.width)
+
+
+def _solution(node: Singles, size: Indices, width: int) -> FlatSolution:
+    return FlatSolution(read_rows(node, size, width), size[size > 0])
 
 
 def _penalties(prepared: PreparedInstance, routes: RouteRows) -> OverloadPenalties:
@@ -188,10 +195,12 @@ def _insertion(
     # Any fixed scatter will do: each scan enters the ring at a random place.
     scatter = np.random.default_rng(0).permutation(BLINKS)
     blinks[scatter[: round(params.blink_rate * BLINKS)]] = np.inf
+    blinks[BLINKS:] = blinks[:WIDTH]
     ranks, weights = zip(*prepared.orders, strict=True)
     choices = np.repeat(np.arange(len(ranks), dtype=np.int32) * np.int32(nodes), weights)
     return GreedyInsertion(
         estimate=np.zeros(max(nodes * stride, routes.slots), np.float32),
+        outdated=np.ones(nodes, np.int8),
         stride=stride,
         blinks=blinks,
         ranks=np.concatenate(ranks).astype(np.float32),

@@ -21,11 +21,6 @@ class FlatSolution(NamedTuple):
         sizes = np.array([len(route) for route in routes], np.int32)
         return cls(np.concatenate([NO_CUSTOMERS, *routes]).astype(np.int32), sizes)
 
-    @property
-    def arrays(self) -> tuple[Indices, Indices]:
-        """The two arrays as a plain tuple, the type in which kernels pass a solution on."""
-        return self.customers, self.sizes
-
     def routes(self) -> list[Indices]:
         """Split the solution into one array for each route."""
         ends = self.sizes.cumsum().tolist()

@@ -21,8 +21,6 @@ from heurbench.solvers.ruin_recreate.whole import solve_whole
 
 FIRST_CYCLE = 100
 """The first cycle's iterations per customer, if the budget does not say how long the run is."""
-TIGHT_BREADTH = 1.6
-"""Ruins are larger by this factor where time windows and a minimal fleet leave little room."""
 
 
 def _refuse(problem: RoutingProblem, params: dict[str, Any], budget: dict[str, Any]) -> str | None:
@@ -61,18 +59,16 @@ def solve(
         split_rate: the chance that a string leaves a few stops in its middle.
         swap_rate: the chance that two of the ruined routes try to swap their tails.
         blink_rate: the share of places that a reinsertion overlooks.
-        start_temperature: in mean distances to a customer's five nearest, doubled with windows.
+        start_temperature: in mean distances to a customer's five nearest, tripled with windows.
         end_temperature: likewise.
         population: the annealings whose results are recombined; 0 suits it to the budget.
         breeding_share: the share of the budget for recombining.
         fleet_share: where vehicles count first, the most of the budget for saving them.
-        part_size: an instance of more customers is annealed in parts of up to so many.
+        part_size: an instance of more customers is annealed in parts of about so many.
     """
-    tight = problem.objective == "vehicles-then-distance" and problem.time_windows is not None
-    breadth = TIGHT_BREADTH if tight else 1.0
     params = RuinRecreateParameters(
-        removed=breadth * removed,
-        string_length=breadth * string_length,
+        removed=removed,
+        string_length=string_length,
         split_rate=float(split_rate),
         swap_rate=float(swap_rate),
         blink_rate=blink_rate,

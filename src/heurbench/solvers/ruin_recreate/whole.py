@@ -9,6 +9,7 @@ from heurbench.solvers.ruin_recreate.context import SearchContext
 from heurbench.solvers.ruin_recreate.cooling import WARM, CoolingSchedule
 from heurbench.solvers.ruin_recreate.fleet import reduce_fleet
 from heurbench.solvers.ruin_recreate.parts import PartwiseAnnealing
+from heurbench.solvers.ruin_recreate.prepared import fewest_routes
 from heurbench.solvers.ruin_recreate.search import RuinRecreateSearch
 from heurbench.solvers.ruin_recreate.solution import FlatSolution
 
@@ -21,7 +22,7 @@ LEAST_WORK, LEAST_WORK_BY_SIZE = 1000, 6
 number, or than the second times the number of customers.
 """
 USUAL_WORK, USUAL_MEMBERS, USUAL_EFFORT = 13_000, 12, 10.0
-"""A typical number of iterations per customer, and the pool size and `BreedingRules.effort` that
+"""A typical number of iterations per customer, and the pool size and `effort` of `recombine` that
 suit it. For other budgets, both are scaled from these.
 """
 MOST_MEMBERS = 64
@@ -29,6 +30,10 @@ AWAY = 0.25
 """By this progress, an annealing has left its start, and its penalties suit the next annealing."""
 FRESH = 0.5
 """Up to this share of a member's budget goes to finding it a starting solution of its own."""
+LEAN_EVERY, LEANING = 3, 0.3
+"""Each third member tries to do with one route fewer than the best solution, and spends up to this
+share of its budget on finding such a start. An annealing seldom empties a route by itself.
+"""
 
 
 def solve_whole(context: SearchContext, phase: Phase) -> None:
@@ -52,9 +57,12 @@ def solve_whole(context: SearchContext, phase: Phase) -> None:
     own, annealings = max(2, round(size / team.size)), phase.share(1 - params.breeding_share)
     while len(members) < own and annealings.has_budget():
         turn = annealings.share(1 / (own - len(members)))
+        lean = None
         if context.vehicles_first:
             start = _fresh_start(context, turn.share(FRESH), search, start)
-        members.append(_anneal(context, turn.share(1), search, start, WARM))
+        elif len(members) % LEAN_EVERY == 1:
+            lean = _lean_start(context, turn.share(LEANING), search)
+        members.append(_anneal(context, turn.share(1), search, lean or start, WARM, bool(lean)))
     if team.all(phase.has_budget()):
         effort = max(1.0, USUAL_EFFORT * (min(work, 1e7) / USUAL_WORK) ** 0.25)
         recombine(context, phase.share(1), search, members, effort)
@@ -72,21 +80,33 @@ def _fresh_start(
     return min(starts, key=lambda solution: len(solution.sizes))
 
 
+def _lean_start(
+    context: SearchContext, phase: Phase, search: RuinRecreateSearch
+) -> FlatSolution | None:
+    """The best solution with one route fewer, if that is found within the phase."""
+    goal = len(context.best.sizes) - 1
+    if goal < fewest_routes(context.prepared.exact):
+        return None
+    found = reduce_fleet(context, phase, context.best, goal, ALONE)
+    return found if len(found.sizes) <= goal and search.holds(found) else None
+
+
 def _anneal(
     context: SearchContext,
     phase: Phase,
     search: RuinRecreateSearch,
     start: FlatSolution,
     warmth: float,
+    lean: bool = False,
 ) -> FlatSolution:
-    """Anneal from `start` down to `warmth` times the end temperature.
+    """Anneal from `start` down to `warmth` times the end temperature. If `lean`, add no route.
 
     Returns the best solution met since leaving the start, or `start` if none was feasible.
     """
     params, unit = context.params, context.prepared.unit
     hot, cold = params.start_temperature, warmth * params.end_temperature
     cooling, left = CoolingSchedule(unit * hot, unit * min(cold, hot), len(start.sizes)), False
-    search.restart(start, context.fleet(start))
+    search.restart(start, len(start.sizes) if lean else context.fleet(start))
     early_penalty = search.log_penalty
     while phase.has_budget():
         progress = phase.progress

@@ -38,7 +38,7 @@ from heurbench.solvers.ruin_recreate.kernels.state import (
     cost_of,
 )
 
-UPDATE_RATE = 0.2
+UPDATE_RATE = 0.05
 """For each accepted change, the insertion estimates of this many customers are updated."""
 
 
@@ -83,6 +83,8 @@ def anneal(
         place = 0
         for i in range(count):
             customer, limit, trust = insertion.queue[i], allowed - change, insertion.trust
+            if insertion.outdated[customer]:
+                update_estimates(approx, routes, insertion, customer)
             cost, place = cheapest_place(approx, routes, insertion, random, customer, limit, trust)
             if place == NOWHERE:
                 break
@@ -125,4 +127,4 @@ def _after_commit(state: SearchState, swapped: bool) -> None:
         cursors[LAST_UPDATED] = (
             cursors[LAST_UPDATED] + 1 if cursors[LAST_UPDATED] + 1 < state.approx.nodes else 1
         )
-        update_estimates(state.approx, routes, state.insertion, int(cursors[LAST_UPDATED]))
+        state.insertion.outdated[int(cursors[LAST_UPDATED])] = True

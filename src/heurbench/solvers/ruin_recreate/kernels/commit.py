@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from heurbench.kernels.jit import bare
 from heurbench.kernels.network import TOLERANCE
-from heurbench.kernels.pointers import always_inline
+from heurbench.kernels.pointers import always_inline, pointers
 from heurbench.solvers.ruin_recreate.kernels.instance import (
     ROUNDING_SLACK,
     ApproximateInstance,
@@ -139,3 +140,10 @@ def keep_if_best(routes: RouteRows, best: BestRows, vehicles_first: bool) -> boo
     best.value[LENGTH] = best.value[CURRENT] = length
     best.value[VEHICLES] = used
     return True
+
+
+@bare
+def reset_best(routes: RouteRows, best: BestRows) -> None:
+    """Forget the best solution. The current one takes its place, if it is feasible."""
+    best.value[LENGTH] = best.value[VEHICLES] = np.inf
+    keep_if_best(pointers(routes), pointers(best), False)

@@ -7,17 +7,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from heurbench.kernels.jit import kernel
+from heurbench.kernels.pointers import always_inline
 from heurbench.kernels.random import State, below
 from heurbench.solvers.ruin_recreate.kernels.instance import Indices
+from heurbench.solvers.ruin_recreate.solution import FlatSolution
 
-SolutionArrays = tuple[Indices, Indices]
-"""The customers, one route after another, and the routes' sizes."""
 RouteMask = NDArray[np.bool_]
 
 
 @kernel
 def exchange(
-    host: SolutionArrays, donor: SolutionArrays, most: int, random: State
+    host: FlatSolution, donor: FlatSolution, most: int, random: State
 ) -> tuple[Indices, Indices, Indices, Indices]:
     """Replace up to `most` of the host's routes by as many of the donor's.
 
@@ -43,11 +43,15 @@ def exchange(
         if taken[in_donor[customer]]:
             customers[done], done = customer, done + 1
             sizes[len(given) + in_donor[customer]] += 1
-    return customers[:done], sizes[sizes > 0], missing[:lacking], unshared[:differing]
+    used = 0
+    for size in sizes:
+        if size:
+            sizes[used], used = size, used + 1
+    return customers[:done], sizes[:used], missing[:lacking], unshared[:differing]
 
 
 @kernel
-def _route_numbers(solution: SolutionArrays) -> Indices:
+def _route_numbers(solution: FlatSolution) -> Indices:
     """For each customer, the number of its route."""
     customers, sizes = solution
     numbers, done = np.zeros(len(customers) + 1, np.int32), 0
@@ -100,7 +104,7 @@ def _choose(
     return a_step <= chosen, b_step <= chosen
 
 
-@kernel
+@always_inline
 def _most_within(within: Indices, sizes: Indices, step: NDArray[np.int64], never: int) -> int:
     """The route not yet chosen that has the largest share of its customers in the other set."""
     best, found = -1.0, 0

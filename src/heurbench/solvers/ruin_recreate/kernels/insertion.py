@@ -1,12 +1,15 @@
 """The recreate step: greedy insertion with blinks, which overlook a few places at random.
 
 A table estimates what each customer would cost in each route, so that routes far from it need no
-scan. A place is the gap after a stop, numbered as `RouteRows.shift` says.
+scan. Each scan that does take place corrects it, so it learns what windows and limits add.
+
+A place is the gap after a stop, numbered as `RouteRows.shift` says.
 """
 
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from heurbench.kernels.lanes import (
     WIDTH,
@@ -15,6 +18,8 @@ from heurbench.kernels.lanes import (
     counting,
     first_flag,
     flags,
+    following,
+    gather,
     greater,
     lane,
     least,
@@ -31,7 +36,7 @@ from heurbench.solvers.ruin_recreate.kernels.instance import (
     Indices,
     Singles,
     distance,
-    distances,
+    distances_from,
 )
 from heurbench.solvers.ruin_recreate.kernels.routes import (
     DRAFTED,
@@ -50,6 +55,10 @@ from heurbench.solvers.ruin_recreate.kernels.routes import (
 
 BLINKS = 1024
 """The length of `GreedyInsertion.blinks`, a power of two."""
+LEARNING, CEILING = np.float32(0.2), np.float32(3)
+"""A scan moves its estimate by this share of the way to the cost that it found. That cost counts as
+at most this multiple of the one to beat, so a route that has no place is tried again some time.
+"""
 NOWHERE, NEW_ROUTE = -1, -2
 """In place of a place's number: there is none, or the customer gets a new route of its own."""
 
@@ -58,7 +67,9 @@ class GreedyInsertion(NamedTuple):
     """The settings of the recreate step, and its scratch space."""
 
     estimate: Singles
-    """`estimate[customer * stride + route]` is the cheapest detour there, as of its last update."""
+    """`estimate[customer * stride + route]` is about what the cheapest place there costs."""
+    outdated: NDArray[np.int8]
+    """For each customer, whether its estimates are to be updated before they are next used."""
     stride: int
     """The number of route slots, or 0 if no estimates are kept."""
     blinks: Singles
@@ -93,15 +104,24 @@ def sort_removed(insertion: GreedyInsertion, random: State, removed: Singles, co
 
 @always_inline
 def _detours(
-    approx: ApproximateInstance, routes: RouteRows, customer: int, row: int, at: int, timed: bool
-) -> Lanes:
+    approx: ApproximateInstance,
+    routes: RouteRows,
+    customer: int,
+    row: int,
+    at: int,
+    there: Lanes,
+    timed: bool,
+) -> tuple[Lanes, Lanes]:
     """The detour to visit the customer after each of eight stops, from `at` on.
 
     If `timed`, it includes the penalty for overtime, and is infinite where a time window breaks.
+    `there` is the distance from each stop to the customer. That of the next eight is returned too.
     """
     stops = routes.stops
-    there = distances(approx, approx.inward, customer, stops, at)
-    back = distances(approx, approx.outward, customer, stops, at + 1)
+    ahead = distances_from(approx, stops, at + WIDTH, customer)
+    back = following(there, ahead)
+    if not approx.symmetric:
+        back = gather(approx.outward, customer * approx.nodes, load(stops.node, at + 1))
     leg = load(stops.leg, at)
     detours = there + back - leg
     if timed and approx.limited:
@@ -113,7 +133,7 @@ def _detours(
         served = greater(clock + load(stops.waited, at) + there, approx.ready[customer])
         latest = clock + leg + load(stops.leeway, at + 1) - approx.service[customer] - back
         detours = where(served <= lesser(latest, approx.due[customer]), detours, NEVER)
-    return detours
+    return detours, ahead
 
 
 @always_inline
@@ -130,16 +150,13 @@ def _scan(
     """Update each lane's cheapest cost and place with a row's places, `extra_penalty` added."""
     costs, places = found
     at, size = row * routes.width, routes.size[row]
-    end, place, last = (
-        at + size,
-        counting(row << routes.shift),
-        spread((row << routes.shift) + size),
-    )
+    end, place = at + size, counting(row << routes.shift)
+    last = spread((row << routes.shift) + size)
+    there = distances_from(approx, routes.stops, at, customer)
     while True:
+        detours, there = _detours(approx, routes, customer, row, at, there, True)
         extra = load(blinks, (at + blink_offset) & (BLINKS - 1)) + extra_penalty
-        cost = _detours(approx, routes, customer, row, at, True) + where(
-            place <= last, extra, NEVER
-        )
+        cost = detours + where(place <= last, extra, NEVER)
         places, costs = where(cost < costs, place, places), lesser(cost, costs)
         at, place = at + WIDTH, place + WIDTH
         if at > end:
@@ -164,13 +181,13 @@ def cheapest_place(
     limit: Any,
     trust: Any,
 ) -> tuple[Any, int]:
-    """Find the cheapest place below `limit`. Returns its cost and number, or ALONE or NOWHERE.
+    """Find the cheapest place below `limit`. Returns its cost and number, NEW_ROUTE or NOWHERE.
 
     All drafts are scanned, and each other route that could beat them, judging by its extra penalty
-    plus `trust` times its estimate.
+    plus `trust` times its estimate. With a `trust` of 0, the estimates are left as they are.
     """
     counts, demand, blink_offset = routes.counts, approx.demand[customer], below(random, BLINKS)
-    place, evaluations = NOWHERE, 0
+    blinks, place, evaluations = insertion.blinks, NOWHERE, 0
     free = counts[DRAFTED] < DRAFTS
     if (
         approx.round_trip[customer] < limit
@@ -182,9 +199,7 @@ def cheapest_place(
     for row in range(routes.slots, routes.slots + counts[DRAFTED]):
         extra_penalty = _extra_penalty(routes, row, demand)
         if extra_penalty < limit:
-            found = _scan(
-                approx, routes, insertion.blinks, blink_offset, customer, row, extra_penalty, found
-            )
+            found = _scan(approx, routes, blinks, blink_offset, customer, row, extra_penalty, found)
             evaluations += routes.size[row] + 1
     cost, first = least(found[0]), 0
     while free and first < counts[TOP]:
@@ -200,12 +215,19 @@ def cheapest_place(
             route += WIDTH
         while hopeful:
             row, hopeful = first + first_flag(hopeful), hopeful & (hopeful - 1)
-            extra_penalty = _extra_penalty(routes, row, demand)
-            found = _scan(
-                approx, routes, insertion.blinks, blink_offset, customer, row, extra_penalty, found
-            )
+            entry = customer * insertion.stride + row
+            extra_penalty, estimate = _extra_penalty(routes, row, demand), insertion.estimate[entry]
+            if extra_penalty + estimate * trust >= cost:
+                continue
+            own = spread(NEVER), found[1]
+            own = _scan(approx, routes, blinks, blink_offset, customer, row, extra_penalty, own)
             evaluations += routes.size[row] + 1
-            cost = least(found[0])
+            lowest = least(own[0])
+            if trust > 0:
+                seen = min(lowest - extra_penalty, CEILING * cost)
+                insertion.estimate[entry] += LEARNING * (seen - estimate)
+            if lowest < cost:
+                cost, found = lowest, own
         first += 64
     counts[EVALUATIONS] += evaluations
     return cost, int(lane(found[1], first_flag(flags(found[0] == cost) | 1 << (WIDTH - 1))))
@@ -216,11 +238,13 @@ def update_estimates(
     approx: ApproximateInstance, routes: RouteRows, insertion: GreedyInsertion, customer: int
 ) -> None:
     """Update a customer's estimates for all routes. They ignore time windows and durations."""
+    insertion.outdated[customer] = False
     for route in range(routes.counts[TOP]):
         start, size = route * routes.width, routes.size[route]
         costs, index = spread(1e18), 0
+        there = distances_from(approx, routes.stops, start, customer)
         while index <= size:
-            detours = _detours(approx, routes, customer, route, start + index, False)
+            detours, there = _detours(approx, routes, customer, route, start + index, there, False)
             costs = lesser(where(counting(index) <= size, detours, NEVER), costs)
             index += WIDTH
         insertion.estimate[customer * routes.slots + route] = least(costs) if size else ZERO
@@ -244,7 +268,7 @@ def _empty_route(routes: RouteRows) -> int:
 
 @always_inline
 def insert(approx: ApproximateInstance, routes: RouteRows, customer: int, place: int) -> None:
-    """Put a customer in the place that `cheapest` returned, in a draft of that route."""
+    """Put a customer in the place that `cheapest_place` returned, in a draft of that route."""
     stops, row, index = routes.stops, place >> routes.shift, place & ((1 << routes.shift) - 1)
     if place == NEW_ROUTE:
         row, index = _empty_route(routes), 0

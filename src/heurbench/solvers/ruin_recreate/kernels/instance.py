@@ -72,6 +72,7 @@ class ApproximateInstance(NamedTuple):
     """Whether there are time windows."""
     limited: bool
     """Whether a route's duration is limited."""
+    symmetric: bool
     reversible: bool
     """Whether a stretch of a route may be turned round at no cost."""
 
@@ -117,6 +118,7 @@ def approximate_instance(exact: ExactInstance, round_trip: Doubles) -> Approxima
 
     matrix = exact.matrix.reshape(-1, exact.nodes)
     timed = bool(np.isfinite(exact.due).any())
+    symmetric = exact.planar or bool(np.array_equal(matrix, matrix.T))
     return ApproximateInstance(
         single((exact.x - exact.x[0]) * exact.scale),
         single((exact.y - exact.y[0]) * exact.scale),
@@ -135,7 +137,8 @@ def approximate_instance(exact: ExactInstance, round_trip: Doubles) -> Approxima
         exact.rounds,
         timed,
         exact.max_duration < math.inf,
-        not timed and (exact.planar or bool(np.array_equal(matrix, matrix.T))),
+        symmetric,
+        symmetric and not timed,
     )
 
 
@@ -162,15 +165,10 @@ def distance(approx: ApproximateInstance, tail: int, head: int) -> Any:
 
 
 @always_inline
-def distances(
-    approx: ApproximateInstance, matrix: Singles, customer: int, stops: Any, at: int
-) -> Lanes:
-    """The distances between a customer and the eight stops from `at` on.
-
-    Unless the instance is planar, they come from `matrix`: `outward` or `inward`, by direction.
-    """
+def distances_from(approx: ApproximateInstance, stops: Any, at: int, customer: int) -> Lanes:
+    """The distances to a customer from each of the eight stops from `at` on."""
     if not approx.planar:
-        return gather(matrix, customer * approx.nodes, load(stops.node, at))
+        return gather(approx.inward, customer * approx.nodes, load(stops.node, at))
     dx, dy = load(stops.x, at) - approx.x[customer], load(stops.y, at) - approx.y[customer]
     lengths = root(dx * dx + dy * dy)
     return floor(lengths + approx.offset) if approx.rounds else lengths

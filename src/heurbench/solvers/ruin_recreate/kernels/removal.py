@@ -43,7 +43,7 @@ class StringRemoval(NamedTuple):
     """The settings of the ruin step, and the arrays that receive its result."""
 
     near: Indices
-    """For each customer, `reach` customers by rising distance."""
+    """For each customer, `list_length` customers by rising distance."""
     list_length: int
     mean_removed: float
     longest_string: float
@@ -135,8 +135,7 @@ def _cut(
         if may_split and 1 < taken < size and uniform(random) < removal.split_rate:
             kept = 1 + int(uniform(random) * min(size - taken, removal.split_depth))
         span = taken + kept
-        lowest = max(1, index - span + 1)
-        first = lowest + below(random, min(index, size - span + 1) - lowest + 1)
+        first = _first_stop(random, span, index, 1, size)
         ahead = 1 + below(random, taken - 1) if kept else taken
         start, k = route * routes.width + first, CUT * routes.counts[DRAFTED]
         copy_cells(node, start, removed, count, ahead)
@@ -159,14 +158,20 @@ def _cut_again(
     low = 1 if before else cuts[3] + APART
     high = cuts[0] - APART if before else routes.size[route]
     taken = 1 + int(uniform(random) * min(high - low + 1, longest))
-    lowest = max(low, index - taken + 1)
-    first = lowest + below(random, min(index, high - taken + 1) - lowest + 1)
+    first = _first_stop(random, taken, index, low, high)
     copy_cells(routes.stops.node, route * routes.width + first, removal.removed, count, taken)
     if before:
         cuts[0], cuts[1], cuts[2] = first - 1, first + taken, cuts[0] + 1
     else:
         cuts[1], cuts[2], cuts[3] = cuts[3], first, first + taken
     return count + taken
+
+
+@always_inline
+def _first_stop(random: State, span: int, index: int, low: int, high: int) -> int:
+    """Draw where `span` stops begin that include the stop `index`, and lie from `low` to `high`."""
+    lowest = max(low, index - span + 1)
+    return lowest + below(random, min(index, high - span + 1) - lowest + 1)
 
 
 @always_inline

@@ -20,7 +20,6 @@ from heurbench.solvers.ruin_recreate.kernels.insertion import (
     GreedyInsertion,
     cheapest_place,
     insert,
-    update_estimates,
 )
 from heurbench.solvers.ruin_recreate.kernels.instance import (
     ApproximateInstance,
@@ -58,7 +57,7 @@ class SearchState(NamedTuple):
     random: State
     cursors: Doubles
     """At LAST_SEED, the position in the list of seed customers, around which iterations ruin. At
-    LAST_UPDATED, the customer whose estimates were updated last. At UPDATES_DUE, the updates owed.
+    LAST_UPDATED, the customer whose estimates were outdated last. At UPDATES_DUE, the updates owed.
     """
     vehicles_first: bool
     noise: float
@@ -71,15 +70,16 @@ LAST_SEED, LAST_UPDATED, UPDATES_DUE = range(3)
 @bare
 def load_solution(
     arrays: SearchState, customers: Indices, sizes: Indices, missing: Indices
-) -> bool:
+) -> float:
     """Replace the current solution by these routes, and insert the `missing` customers greedily.
 
-    Returns False, and leaves no solution, if that breaks a limit other than by overloading.
+    Returns its cost. That is infinite, and no solution is left, if a limit is broken other than by
+    overloading.
     """
     state = pointers(arrays)
     approx, routes, best, done = state.approx, state.routes, state.best, 0
     for node in range(approx.nodes):
-        routes.route_of[node] = -1
+        routes.route_of[node], state.insertion.outdated[node] = -1, True
     for route in range(routes.slots):
         routes.size[route] = routes.overloaded[route] = 0
         routes.length[route] = state.penalties.logs[route] = 0.0
@@ -108,31 +108,15 @@ def load_solution(
                 approx, routes, state.insertion, state.random, node, NEVER, ZERO
             )[1]
             if place == NOWHERE:
-                return False
+                return np.inf
             insert(approx, routes, node, place)
         sound = commit(state.exact, approx, routes, best, False)
         drop_drafts(routes)
         if not sound:
-            return False
+            return np.inf
     if done + len(missing) == approx.nodes - 1:
         keep_if_best(routes, best, state.vehicles_first)
-    return True
-
-
-@bare
-def reset_best(arrays: SearchState) -> None:
-    """Forget the best solution. The current one takes its place, if it is feasible."""
-    state = pointers(arrays)
-    state.best.value[LENGTH] = state.best.value[VEHICLES] = np.inf
-    keep_if_best(state.routes, state.best, state.vehicles_first)
-
-
-@bare
-def update_all_estimates(arrays: SearchState) -> None:
-    """Update all insertion estimates, as a new solution needs before it is annealed."""
-    state = pointers(arrays)
-    for customer in range(1, state.approx.nodes):
-        update_estimates(state.approx, state.routes, state.insertion, customer)
+    return cost_of(state)
 
 
 @always_inline
@@ -145,11 +129,10 @@ def cost_of(state: SearchState) -> float:
 
 
 @kernel
-def read_rows(node: Singles, size: Indices, width: int) -> tuple[Indices, Indices]:
-    """The customers of the rows, one row after another, and the sizes of those not empty."""
-    customers, done = np.empty(size.sum(), np.int32), 0
+def read_rows(node: Singles, size: Indices, width: int) -> Indices:
+    """The customers of the rows, one row after another."""
+    customers, done = np.empty(len(node), np.int32), 0
     for row in range(len(size)):
-        for index in range(size[row]):
-            customers[done + index] = int(node[row * width + 1 + index])
-        done += size[row]
-    return customers, size[size > 0]
+        for at in range(row * width + 1, row * width + 1 + size[row]):
+            customers[done], done = int(node[at]), done + 1
+    return customers[:done].copy()
