@@ -24,7 +24,7 @@ def _twin() -> tuple[int, float]:
     first, *others = run_solver(solve, INSTANCE, {"iterations": 1}).best.solution
     began, tried = time.process_time(), 0
     for customer in first * 10:
-        tried += len(list(naive.insertions(INSTANCE.problem, others, customer, 1.0)))
+        tried += len(list(naive.insertions(INSTANCE.problem, others, customer, (1.0, 1.0))))
     return tried, time.process_time() - began
 
 
