@@ -45,6 +45,8 @@ def test_the_distance_between_solutions_equals_its_twin(n, seed):
     distance = naive.solution_distance(listed(one), listed(other))
     assert BreedingPool([one, other], [0, 0], 0).spread == distance
     assert BreedingPool([one, turned], [0, 0], 0).spread == 0
+    pool, links = BreedingPool([one, other], [2, 1], 0), links_of(*one)
+    assert [pool.score_to_beat(0, links, distance - less) for less in (0.0, 1.0)] == [1, 2]
 
 
 def test_a_child_must_beat_the_members_that_it_resembles():
