@@ -71,9 +71,9 @@ SUBMIT += ["--default-resources", "slurm_partition=other"]
 
 def jobs():
     """What each job so far has asked for, by its id."""
-    columns = ["JobID", "Timelimit", "ReqMem", "ReqCPUS", "Partition", "SubmitLine"]
+    columns = ["JobID", "Timelimit", "ReqMem", "ReqCPUS", "Partition", "State", "SubmitLine"]
     words = ["sacct", "-XPn", "--starttime=now-1days", f"--format={','.join(columns)}"]
-    rows = [line.split("|", 5) for line in subprocess.check_output(words, text=True).splitlines()]
+    rows = [line.split("|", 6) for line in subprocess.check_output(words, text=True).splitlines()]
     return {row[0]: dict(zip(columns, row, strict=True)) for row in rows}
 
 
@@ -92,6 +92,17 @@ def submitting(project, *flags):
         process.kill()
 
 
+@contextmanager
+def paused(process):
+    process.send_signal(signal.SIGSTOP)
+    yield
+    process.send_signal(signal.SIGCONT)
+
+
+def wait_until_accounted(job, state):
+    wait_until(lambda: jobs().get(job, {}).get("State", "").startswith(state))
+
+
 def began(project):
     path = project.folder / "began"
     return [line.split() for line in path.read_text().splitlines()] if path.exists() else []
@@ -108,14 +119,20 @@ def prepared(folder):
 
 @pytest.fixture(scope="module")
 def cluster(tmp_path_factory):
-    """A study that has finished, although a job of it was cancelled."""
+    """A study that has finished, although a job of it was cancelled.
+
+    Snakemake next looks when only `sacct` knows of that job. Before, either command might tell it.
+    """
     project = prepared(tmp_path_factory.mktemp("cluster") / "paper")
     with submitting(project) as process:
         wait_until(lambda: len(began(project)) == 2 or process.poll() is not None, 300)
         assert process.poll() is None, (project.folder / "printed").read_text()
         project.cancelled = began(project)[1][1]
-        subprocess.run(["scancel", project.cancelled], check=True)
-        wait_until(lambda: project.cancelled not in queued())
+        wait_until_accounted(project.cancelled, "RUNNING")
+        with paused(process):
+            subprocess.run(["scancel", project.cancelled], check=True)
+            wait_until_accounted(project.cancelled, "CANCELLED by")
+            wait_until(lambda: project.cancelled not in queued("--states=all"))
         project.write("gate", "")
         assert process.wait(400) == 0, (project.folder / "printed").read_text()
     project.jobs = jobs()
@@ -135,9 +152,8 @@ def hungry(tmp_path_factory):
     printed = project.folder / "printed"
     with submitting(project, "--retries", "1") as process:
         wait_until(lambda: len(queued()) == 2 or process.poll() is not None)
-        process.send_signal(signal.SIGSTOP)
-        wait_until(lambda: not queued("--states=all"))
-        process.send_signal(signal.SIGCONT)
+        with paused(process):
+            wait_until(lambda: not queued("--states=all"))
         assert process.wait(200) == 1, printed.read_text()
     project.printed = printed.read_text()
     return project
