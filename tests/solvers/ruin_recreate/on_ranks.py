@@ -3,6 +3,7 @@
 import json
 import sys
 from dataclasses import replace
+from unittest.mock import patch
 
 from mpi4py import MPI
 from numba.core import event
@@ -10,6 +11,7 @@ from numba.core import event
 from heurbench.execution.ranks import RankRun
 from heurbench.problems import generate
 from heurbench.problems.load import as_instance
+from heurbench.solvers.ruin_recreate import whole
 from heurbench.solvers.ruin_recreate.solve import solve, warm_up
 from tests.solvers.ruin_recreate.test_solver import FIRST, MODES, PLAIN, packed
 
@@ -20,6 +22,8 @@ CASES = {
     "fleet": (packed(16, vehicles=16), COUNTED, MODES["parts"]),
     "fleet first": (packed(16, objective=FIRST), {"iterations": 60_000}, MODES["pool"]),
     "one route": (replace(generate.cvrp(30), capacity=10**6), {"evaluations": 200_000}, {}),
+    "short": (PLAIN, {"iterations": 20_000}, {}),
+    "short and large": (generate.cvrp(whole.FEWEST_TO_DIVIDE), {"iterations": 20_000}, {}),
     "no time": (PLAIN, {"cpu_seconds": 1e-9}, {}),
     "time": (PLAIN, {"wall_seconds": 0.3}, MODES["pool"]),
     "stall": (PLAIN, {"stall": 5000}, {}),
@@ -29,13 +33,16 @@ CASES = {
 warm_up()
 for name, (problem, budget, params) in CASES.items():
     run = RankRun(as_instance(problem), 1, budget, MPI.COMM_WORLD)
-    with event.install_recorder("numba:compiler_lock") as compiling:
+    with (
+        event.install_recorder("numba:compiler_lock") as compiling,
+        patch.object(whole, "recombine", wraps=whole.recombine) as recombine,
+    ):
         solve(problem, run, **params)
     run.spent()
     costs = MPI.COMM_WORLD.gather(run.best.cost)
     run.gather()
     if MPI.COMM_WORLD.rank == 0:
         found = {"costs": costs, "vehicles": run.best.vehicles, "start": run.trace[0].cost}
-        found["result"] = run.best.cost
+        found |= {"result": run.best.cost, "bred": recombine.called}
         work = {"evaluations": run.evaluations, "compiled": bool(compiling.buffer)}
         print(json.dumps({"case": name, "stop": run.stop_reason, **found, **work}))

@@ -25,6 +25,7 @@ from heurbench.solvers.ruin_recreate.kernels.routes import (
     ZERO,
     drop_drafts,
 )
+from heurbench.solvers.ruin_recreate.solution import FlatSolution
 from tests.naive import ruin as naive
 from tests.routed import SHAPES, listed, one_way, search_of
 
@@ -133,6 +134,28 @@ def test_a_long_route_loses_two_strings_and_only_a_symmetric_one_is_turned_betwe
         turned += any((step < 0).any() for step in steps)
         finish(state, False)
     assert twice > 3 and (turned > 3 if turns else turned == 0)
+
+
+@pytest.mark.parametrize("turns", [True, False], ids=["symmetric", "one way"])
+@pytest.mark.parametrize("reach", [0, 3, 16])
+def test_a_ruined_route_offers_only_the_places_within_reach_of_its_gaps(reach, turns):
+    problem = generate.cvrp(120, 5, capacity=10**6)
+    problem = problem if turns else one_way(problem, 5)
+    search = search_of(problem)
+    state, routes = search.state, search.state.routes
+    search.load(FlatSolution.of([np.arange(1, 121, dtype=np.int32)]))
+    state = state._replace(removal=state.removal._replace(reach=reach))
+    routes.counts[FLEET], passed_over = 1, 0
+    for seed in problem.customers:
+        queue = state.insertion.queue[: destroy(state, seed)[0]].tolist()
+        head, tail = max(0, min(queue) - 1 - reach), max(0, 120 - max(queue) - reach)
+        for customer in queue:
+            costs = list(naive.insertions(problem, drafted(routes), customer, (0, 0)))
+            expected = min(costs[head : len(costs) - tail])
+            assert place(state, customer) / state.exact.scale == pytest.approx(expected, abs=0.01)
+            passed_over += min(costs) < expected - 0.01
+        finish(state, False)
+    assert passed_over > 30
 
 
 @pytest.mark.parametrize("shape", ["exact", "windows"])

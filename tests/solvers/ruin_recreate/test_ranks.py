@@ -40,6 +40,11 @@ def test_a_counted_budget_repeats_and_ends_with_the_best_of_all_ranks(outcomes, 
         assert max(found["costs"]) == pytest.approx(found["result"], rel=1e-12)
 
 
+def test_on_a_short_budget_only_a_large_instance_is_divided_unless_the_user_asks(outcomes):
+    cases = "short", "short and large", "single"
+    assert [outcomes[case]["bred"] for case in cases] == [True, False, False]
+
+
 def test_the_regions_together_keep_to_the_fleet(outcomes):
     assert outcomes["fleet"]["vehicles"] == outcomes["fleet first"]["vehicles"] == 16
 

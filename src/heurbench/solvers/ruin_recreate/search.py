@@ -41,6 +41,9 @@ TRUST = 0.95
 """See `GreedyInsertion.trust`."""
 SPLIT_DEPTH = 4.0
 """See `StringRemoval.split_depth`."""
+REACH = 16
+"""See `StringRemoval.reach`. It applies where the routes have, on average, more than twice so many
+customers, and no time windows."""
 CELLS = 2**16
 """The stops that all rows together have room for, unless the first routes need more."""
 
@@ -77,7 +80,7 @@ class RuinRecreateSearch:
             approx=prepared.approx,
             routes=routes,
             best=new_best(routes),
-            removal=_removal(prepared, params),
+            removal=_removal(prepared, params, prepared.n / used),
             insertion=_insertion(prepared, params, routes, estimating),
             penalties=_penalties(prepared, routes),
             random=random,
@@ -173,7 +176,9 @@ def _mean_demand(prepared: PreparedInstance) -> float:
     return float(prepared.exact.demand[1:].mean()) or 1.0
 
 
-def _removal(prepared: PreparedInstance, params: RuinRecreateParameters) -> StringRemoval:
+def _removal(
+    prepared: PreparedInstance, params: RuinRecreateParameters, route_size: float
+) -> StringRemoval:
     return StringRemoval(
         near=prepared.near.ravel(),
         list_length=prepared.near.shape[1],
@@ -182,6 +187,7 @@ def _removal(prepared: PreparedInstance, params: RuinRecreateParameters) -> Stri
         split_rate=params.split_rate,
         split_depth=SPLIT_DEPTH,
         swap_rate=params.swap_rate,
+        reach=REACH if route_size > 2 * REACH and not prepared.approx.timed else prepared.n,
         removed=np.zeros(prepared.n + WIDTH, np.float32),
         cuts=np.zeros(CUT * MOST_STRINGS, np.int32),
     )

@@ -21,6 +21,10 @@ LEAST_WORK, LEAST_WORK_BY_SIZE = 1000, 6
 """One annealing does better than several if the iterations per customer are fewer than the first
 number, or than the second times the number of customers.
 """
+FEWEST_TO_DIVIDE, HURRIED_BREEDING = 500, 0.5
+"""With fewer customers than the first number, several ranks do better with a population than with a
+region each, however short the budget. On a short one, `breeding_share` is multiplied by the second.
+"""
 USUAL_WORK, USUAL_MEMBERS, USUAL_EFFORT = 13_000, 12, 10.0
 """A typical number of iterations per customer, and the pool size and `effort` of `recombine` that
 suit it. For other budgets, both are scaled from these.
@@ -45,7 +49,8 @@ def solve_whole(context: SearchContext, phase: Phase) -> None:
     members = [_anneal(context, pilot, search, start, WARM)]
     work = sum(team.gather(phase.expected)) / n
     ample = work >= max(LEAST_WORK, LEAST_WORK_BY_SIZE * n)
-    suited = round(USUAL_MEMBERS * (work / USUAL_WORK) ** 0.4) if ample else 1
+    hurried = not ample and team.size > 1 and n < FEWEST_TO_DIVIDE
+    suited = max(2, round(USUAL_MEMBERS * (work / USUAL_WORK) ** 0.4)) if ample or hurried else 1
     size = params.population or min(suited, MOST_MEMBERS)
     if size == 1:
         if team.size == 1:
@@ -54,7 +59,8 @@ def solve_whole(context: SearchContext, phase: Phase) -> None:
             context.agree()
             PartwiseAnnealing(context).anneal(phase.share(1))
         return
-    own, annealings = max(2, round(size / team.size)), phase.share(1 - params.breeding_share)
+    breeding = params.breeding_share * (HURRIED_BREEDING if hurried else 1)
+    own, annealings = max(2, round(size / team.size)), phase.share(1 - breeding)
     while len(members) < own and annealings.has_budget():
         turn = annealings.share(1 / (own - len(members)))
         lean = None

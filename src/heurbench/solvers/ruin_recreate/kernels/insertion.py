@@ -149,9 +149,9 @@ def _scan(
 ) -> tuple[Lanes, Lanes]:
     """Update each lane's cheapest cost and place with a row's places, `extra_penalty` added."""
     costs, places = found
-    at, size = row * routes.width, routes.size[row]
-    end, place = at + size, counting(row << routes.shift)
-    last = spread((row << routes.shift) + size)
+    low, high = routes.head[row], routes.size[row] - routes.tail[row]
+    at, end = row * routes.width + low, row * routes.width + high
+    place, last = counting((row << routes.shift) + low), spread((row << routes.shift) + high)
     there = distances_from(approx, routes.stops, at, customer)
     while True:
         detours, there = _detours(approx, routes, customer, row, at, there, True)
@@ -200,7 +200,7 @@ def cheapest_place(
         extra_penalty = _extra_penalty(routes, row, demand)
         if extra_penalty < limit:
             found = _scan(approx, routes, blinks, blink_offset, customer, row, extra_penalty, found)
-            evaluations += routes.size[row] + 1
+            evaluations += routes.size[row] + 1 - routes.head[row] - routes.tail[row]
     cost, first = least(found[0]), 0
     while free and first < counts[TOP]:
         hopeful, route, last = 0, first, min(first + 64, counts[TOP])

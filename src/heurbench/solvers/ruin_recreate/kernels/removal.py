@@ -51,6 +51,9 @@ class StringRemoval(NamedTuple):
     split_depth: float
     """The most stops that a split string leaves in its middle."""
     swap_rate: float
+    reach: int
+    """Unless it swaps its tail, a ruined route takes customers only from so many stops before its
+    first gap to so many after its last."""
     removed: Singles
     cuts: Indices
     """For each string: the stop before it, the range that it leaves, and the stop after it."""
@@ -92,6 +95,8 @@ def ruin(
                 reverse = cut_twice and i == 0 and approx.reversible and below(random, 2) == 0
                 change += extend_draft(approx, routes, row, route, first, last, reverse)
             change += extend_draft(approx, routes, row, route, cuts[k + 3], end, False)
+            routes.head[row] = max(0, cuts[k] - removal.reach)
+            routes.tail[row] = max(0, end - cuts[k + 3] - removal.reach)
         change += overload_cost(routes, row) - overload_cost(routes, route)
         change -= stops.distance_so_far[route * routes.width + end]
         if approx.timed:

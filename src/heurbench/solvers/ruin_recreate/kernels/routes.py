@@ -66,6 +66,10 @@ class RouteRows(NamedTuple):
     """The overload that a unit of time beyond the duration limit counts as."""
     origin: Indices
     """For a draft, the route that it would replace."""
+    head: Indices
+    """For a draft, how many of its first places a scan passes over."""
+    tail: Indices
+    """Likewise for its last places."""
     hidden: Singles
     """For each route: infinity if it is empty or has a draft, so that scans skip it, else zero."""
     length: Doubles
@@ -105,6 +109,8 @@ def new_routes(nodes: int, slots: int, longest: int, overtime: float) -> RouteRo
         np.zeros(rows, np.float32),
         np.zeros(rows, np.float32),
         np.float32(overtime),
+        np.zeros(rows, np.int32),
+        np.zeros(rows, np.int32),
         np.zeros(rows, np.int32),
         np.full(padded, NEVER),
         np.zeros(rows),
@@ -152,7 +158,7 @@ def new_draft(routes: RouteRows, route: int) -> int:
     row = routes.slots + routes.counts[DRAFTED]
     routes.counts[DRAFTED] += 1
     routes.origin[row], routes.penalty[row] = route, routes.penalty[route]
-    routes.hidden[route] = NEVER
+    routes.hidden[route], routes.head[row], routes.tail[row] = NEVER, 0, 0
     return int(row)
 
 

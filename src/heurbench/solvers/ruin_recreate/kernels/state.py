@@ -131,8 +131,11 @@ def cost_of(state: SearchState) -> float:
 @kernel
 def read_rows(node: Singles, size: Indices, width: int) -> Indices:
     """The customers of the rows, one row after another."""
-    customers, done = np.empty(len(node), np.int32), 0
+    total = 0
+    for count in size:
+        total += count
+    customers, done = np.empty(total, np.int32), 0
     for row in range(len(size)):
         for at in range(row * width + 1, row * width + 1 + size[row]):
             customers[done], done = int(node[at]), done + 1
-    return customers[:done].copy()
+    return customers
