@@ -20,7 +20,7 @@ LONG_ROUTE = 20
 """Longer routes count as this long towards `part_size`. In a part of only a few long routes, too
 many customers would be at a border."""
 MOST_SWEEPS = 40
-LEAST_WORK = 100
+LEAST_WORK = 200
 """The iterations per customer that a sweep needs, to outweigh setting its parts up."""
 FULL_WORK = 500
 """With fewer iterations per customer than this in all, the annealing starts cooler."""
