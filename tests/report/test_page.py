@@ -49,6 +49,14 @@ def duel(instances, worse, better):
             (runs("a", "x", [1], cpu_seconds=9.5) + runs("b", "x", [2]), {}),
             ["mean CPU seconds are 9.50 for a and 1 for b"],
         ),
+        (
+            (runs("a", "x", [1]) + runs("b", "x", [2]) + runs("c", "x", [3], cpu_seconds=9.5), {}),
+            ["are 1 for a, 1 for b and 9.50 for c (the slowest)."],
+        ),
+        (
+            (runs("a", "x", [1]) + runs("b", "x", [2]) + runs("c", "x", [3], cpu_seconds=0.5), {}),
+            ["are 1 for a, 1 for b and 0.500 for c (the quickest)."],
+        ),
         (([], {}), ["There are no runs"]),
     ],
 )

@@ -165,10 +165,14 @@ def _times(view: View, order: list[str], instances: list[str]) -> list[str]:
     seconds = view.matrix("cpu_seconds").loc[instances, order].mean()
     if len(order) < 2 or not seconds.max() > UNEQUAL_TIMES * seconds.min():
         return []
-    names = dict.fromkeys([*order[:2], seconds.idxmin()])
-    times = [f"{fixed(seconds[n], decimals('seconds', [seconds[n]]))} for {n}" for n in names]
-    least = ", the quickest" * (len(names) > 2)
-    return [f"Times differ: mean CPU seconds are {listed(times)}{least}."]
+    remarks = dict.fromkeys(order[:2], "")
+    remarks.setdefault(seconds.idxmin(), " (the quickest)")
+    remarks.setdefault(seconds.idxmax(), " (the slowest)")
+    times = [
+        f"{fixed(seconds[name], decimals('seconds', [seconds[name]]))} for {name}{remark}"
+        for name, remark in remarks.items()
+    ]
+    return [f"Times differ: mean CPU seconds are {listed(times)}."]
 
 
 def _left_out(view: View, order: list[str], instances: list[str]) -> list[str]:
