@@ -87,9 +87,12 @@ class Instance:
     objectives: tuple[str, ...] = ("distance",)
     """The name of each objective. A custom problem's checker may return more than it names."""
     maximise: bool = False
+    """Whether every objective is maximised."""
     vehicles: int | None = None
     depot: int = 0
     """The depot's place among the file's nodes, from 0. Tour files use the file's numbering."""
+    directions: tuple[bool, ...] = ()
+    """If only some of its objectives are maximised: for each, whether it is."""
 
     @property
     def kind(self) -> str:

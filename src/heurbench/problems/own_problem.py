@@ -12,7 +12,7 @@ import math
 import reprlib
 import sys
 import traceback
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from numbers import Real
 from pathlib import Path
@@ -99,20 +99,43 @@ def custom_instance(
     module: ModuleType, path: Path, name: str, options: Options = AS_IN_FILE
 ) -> Instance:
     """What the module reads from `path`, with its `evaluate` as the checker."""
-    for function, arguments in (("read", "path"), ("evaluate", "problem, solution")):
-        if not callable(getattr(module, function, None)):
-            raise InputError(f"a problem needs a function {function}({arguments})", module.__file__)
-    maximise, names = _maximise(module, options), _objectives(module)
+    _require(module, "read", "path")
+    _require(module, "evaluate", "problem, solution")
     content = hashlib.sha256(read_bytes(path, _MAX_BYTES)).hexdigest()
     problem, passed = _read(module, Path(path), options)
+    return instance_of(
+        module,
+        problem,
+        name,
+        options,
+        lambda: _read(module, Path(path), options)[0],
+        [content, passed],
+    )
+
+
+def instance_of(
+    module: ModuleType,
+    problem: Any,
+    name: str,
+    options: Options,
+    make_again: Callable[[], Any],
+    origin: Any,
+) -> Instance:
+    """Make an instance of a user's problem that is in memory.
+
+    If the problem cannot be copied, `make_again` gives the checker its own. If it cannot be hashed,
+    its digest is that of `origin`.
+    """
+    _require(module, "evaluate", "problem, solution")
+    maximise, names = _maximise(module, options), _objectives(module)
     try:
         own = copy.deepcopy(problem)  # so that a solver's edits cannot reach the checker
     except Exception:
-        own = _read(module, Path(path), options)[0]
+        own = make_again()
     try:
         data = digest(problem)
     except (Unhashable, RecursionError):
-        data = digest([content, passed])
+        data = digest(origin)
     return Instance(
         name,
         problem,
@@ -125,6 +148,11 @@ def custom_instance(
         objectives=names or ("cost",),
         maximise=maximise,
     )
+
+
+def _require(module: ModuleType, function: str, arguments: str) -> None:
+    if not callable(getattr(module, function, None)):
+        raise InputError(f"a problem needs a function {function}({arguments})", module.__file__)
 
 
 def _read(module: ModuleType, path: Path, options: Options) -> tuple[Any, dict[str, Any]]:

@@ -2,8 +2,8 @@
 
 No other module knows an older form of a row or a record, and no part is ever rewritten for its age.
 
-- Release 0.2.0 wrote format 2. Its rows lack `read_budget`, `speed` and `waited_seconds`, and
-  `late` tells only of time limits.
+- Release 0.2.0 wrote format 2. Its rows lack `read_budget` and all columns after it, and `late`
+  tells only of time limits.
 - Release 0.1.0 wrote format 1. Its rows also lack `inputs`, `late` and `command`, and `code` lists
   our own files in place of units. It kept no record of a study, and its outlines lack `whole`.
 
@@ -35,7 +35,10 @@ if TYPE_CHECKING:
     from heurbench.study.outline import Extent, Outline, Whole
 
 Json = dict[str, Any]
-_ADDED_COLUMNS = ("inputs", "late", "command", "read_budget", "speed", "waited_seconds")
+_ADDED_COLUMNS = (
+    *("inputs", "late", "command"),
+    *("read_budget", "speed", "waited_seconds", "bound", "solution_json", "snapshots"),
+)
 _STUDY_FILE_NOTE = ".state/source"
 """Where 0.1.0 noted a study's file in its folder of results."""
 

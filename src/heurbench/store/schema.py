@@ -13,6 +13,16 @@ TRACE = pa.struct(
     ]
 )
 
+SNAPSHOT = pa.struct(
+    [
+        ("front", pa.list_(pa.list_(pa.float64()))),
+        ("cpu_seconds", pa.float64()),
+        ("wall_seconds", pa.float64()),
+        ("evaluations", pa.int64()),
+        ("iterations", pa.int64()),
+    ]
+)
+
 LABELS = [
     ("algorithm", pa.string()),
     ("solver", pa.string()),
@@ -50,6 +60,9 @@ RESULTS = [
     ("read_budget", pa.bool_()),  # whether the solver asked for its limits; null if not known
     ("speed", pa.float64()),  # the probe's rating of its cores; null without a time limit or target
     ("waited_seconds", pa.float64()),  # for a core, as a mean over its cores; null if not known
+    ("bound", pa.float64()),  # the tightest that the solver stated; null if it stated none
+    ("solution_json", pa.string()),  # in place of `solution`, if that cannot hold it
+    ("snapshots", pa.list_(SNAPSHOT)),  # with several objectives, some of the run's earlier fronts
 ]
 
 RUNS = pa.schema(LABELS + RESULTS)

@@ -99,6 +99,7 @@ def load(
         "objective",
         "objectives",
         "maximise",
+        "directions",
         "vehicles",
     )
     outline = InstanceOutline(

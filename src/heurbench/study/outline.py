@@ -32,6 +32,8 @@ class InstanceOutline(BaseModel):
     objective: str = "distance"
     objectives: tuple[str, ...] = ("distance",)
     maximise: bool = False
+    directions: tuple[bool, ...] = ()
+    """If only some of its objectives are maximised: for each, whether it is."""
     vehicles: int | None = None
     best_known: BestKnown | None = None
     path: str = ""
