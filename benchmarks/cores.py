@@ -61,9 +61,9 @@ def _job(path: Path, is_kept: bool) -> tuple[list[float], float]:
     (study,) = read_studies(Request(study=str(path)))
     batch = Batch(Site(str(path.parent / "store")), [Task(*study.runs[0])])
     with closing(Worker(batch, path.parent)) as worker:
-        worker.perform(0)  # it loads the solver
+        worker.perform(batch.tasks[0])  # it loads the solver
         cpu, wall = time.process_time(), time.monotonic()
-        rows = [worker.perform(0) for _ in range(RUNS)]
+        rows = [worker.perform(batch.tasks[0]) for _ in range(RUNS)]
         share = (time.process_time() - cpu) / (time.monotonic() - wall)
     return [row["iterations"] / row["wall_seconds"] for row in rows], share
 

@@ -14,6 +14,7 @@ _MODULE_OF = {
     "JobShop": "problems.jobshop.problem",
     "RoutingProblem": "problems.routing.problem",
     "Run": "runs.run",
+    "Scorer": "pipeline.scoring.scorer",
     "built_in": "runs.built_in",
     "check_routes": "problems.routing.check",
     "check_schedule": "problems.jobshop.check",

@@ -19,6 +19,9 @@ ResultsOption = Annotated[
     str | None, typer.Option(help="The results folder. Default: config/config.yaml's, or results.")
 ]
 QuickOption = Annotated[bool | None, typer.Option("--quick", help="Take the study's quick form.")]
+ProfileOption = Annotated[
+    bool, typer.Option("--profile", help="Show where a Python function's time goes.")
+]
 AlgorithmsOption = Annotated[
     list[str] | None,
     typer.Option("--algorithm", help="Only these: a label, a name or a glob. May be repeated."),

@@ -6,7 +6,7 @@ from typing import Annotated
 
 from typer import Exit, Option
 
-from heurbench.commands.options import QuickOption, ResultsOption, StudyArgument
+from heurbench.commands.options import ProfileOption, QuickOption, ResultsOption, StudyArgument
 
 
 def replay(
@@ -18,11 +18,13 @@ def replay(
     processes: Annotated[int | None, Option(help="Default: the algorithm's first.")] = None,
     results: ResultsOption = None,
     quick: QuickOption = None,
+    profile: ProfileOption = False,
 ) -> None:
     """Do one run of a study in the foreground, and set it beside the stored one. Nothing is stored.
 
     It prints a program's exact command line, all that the solver prints, and the checked solution.
-    A build that is due runs first. Exits 1 if the run is faulty.
+    A build that is due runs first, and a function's breakpoint() opens the debugger. Exits 1 if the
+    run is faulty.
 
     \b
     heurbench replay --algorithm 'mine[choices=2]' --instance demo-cvrp-30 --seed 3
@@ -32,5 +34,5 @@ def replay(
 
     chosen = {"algorithms": [algorithm], "instances": [instance], "seeds": [seed]}
     request = configured(study=study, results=results, quick=quick, **chosen)
-    if not replaying.replay(request, budget, processes, partial(print, file=sys.stderr)):
+    if not replaying.replay(request, budget, processes, partial(print, file=sys.stderr), profile):
         raise Exit(1)

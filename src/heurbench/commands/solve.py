@@ -7,6 +7,8 @@ from typing import Annotated, Any
 
 from typer import Argument, Exit, Option
 
+from heurbench.commands.options import ProfileOption
+
 Limit = Annotated[str | None, Option(help="A limit of the budget.", metavar="AMOUNT")]
 
 
@@ -32,11 +34,12 @@ def solve(
     output: Annotated[
         Path | None, Option("--output", "-o", help="Write the solution here.")
     ] = None,
+    profile: ProfileOption = False,
 ) -> None:
     """Do one run, and print its checked solution. Nothing is stored.
 
     Limits may use n, as in a study. Without any, the run gets 5 CPU seconds. Exits 1 if the run
-    is faulty, and then shows what the solver printed.
+    is faulty, and then shows what the solver printed. A breakpoint() opens the debugger.
 
     \b
     heurbench solve savings_ants cmt/CMT1 --iterations '2*n' -p alpha=1
@@ -66,7 +69,8 @@ def solve(
         "problem": problem,
     }
     budget = {key: _typed(value) for key, value in limits.items() if value}
-    row, text = perform(SingleRun(solver, instance, seed, params, processes, budget, keys))
+    run = SingleRun(solver, instance, seed, params, processes, budget, keys)
+    row, text = perform(run, debugging=True, profiling=profile)
     if row["status"] != "ok":
         print(f"{row.get('log', '')}{row['status']}: {row['message']}", file=sys.stderr)
         raise Exit(1)

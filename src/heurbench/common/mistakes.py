@@ -4,6 +4,8 @@ import difflib
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 
+from heurbench.common.errors import InputError
+
 Key = tuple[str | int, ...]
 
 
@@ -13,6 +15,11 @@ class Mistake(Exception):
     def __init__(self, cause: str, *key: str | int) -> None:
         super().__init__(cause)
         self.cause, self.key = cause, key
+
+    def as_an_argument(self) -> InputError:
+        """The error for a key that was not in a file, but an argument of a function or command."""
+        names = [part for part in self.key if isinstance(part, str)]
+        return InputError(": ".join([*names[-1:], self.cause]))
 
 
 @contextmanager

@@ -25,6 +25,8 @@ class Task(NamedTuple):
     seed: int
     after: int = 0
     """When its latest attempt was stored. A new one is dated later, even if a clock is behind."""
+    is_last: bool = False
+    """Whether its host is known to get no other run, and so can spare the fork."""
 
     @property
     def fingerprint(self) -> str:
@@ -45,6 +47,10 @@ class Site:
     """The command that starts MPI ranks, without `-n`. None stands for `mpiexec`."""
     foreground: Path | None = None
     """For a run that a user watches, the folder that a program gets. Its output is then shown."""
+    debugging: bool = False
+    """Whether a function's `breakpoint()` gets this process's terminal."""
+    profiling: bool = False
+    """Whether, with `debugging`, a function's run ends by printing where its time went."""
     variables: dict[str, str] = field(default_factory=inherited)
     """The digests of the variables that the plan saw. A job's own are partly its scheduler's."""
     project_commits: dict[SolverCode, str | None] = field(default_factory=dict)

@@ -16,11 +16,12 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 
 from heurbench.common.runtime_variables import environment_of_runs, thread_counts
-from heurbench.execution.batch import Task
+from heurbench.execution.batch import Site
 from heurbench.execution.compiling import start_numba
-from heurbench.execution.host import serve
+from heurbench.execution.host import Host, HostTools, MakeHost, serve
 from heurbench.execution.observing.probe import Probe
-from heurbench.study.cells import SolverCode
+from heurbench.execution.terminal import Terminal
+from heurbench.study.cells import Cell, SolverCode
 
 
 def environment_of_host(code: SolverCode, processes: int) -> dict[str, str]:
@@ -43,50 +44,47 @@ def _can_be_a_fork(code: SolverCode, processes: int) -> bool:
 
 
 def become_host(
-    code: SolverCode,
-    tasks: list[Task],
-    run_file: int,
-    probe: Probe,
-    log: int,
-    connection: Connection,
+    cell: Cell, tools: HostTools, site: Site, log: int, make_host: MakeHost, connection: Connection
 ) -> None:
-    """Serve runs in this process, or in a new Python that replaces it.
+    """Serve runs like those of `cell` in this process, or in a new Python that replaces it.
 
-    `run_file` is the descriptor of the shared clock's file, and `log` that of the pipe for output.
+    `log` is the descriptor of the pipe for output.
     """
+    code = cell.code
     for signal_number in (signal.SIGINT, signal.SIGTERM):
         if signal.getsignal(signal_number) != signal.SIG_IGN:  # as in a script's background job
             signal.signal(signal_number, signal.SIG_DFL)
     signal.signal(signal.SIGCONT, signal.SIG_DFL)
+    if site.debugging and not code.command:
+        tools = tools._replace(terminal=Terminal((os.dup(0), os.dup(1), os.dup(2)), site.profiling))
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(log, 1)
     os.dup2(log, 2)
     if not code.command:  # a command's host is not observed, but only the program
-        probe.observe_descendants()
-    if _can_be_a_fork(code, processes := tasks[0].cell.processes):
-        return _serve(code, tasks, run_file, probe, connection)
+        tools.probe.observe_descendants()
+    if _can_be_a_fork(code, cell.processes):
+        return _serve(cell, tools, make_host, connection)
     with tempfile.TemporaryFile() as orders:
-        pickle.dump((code, tasks, probe.observer), orders)
+        pickle.dump((cell, tools.probe.observer, tools.terminal), orders)
         orders.seek(0)
-        descriptors = orders.fileno(), run_file, probe.connection.fileno(), connection.fileno()
-        for descriptor in descriptors:
+        probe = tools.probe.connection.fileno()
+        descriptors = orders.fileno(), tools.run_file, probe, connection.fileno()
+        for descriptor in (*descriptors, *(tools.terminal.streams if tools.terminal else ())):
             os.set_inheritable(descriptor, True)
         words = [sys.executable, "-P", "-m", __name__]
-        environment = environment_of_host(code, processes)
+        environment = environment_of_host(code, cell.processes)
         if code.python and not code.command:
-            if tasks[0].cell.uses_mpi and any((ours := Path(sys.prefix, "lib")).glob("libmpi.*")):
+            if cell.uses_mpi and any((ours := Path(sys.prefix, "lib")).glob("libmpi.*")):
                 environment.setdefault("MPI4PY_LIBMPI", str(ours))  # the library of our `mpiexec`
             words = code.python.words_to_call(f"{__name__}:_resume")
             os.chdir(code.folder)  # where the plan asked it for its packages
         os.execve(words[0], [*words, *map(str, descriptors)], environment)
 
 
-def _serve(
-    code: SolverCode, tasks: list[Task], run_file: int, probe: Probe, connection: Connection
-) -> None:
+def _serve(cell: Cell, tools: HostTools, make_host: MakeHost, connection: Connection) -> None:
     sys.stdout = sys.stderr = os.fdopen(1, "w", 1, "utf-8", "replace", closefd=False)
     faulthandler.enable(1)
-    serve(code, tasks, run_file, probe, connection)
+    serve(cell, tools, make_host, connection)
 
 
 def _resume(orders: int, run_file: int, probe: int, connection: int) -> None:
@@ -94,12 +92,11 @@ def _resume(orders: int, run_file: int, probe: int, connection: int) -> None:
     for descriptor in (run_file, probe, connection):
         os.set_inheritable(descriptor, False)
     with os.fdopen(orders, "rb") as file:
-        code, tasks, observer = pickle.load(file)
-    if code.uses_numba:
+        cell, observer, terminal = pickle.load(file)
+    if cell.code.uses_numba:
         start_numba()
-    _serve(
-        code, tasks, run_file, Probe(socket.socket(fileno=probe), observer), Connection(connection)
-    )
+    tools = HostTools(run_file, Probe(socket.socket(fileno=probe), observer), terminal)
+    _serve(cell, tools, Host, Connection(connection))
 
 
 if __name__ == "__main__":

@@ -19,8 +19,9 @@ from typing import Any, NamedTuple, cast
 import psutil
 
 from heurbench.execution import salvage
-from heurbench.execution.batch import MOST_HOSTS, Batch, host_key
+from heurbench.execution.batch import MOST_HOSTS, Batch, Task, host_key
 from heurbench.execution.conditions import Conditions
+from heurbench.execution.host import Host, HostTools, MakeHost
 from heurbench.execution.host_start import become_host, load_for_hosts
 from heurbench.execution.observing.host_observer import HostObserver
 from heurbench.execution.outcome import Outcome, fault
@@ -28,7 +29,7 @@ from heurbench.execution.processes import Child, how_it_ended, usage
 from heurbench.execution.programs.run_folder import RunFolder
 from heurbench.execution.watchdog import NO_FIRST_SOLUTION, Watchdog
 from heurbench.runs.clock import SharedClock
-from heurbench.study.cells import SolverCode
+from heurbench.study.cells import Cell
 
 
 class Log:
@@ -66,12 +67,17 @@ class Supervisor:
 
     `pulse` is called regularly while a run is under way. The file with a run's shared clock and its
     salvage is temporary, unless a `run_file` is given. A run's ranks have theirs in one folder.
+    `make_host` is called in each host's process, and may load a solver in another way.
     """
 
     def __init__(
-        self, batch: Batch, pulse: Callable[[], None] = lambda: None, run_file: Path | None = None
+        self,
+        batch: Batch,
+        pulse: Callable[[], None] = lambda: None,
+        run_file: Path | None = None,
+        make_host: MakeHost = Host,
     ) -> None:
-        self._tasks, self._site, self._pulse = batch.tasks, batch.site, pulse
+        self._site, self._pulse, self._make_host = batch.site, pulse, make_host
         self._hosts: dict[Hashable, _Host] = {}
         self._idle_mb = batch.idle_mb
         self._run_file = run_file.open("w+b") if run_file else tempfile.TemporaryFile()  # noqa: SIM115
@@ -83,25 +89,27 @@ class Supervisor:
         self._foreground = batch.site.foreground
         self.log = Log(is_shown=bool(self._foreground))
 
-    def perform(self, place: int, scale: float) -> Outcome:
-        """Do one of the tasks, with its time limits multiplied by `scale`."""
-        cell = self._tasks[place].cell
+    def perform(self, task: Task, scale: float) -> Outcome:
+        """Do a run, with its time limits multiplied by `scale`."""
+        cell = task.cell
         self._make_room(host_key(cell.code))
         watchdog = Watchdog(cell, scale, self.shared_clock)
         os.ftruncate(descriptor := self._run_file.fileno(), salvage.START)
-        host = self._host(cell.code)
+        host = self._host(cell)
         folder = self._foreground if cell.code.command else None
         if not folder and not cell.code.module:
-            self._folder = RunFolder()
+            self._folder = self._folder or RunFolder()
             folder = self._folder.path
         host.observer.begin(cell.instance.path, folder, self._team)
         self._conditions.begin(cell, host.process.pid)
-        outcome = self._await(host, watchdog, (place, scale, folder))
+        outcome = self._await(host, watchdog, (task, scale, folder))
         is_broken = outcome.get("status") in ("failed", "timeout")
         if is_last := outcome.pop("ends_its_host", False) or is_broken:
             host.process.end()
-        command = self._folder.command_line() if self._folder else None
-        self._remove_folder()
+        command = None
+        if self._folder and not self._folder.is_untouched():
+            command = self._folder.command_line()
+            self._remove_folder()
         seen = host.observer.end()
         if meeting := seen.pop("meeting", None):
             outcome = _spoilt(outcome, meeting)
@@ -112,7 +120,7 @@ class Supervisor:
                 pass
         outcome |= self._conditions.end()
         if is_last or meeting or "changed" in outcome:
-            self._dismiss(host_key(cell.code))
+            self.dismiss(host_key(cell.code))
         log = self.log.take()
         if outcome.get("status", "ok") == "ok":
             return outcome
@@ -121,10 +129,16 @@ class Supervisor:
             outcome["message"] += NO_FIRST_SOLUTION
         return outcome | {"log": log, "command": command}
 
+    def dismiss(self, key: Hashable) -> None:
+        """End the host with this key, if there is one."""
+        if host := self._hosts.pop(key, None):
+            host.process.end()
+            host.observer.close()
+
     def abandon(self) -> None:
         """End all hosts, and with them any run that is under way."""
         for key in list(self._hosts):
-            self._dismiss(key)
+            self.dismiss(key)
         self._remove_folder()
         self.log.take()
 
@@ -166,19 +180,14 @@ class Supervisor:
         observer.attend()
         return False
 
-    def _host(self, code: SolverCode) -> _Host:
-        if (key := host_key(code)) not in self._hosts:
+    def _host(self, cell: Cell) -> _Host:
+        if (key := host_key(code := cell.code)) not in self._hosts:
             if len(self._hosts) == MOST_HOSTS:
-                self._dismiss(next(iter(self._hosts)))
-            load_for_hosts(code, self._tasks[0].cell.processes)
+                self.dismiss(next(iter(self._hosts)))
+            load_for_hosts(code, cell.processes)
             observer = HostObserver(code, self._site, self.shared_clock)
-            given = (
-                code,
-                self._tasks,
-                self._run_file.fileno(),
-                observer.probe,
-                self.log.writing,
-            )
+            tools = HostTools(self._run_file.fileno(), observer.probe)
+            given = cell, tools, self._site, self.log.writing, self._make_host
             self._hosts[key] = _Host(Child(partial(become_host, *given)), observer)
         return self._hosts[key]
 
@@ -192,13 +201,8 @@ class Supervisor:
             if key != needed and host.process.exit_code() is None
         }
         while sum(sizes.values()) > self._idle_mb:
-            self._dismiss(largest := max(sizes, key=sizes.__getitem__))
+            self.dismiss(largest := max(sizes, key=sizes.__getitem__))
             del sizes[largest]
-
-    def _dismiss(self, key: Hashable) -> None:
-        host = self._hosts.pop(key)
-        host.process.end()
-        host.observer.close()
 
 
 def _spoilt(outcome: Outcome, meeting: str) -> Outcome:

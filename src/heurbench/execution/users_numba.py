@@ -8,6 +8,7 @@ import pickle
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
@@ -39,7 +40,11 @@ def key_cache(digest: str, digest_so_far: Callable[[], str]) -> None:
         frozen = digest_of(b"".join(_frozen(function, set(), set())))
         return digest_of(repr((digest, digest_so_far(), numbas_variables(), frozen)))[:16]
 
-    key_caches(str(cache_root() / "numba" / digest), key_of)
+    key_caches(str(cache_folder(digest)), key_of)
+
+
+def cache_folder(digest: str) -> Path:
+    return cache_root() / "numba" / digest
 
 
 def _frozen(value: Any, names: set[str], seen: set[object]) -> Iterator[bytes]:

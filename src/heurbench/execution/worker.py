@@ -15,8 +15,9 @@ from pathlib import Path
 import psutil
 
 from heurbench.common.linux.process_tree import adopt_orphans, is_alive
-from heurbench.execution.batch import Batch, Task
+from heurbench.execution.batch import Batch, Task, host_key
 from heurbench.execution.conditions import settle_waiting, was_held_up
+from heurbench.execution.host import Host, MakeHost
 from heurbench.execution.launch import launch
 from heurbench.execution.observing.method import best_observer
 from heurbench.execution.outcome import Outcome, rescaled
@@ -30,14 +31,14 @@ from heurbench.fingerprints.inputs import NOT_ITS_OWN, parse_inputs
 from heurbench.fingerprints.sources import Changed, SourceGuard
 from heurbench.runs.clock import SharedClock
 from heurbench.store.journal import Row
-from heurbench.study.cells import BY_WALL_TIME, Interpreter, canonical
+from heurbench.study.cells import BY_WALL_TIME, Interpreter, SolverCode, canonical
 
 
 class Worker:
     """Does the runs of one batch, one at a time. It ends all children of this process.
 
     It gives up when the process `owner` has gone, so that killing Snakemake leaves nothing behind.
-    `on_pulse` is shown the run's clock now and then.
+    `on_pulse` is shown the run's clock now and then. `make_host` is as in `Supervisor`.
     """
 
     def __init__(
@@ -46,9 +47,10 @@ class Worker:
         work: Path,
         owner: int | None = None,
         on_pulse: Callable[[SharedClock], None] = lambda _: None,
+        make_host: MakeHost = Host,
     ) -> None:
         self._batch, self._work, self._on_pulse = batch, work, on_pulse
-        self._supervisor = Supervisor(batch, self._pulse)
+        self._supervisor = Supervisor(batch, self._pulse, make_host=make_host)
         self._guard = SourceGuard()
         self._owner = psutil.Process(owner) if owner else None
         self._looked = time.monotonic()
@@ -58,8 +60,8 @@ class Worker:
         self._was_held_up = False
         adopt_orphans()
 
-    def perform(self, place: int) -> Row:
-        """Do the task at index `place`, and return its row for the store.
+    def perform(self, task: Task) -> Row:
+        """Do a run, and return its row for the store.
 
         Raises Changed if its code or data is not as planned. A run that is judged by wall time is
         done again if it was suspended for over a hundredth of its time.
@@ -68,13 +70,12 @@ class Worker:
         would only double the work under a load that lasts: if the run before it was held up to the
         end, or if there are more jobs than cores.
         """
-        task = self._batch.tasks[place]
-        may_repeat = not self._was_held_up and not self._batch.site.foreground
+        may_repeat = not self._was_held_up and not self._batch.site.debugging
         first: Row | None = None
         while True:
             started = time.time_ns() // 1000
             try:
-                outcome = self._attempt(place)
+                outcome = self._attempt(task)
             except Suspended:
                 self._supervisor.abandon()
                 end_descendants()
@@ -88,9 +89,8 @@ class Worker:
                 return row
             first = row
 
-    def _attempt(self, place: int) -> Outcome:
-        task, site = self._batch.tasks[place], self._batch.site
-        cell = task.cell
+    def _attempt(self, task: Task) -> Outcome:
+        cell, site = task.cell, self._batch.site
         scale = cell.scale(self._rating)
         self._leave_if_orphaned()
         self._guard.confirm(cell.code.watched)
@@ -101,13 +101,17 @@ class Worker:
             log = self._supervisor.log
             outcome = launch(task, site, scale, self._work, log, self._pulse)
         else:
-            outcome = self._supervisor.perform(place, scale)
+            outcome = self._supervisor.perform(task, scale)
         self._pulse()
         if "changed" in outcome:
             raise Changed(outcome["changed"])
         self._guard.confirm(cell.code.watched)
         settle_waiting(outcome, cell.processes)
         return rescaled(outcome, 1 / scale)
+
+    def dismiss(self, code: SolverCode) -> None:
+        """End the host of a solver that will not run again."""
+        self._supervisor.dismiss(host_key(code))
 
     def close(self) -> None:
         self._supervisor.close()

@@ -8,7 +8,7 @@ import pickle
 import subprocess
 import sys
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -19,7 +19,10 @@ from heurbench.runs.run import Improvement
 if TYPE_CHECKING:
     import pandas as pd
 
-_STUDY_KEYS = ("distance", "objective", "vehicles", "capacity", "problem")
+DEFAULT_BUDGET = {"cpu_seconds": 5}
+STUDY_KEYS = ("distance", "objective", "vehicles", "capacity", "problem")
+
+Json = dict[str, Any]
 
 
 class Solved(NamedTuple):
@@ -43,8 +46,8 @@ class Solved(NamedTuple):
 
 
 def solve(
-    solver: str | Path,
-    instance: str | Path,
+    solver: Callable[..., Any] | str | Path,
+    instance: Any,
     *,
     seed: int = 1,
     params: dict[str, Any] | None = None,
@@ -53,26 +56,48 @@ def solve(
 ) -> Solved:
     """Do one run, under the same clock and checker as in a study. Nothing is stored.
 
-    `solver` is a built-in's name or `file.py:function`, and `instance` a file or a catalog name.
-    `keys` are the limits of a budget, such as `cpu_seconds=2` (default: 5), and a study's
-    `distance`, `objective`, `vehicles`, `capacity` and `problem`.
+    `solver` is a function, a built-in's name or `file.py:function`. `instance` is a file, a catalog
+    name or a problem. `keys` are the limits of a budget, such as `cpu_seconds=2` (default: 5), and
+    a study's `distance`, `objective`, `vehicles`, `capacity` and `problem`.
 
     Raises InputError at a wrong argument or file, and RuntimeError if the run is faulty.
     """
-    given = {key: str(value) if isinstance(value, Path) else value for key, value in keys.items()}
-    study_keys = {key: given.pop(key) for key in _STUDY_KEYS if key in given}
-    request = (str(solver), str(instance), seed, params or {}, processes, given, study_keys)
-    with tempfile.NamedTemporaryFile() as file:
-        Path(file.name).write_bytes(pickle.dumps(request))
-        words = [sys.executable, "-P", "-m", "heurbench.pipeline.single_run", file.name]
-        subprocess.run(words, check=True)
-        row = pickle.loads(Path(file.name).read_bytes())
-    if isinstance(row, InputError):
-        raise row
+    row: Any
+    if all(isinstance(one, str | Path) for one in (solver, instance, keys.get("problem") or "")):
+        row = _row_from_files(str(solver), str(instance), seed, params or {}, processes, keys)
+    elif processes == 1:
+        row = _row_from_memory(solver, instance, seed, params or {}, keys)
+    else:
+        raise InputError("with several processes, the solver and the instance must be in files")
     if row["status"] != "ok":
         raise RuntimeError(f"{row['status']}: {row['message']}\n{row.get('log', '')}".strip())
     row["trace"] = [Improvement(**point) for point in row.get("trace", ())]
     return Solved(*map(row.get, Solved._fields))
+
+
+def _row_from_files(
+    solver: str, instance: str, seed: int, params: Json, processes: int, keys: Json
+) -> Json:
+    given = {key: str(value) if isinstance(value, Path) else value for key, value in keys.items()}
+    study_keys = {key: given.pop(key) for key in STUDY_KEYS if key in given}
+    request = (solver, instance, seed, params, processes, given, study_keys)
+    with tempfile.NamedTemporaryFile() as file:
+        Path(file.name).write_bytes(pickle.dumps(request))
+        words = [sys.executable, "-P", "-m", "heurbench.pipeline.single_run", file.name]
+        subprocess.run(words, check=True)
+        row: Json | InputError = pickle.loads(Path(file.name).read_bytes())
+    if isinstance(row, InputError):
+        raise row
+    return row
+
+
+def _row_from_memory(solver: Any, instance: Any, seed: int, params: Json, keys: Json) -> Json:
+    from heurbench.pipeline.scoring.scorer import Scorer
+
+    with Scorer([instance], **keys) as scorer:
+        if len(scorer.instances) > 1:
+            raise InputError(f"{instance} is {len(scorer.instances)} instances: name one of them")
+        return scorer.rows(solver, [seed], params)[0]
 
 
 def snakemake_command(flags: list[str], settings: Mapping[str, object]) -> list[str]:

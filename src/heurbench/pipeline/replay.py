@@ -6,10 +6,11 @@ import shutil
 import tempfile
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 from heurbench.common.errors import InputError
-from heurbench.execution.batch import Task
+from heurbench.execution.batch import Site, Task
 from heurbench.execution.programs.call import program_call
 from heurbench.execution.speed import rating_of
 from heurbench.fingerprints.sources import Changed
@@ -28,7 +29,9 @@ from heurbench.study.request import Request, selected
 Say = Callable[[str], None]
 
 
-def replay(request: Request, budget: str | None, processes: int | None, say: Say) -> bool:
+def replay(
+    request: Request, budget: str | None, processes: int | None, say: Say, profiling: bool = False
+) -> bool:
     """Do the run that a request is narrowed to, and return whether it was without fault.
 
     The command line, the solver's output and the solution go to the standard output.
@@ -51,8 +54,9 @@ def replay(request: Request, budget: str | None, processes: int | None, say: Say
             flush=True,
         )
     say(f"Replaying {cell.algorithm} on {instance.name}, budget {cell.budget}, seed {seed}.")
+    site = Site("", cpu_rating=rating, launcher=request.mpi_launcher, foreground=folder)
     try:
-        row = perform_task(Task(cell, seed), rating, folder, request.mpi_launcher)
+        row = perform_task(Task(cell, seed), replace(site, debugging=True, profiling=profiling))
     except Changed as change:
         raise InputError(f"{change}: give the same command again") from None
     finally:

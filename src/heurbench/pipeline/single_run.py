@@ -7,6 +7,7 @@ import pickle
 import sys
 import tempfile
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -15,13 +16,12 @@ from heurbench.common.mistakes import Mistake
 from heurbench.execution.batch import Batch, Site, Task
 from heurbench.execution.worker import Worker
 from heurbench.fingerprints.importing import import_users_file
+from heurbench.pipeline.from_python import DEFAULT_BUDGET
 from heurbench.problems.load import kind_named
 from heurbench.store.journal import Row
 from heurbench.study.outline import InstanceOutline
 from heurbench.study.read import study_from
 from heurbench.study.request import Request
-
-DEFAULT_BUDGET = {"cpu_seconds": 5}
 
 
 class SingleRun(NamedTuple):
@@ -37,10 +37,10 @@ class SingleRun(NamedTuple):
     """Such as `distance` and `problem`."""
 
 
-def perform(run: SingleRun) -> tuple[Row, str]:
+def perform(run: SingleRun, debugging: bool = False, profiling: bool = False) -> tuple[Row, str]:
     """Do the run, and return its row and its solution as the text of a .sol file.
 
-    It ends all children of this process.
+    The other arguments are those of a `Site`. It ends all children of this process.
     """
     algorithm = {"solver": run.solver, "params": run.params, "processes": run.processes}
     data = run.study_keys | {
@@ -52,27 +52,23 @@ def perform(run: SingleRun) -> tuple[Row, str]:
     try:
         study = study_from(data, "solve", Path.cwd() / "solve", Request())
     except Mistake as mistake:
-        key = [part for part in mistake.key if isinstance(part, str)]
-        raise InputError(f"{key[-1]}: {mistake.cause}") from None
+        raise mistake.as_an_argument() from None
     if len(study.runs) > 1:
         raise InputError(f"{run.instance} is {len(study.runs)} instances: name one of them")
     for notice in study.outline.notices:
         print(notice, file=sys.stderr)
-    row = perform_task(Task(*study.runs[0]))
+    row = perform_task(Task(*study.runs[0]), Site("", debugging=debugging, profiling=profiling))
     return row, solution_text(row, study.outline.instances[0])
 
 
-def perform_task(
-    task: Task,
-    cpu_rating: float | None = None,
-    foreground: Path | None = None,
-    launcher: str | None = None,
-) -> Row:
-    """Do a run, and return its row. The other arguments are those of a `Site`."""
+def perform_task(task: Task, site: Site) -> Row:
+    """Do a run, and return its row. A temporary folder stands for the site's store."""
+    if site.profiling and (task.cell.code.command or task.cell.uses_mpi):
+        raise InputError("--profile is for a Python function in one process")
     with tempfile.TemporaryDirectory() as work:
-        site = Site(store=work, cpu_rating=cpu_rating, foreground=foreground, launcher=launcher)
-        with closing(Worker(Batch(site, [task]), Path(work))) as worker:
-            return worker.perform(0)
+        batch = Batch(replace(site, store=work), [task])
+        with closing(Worker(batch, Path(work))) as worker:
+            return worker.perform(task)
 
 
 def summary(row: Row) -> str:

@@ -1,0 +1,61 @@
+"""Tells whether a run has left something in its process that the next run could meet.
+
+That is anything which can be reached from the user's modules, such as a global, a memoised value
+or a model's weights; and any thread, process or variable. What a library keeps for itself is not
+seen.
+"""
+
+import gc
+import hashlib
+import os
+import pickle
+import sys
+import threading
+from collections.abc import Iterable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from types import FunctionType, ModuleType, SimpleNamespace
+from typing import Any
+
+from heurbench.common.linux.process_tree import descendants
+from heurbench.fingerprints.importing import is_users
+
+
+def state_of(values: list[Any], modules: Iterable[ModuleType]) -> object:
+    """A value that stays equal only while these values and the user's modules are unchanged."""
+    digest = hashlib.sha256()
+    users = [module for module in modules if _is_users_name(getattr(module, "__name__", "sys"))]
+    try:
+        _Describer(SimpleNamespace(write=digest.update), protocol=5).dump([values, users])
+    except Exception:  # such as data that is nested too deeply
+        return object()
+    started = threading.enumerate(), [process.pid for process in descendants()]
+    return digest.digest(), started, Path.cwd(), dict(os.environ)
+
+
+class _Describer(pickle.Pickler):
+    """Writes all that can be reached from a value. What it writes is never loaded.
+
+    An object that cannot be pickled, or would be only by its name, stands for those to which it
+    refers. So closures, default arguments, attributes of classes and caches are in it.
+    """
+
+    def reducer_override(self, value: Any) -> Any:
+        if value is object:
+            return NotImplemented
+        if isinstance(value, type | FunctionType | ModuleType):
+            name = value.__name__ if isinstance(value, ModuleType) else value.__module__
+            if not _is_users_name(name):
+                return object, (id(value),)
+        else:
+            with suppress(Exception):
+                if not isinstance(reduced := value.__reduce_ex__(5), str):
+                    return reduced
+        return object, (id(value),), gc.get_referents(value)
+
+
+@cache
+def _is_users_name(module: str | None) -> bool:
+    """A function that came from a notebook or a script has no module in this process."""
+    return module == "__main__" or module not in sys.modules or is_users(sys.modules[module])
