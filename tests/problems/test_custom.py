@@ -63,6 +63,17 @@ def test_the_sense_comes_from_the_module_or_the_study(make):
         make(MAXIMISE=True, options={"objective": "minimise"})
 
 
+def test_each_objective_may_have_a_direction_of_its_own(make):
+    mixed = make(lambda problem, solution: solution, MAXIMISE=[False, True])
+    assert (mixed.maximise, mixed.directions) == (False, (False, True))
+    assert len({one.digest for one in (mixed, make(), make(MAXIMISE=(True, False)))}) == 3
+    with pytest.raises(Infeasible, match="3 objectives, not 2"):
+        mixed.check([1, 2, 3])
+    for same in (True, False):
+        listed, plain = make(MAXIMISE=(same, same)), make(MAXIMISE=same)
+        assert (listed.maximise, listed.directions, listed.digest) == (same, (), plain.digest)
+
+
 def test_the_digest_is_of_the_data_as_read_else_of_the_bytes(make):
     assert make().digest == make(text="1\n2\n3\n").digest != make(text="1 2 4").digest
     opaque = {"read": lambda path: object()}
@@ -81,6 +92,10 @@ def test_a_solver_cannot_edit_the_checkers_data(make):
         ({"evaluate": None}, "needs a function evaluate"),
         ({"text": "one"}, "read raised ValueError"),
         ({"read": lambda path: None}, "read returned None"),
+        ({"MAXIMISE": (0, 1)}, "True or False"),
+        ({"MAXIMISE": ()}, "True or False"),
+        ({"MAXIMISE": (True, True), "OBJECTIVES": ["a"]}, "2 directions, but OBJECTIVES has 1"),
+        ({"MAXIMISE": (True, False), "options": {"objective": "max"}}, "contradicts"),
         ({"options": {"distance": "round"}}, "would have no effect"),
     ],
 )

@@ -3,6 +3,7 @@
 import importlib
 import re
 from contextlib import suppress
+from dataclasses import replace
 from itertools import pairwise, permutations, product
 
 import numpy as np
@@ -11,8 +12,10 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from heurbench import Infeasible, JobShop, load_instance
+from heurbench.execution.outcome import outcome_of
 from heurbench.problems.jobshop.generate import jobshop
 from heurbench.problems.load import as_instance
+from heurbench.problems.own_problem import OwnProblem
 from heurbench.runs.clock import ThreadsClock
 from heurbench.runs.run import Run
 from tests.shops import job_shops
@@ -70,6 +73,7 @@ def test_it_proves_the_best_of_all_orders(problem):
     run = run_solver(adapter.solve, instance, AMPLE)
     assert (run.best.cost, run.stop_reason) == (min(costs), None)
     assert run.counters == {"lower_bound": min(costs), "proven_optimal": 1}
+    assert (run.best_bound or 0) == min(costs)
 
 
 @pytest.mark.parametrize(("name", "optimum"), [("ft10", 930), ("orb07", 397)])
@@ -117,6 +121,21 @@ def test_a_proof_that_comes_late_does_not_count():
     run.deadlines = {"wall_seconds": 0}
     adapter.solve(instance.problem, run)
     assert run.is_late and run.counters == {"lower_bound": 0, "proven_optimal": 0}
+
+
+def test_a_bound_stands_without_a_solution():
+    outcome = outcome_of(run_solver(adapter.solve, HARD, AMPLE, deterministic_time=1e-4))
+    assert outcome["status"] == "bound_only"
+    assert outcome["bound"] >= HARD.problem.times.sum(axis=1).max()
+
+
+def test_a_bound_on_another_problem_is_not_the_runs():
+    instance = as_instance(jobshop(3, 3))
+    slower = JobShop("slower", instance.problem.machines, 9 * instance.problem.times)
+    own = replace(instance, definition=OwnProblem("custom"))
+    for judged, solved in ((instance, slower), (own, own.problem)):
+        adapter.solve(solved, run := Run(judged, 1, AMPLE))
+        assert run.best and run.best_bound is None
 
 
 def test_times_that_would_overflow_are_refused():

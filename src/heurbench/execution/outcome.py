@@ -2,7 +2,11 @@
 
 from typing import Any, TypedDict, cast
 
-from heurbench.runs.run import Run
+from heurbench.common.text import number_row
+from heurbench.runs.run import NO_BOUND_ON_A_FRONT, Run
+
+NO_FAULT = ("ok", "bound_only")
+"""The statuses of a run that is not faulty."""
 
 
 class Outcome(TypedDict, total=False):
@@ -19,6 +23,8 @@ class Outcome(TypedDict, total=False):
     solution: list[list[int]]
     front: list[list[float]]
     trace: list[dict[str, Any]]
+    snapshots: list[dict[str, Any]]
+    bound: float
     evaluations: int | None
     iterations: int | None
     cpu_seconds: float
@@ -62,12 +68,20 @@ def outcome_of(run: Run) -> Outcome:
         "counters": {str(name): _number(name, value) for name, value in run.counters.items()},
         "series": {str(name): values for name, values in run.series.items()},
     }
-    if run.refusal:
-        return work | fault("invalid", run.refusal)
-    if run.front:
-        solutions = [in_one_list(found.solution) for found in run.front]
-        front = [list(found.objectives) for found in run.front]
-        return work | {"status": "ok", "late": run.is_late, "solution": solutions, "front": front}
+    if refusal := run.refusal or _wrong_bound(run):
+        return work | fault("invalid", refusal)
+    if front := run.front:
+        return work | {
+            "status": "ok",
+            "late": run.is_late,
+            "solution": [in_one_list(found.solution) for found in front],
+            "front": [list(found.objectives) for found in front],
+            "snapshots": run.snapshots.rows(run.order.signs),
+        }
+    if run.best_bound is not None:  # noise must not leave it beyond a cost
+        work["bound"] = cast(float, run.order.better(run.best_bound, run.best_checked))
+    if not run.best and "bound" in work:
+        return work | {"status": "bound_only", "late": False}
     if not run.best:
         return work | fault("no_solution", "the solver reported no solution")
     return work | {
@@ -80,17 +94,29 @@ def outcome_of(run: Run) -> Outcome:
     }
 
 
+def _wrong_bound(run: Run) -> str | None:
+    """Why the run's bound cannot stand, if it cannot."""
+    bound, cost = run.best_bound, run.best_checked
+    if bound is not None and run.front:
+        return NO_BOUND_ON_A_FRONT
+    if bound is None or cost is None or not run.order.beats(cost, bound, run.bound_rounding):
+        return None
+    side = "upper" if run.order.maximise else "lower"
+    return (
+        f"the solver stated the {side} bound {number_row([bound])}, but its own solution of cost"
+        f" {number_row([cost])} beats that"
+    )
+
+
 def rescaled(outcome: Outcome, factor: float) -> Outcome:
     """The outcome with all its times multiplied."""
 
     def scaled(row: Any) -> Any:
         times = ("cpu_seconds", "wall_seconds", "waited_seconds")
-        return row | {key: row[key] * factor for key in times if key in row}
+        lists = {key: list(map(scaled, row[key])) for key in ("trace", "snapshots") if key in row}
+        return row | lists | {key: row[key] * factor for key in times if key in row}
 
-    if factor == 1:
-        return outcome
-    trace = {"trace": [scaled(point) for point in outcome["trace"]]} if "trace" in outcome else {}
-    return cast(Outcome, scaled(outcome) | trace)
+    return outcome if factor == 1 else cast(Outcome, scaled(outcome))
 
 
 def in_one_list(parts: list[list[int]]) -> list[int]:

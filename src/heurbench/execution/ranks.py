@@ -10,6 +10,7 @@ from heurbench.execution.outcome import Outcome, outcome_of
 from heurbench.problems.checking import Checked
 from heurbench.problems.instance import Instance
 from heurbench.runs.clock import WAITING, Clock, SharedClock
+from heurbench.runs.front import Front
 from heurbench.runs.run import Improvement, Run
 
 _RANK_VARIABLES = ("OMPI_COMM_WORLD_RANK", "PMI_RANK", "PMIX_RANK", "PALS_RANKID", "SLURM_PROCID")
@@ -70,6 +71,7 @@ class RankRun(Run):
             "stop_reason",
         )
         names += ("is_late", "has_only_late", "has_read_budget")
+        names += ("best_bound", "best_checked", "snapshots")
         times = {"cpu": self.clock.cpu(), "wall": self.clock.wall()}
         parts = self._signals.gather({name: getattr(self, name) for name in names} | times)
         if self.comm.rank:
@@ -81,7 +83,11 @@ class RankRun(Run):
         self.has_read_budget = any(part["has_read_budget"] for part in parts)
         bests = [part["best"] for part in counting if part["best"]]
         self.best = min(bests, key=lambda b: self.order.key(b.cost, b.vehicles), default=None)
-        self.front = self.order.front(found for part in counting for found in part["front"])
+        self.best_bound = self.order.tighter(*(part["best_bound"] for part in parts))
+        self.best_checked = self.order.better(*(part["best_checked"] for part in parts))
+        self._front = Front.of(self.order, [found for part in counting for found in part["front"]])
+        kept = [part["snapshots"].kept for part in counting]
+        self.snapshots.merge(kept, self.comm.size, self._front.points)
         self.trace = self._merged([point for part in counting for point in part["trace"]])
         self.evaluations = sum(part["evaluations"] for part in parts)
         self.iterations = max(part["iterations"] for part in parts)

@@ -8,6 +8,7 @@ import ctypes
 import io
 import os
 import pickle
+import time
 from collections.abc import Iterable
 from contextlib import suppress
 from typing import Any
@@ -17,6 +18,8 @@ from heurbench.runs.clock import SharedClock
 from heurbench.runs.run import Improvement, Run
 
 START = ctypes.sizeof(SharedClock)
+SMALL_FRONT, SHARE_OF_TIME = 50, 0.05
+"""Writing a larger front takes at most this share of the time, so its last points may be lost."""
 
 
 class SalvageWriter:
@@ -24,16 +27,20 @@ class SalvageWriter:
 
     def __init__(self, descriptor: int) -> None:
         self._descriptor, self._end_of_trace = descriptor, START
+        self._next_front = 0.0
 
     def __call__(self, run: Run) -> None:
-        point, rank = b"", (0.0, 0.0)
-        solution = [in_one_list(found.solution) for found in run.front]
+        point, rank, front, began = b"", (0.0, 0.0), run.front, time.monotonic()
+        if len(front) > SMALL_FRONT and began < self._next_front:
+            return
+        solution = [in_one_list(found.solution) for found in front]
         if run.best:
             point, solution = pickle.dumps(tuple(run.trace[-1])), run.best.solution
             rank = run.order.key(run.best.cost, run.best.vehicles)
         with suppress(OSError):  # a full disk must not fail the run
             os.pwrite(self._descriptor, point + pickle.dumps([rank, solution]), self._end_of_trace)
         self._end_of_trace += len(point)
+        self._next_front = began + (time.monotonic() - began) / SHARE_OF_TIME
 
 
 def salvaged(files: Iterable[bytes], processes: int = 1) -> Outcome:

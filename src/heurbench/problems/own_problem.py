@@ -127,7 +127,12 @@ def instance_of(
     its digest is that of `origin`.
     """
     _require(module, "evaluate", "problem, solution")
-    maximise, names = _maximise(module, options), _objectives(module)
+    senses, names = _maximised(module, options), _objectives(module)
+    count = len(senses) if isinstance(senses, tuple) else len(names)
+    if names and count != len(names):
+        cause = f"MAXIMISE has {count} directions, but OBJECTIVES has {len(names)} names"
+        raise InputError(cause, module.__file__)
+    senses = _collapsed(senses)
     try:
         own = copy.deepcopy(problem)  # so that a solver's edits cannot reach the checker
     except Exception:
@@ -139,14 +144,15 @@ def instance_of(
     return Instance(
         name,
         problem,
-        CustomChecker(module, own, names),
+        CustomChecker(module, own, count),
         OwnProblem(NAME, module),
-        digest([data, maximise]),
+        digest([data, senses]),
         _size(problem, "n"),
         _size(problem, "m"),
         objective="cost",
         objectives=names or ("cost",),
-        maximise=maximise,
+        maximise=senses is True,
+        directions=senses if isinstance(senses, tuple) else (),
     )
 
 
@@ -174,18 +180,28 @@ def _read(module: ModuleType, path: Path, options: Options) -> tuple[Any, dict[s
     return problem, passed
 
 
-def _maximise(module: ModuleType, options: Options) -> bool:
-    stated = [getattr(module, key) for key in ("MAXIMISE", "MAXIMIZE") if hasattr(module, key)]
-    if any(type(value) is not bool for value in stated):
-        raise InputError("MAXIMISE must be True or False", module.__file__)
+def _maximised(module: ModuleType, options: Options) -> bool | tuple[bool, ...]:
+    """Whether all objectives are maximised, or else whether each is."""
+    stated: list[bool | tuple[bool, ...]] = []
+    for value in (getattr(module, key) for key in ("MAXIMISE", "MAXIMIZE") if hasattr(module, key)):
+        each = list(value) if is_sequence(value) else [value]
+        if not each or not all(isinstance(one, bool | np.bool_) for one in each):
+            cause = "MAXIMISE must be True or False, or have one of them for each objective"
+            raise InputError(cause, module.__file__)
+        stated.append(tuple(map(bool, each)) if is_sequence(value) else bool(value))
     if options.objective in _SENSES:
         stated.append(_SENSES[options.objective])
     elif options.objective not in (None, "cost", "distance"):
         cause = f"its objective can be minimise or maximise, not {options.objective}"
         raise InputError(cause, module.__file__)
-    if len(set(stated)) > 1:
+    if len(set(map(_collapsed, stated))) > 1:
         raise InputError("MAXIMISE contradicts the study's `objective`", module.__file__)
-    return any(stated)
+    return stated[0] if stated else False
+
+
+def _collapsed(senses: bool | tuple[bool, ...]) -> bool | tuple[bool, ...]:
+    """One bool in place of directions that are all the same."""
+    return senses[0] if isinstance(senses, tuple) and len(set(senses)) == 1 else senses
 
 
 def _objectives(module: ModuleType) -> tuple[str, ...]:
@@ -204,8 +220,9 @@ def _size(problem: Any, key: str) -> int | None:
 class CustomChecker:
     """Gives `evaluate` a copy of the solution in plain ints, and takes only finite values back."""
 
-    def __init__(self, module: ModuleType, problem: Any, names: tuple[str, ...]) -> None:
-        self._module, self._problem, self._count = module, problem, len(names)
+    def __init__(self, module: ModuleType, problem: Any, count: int) -> None:
+        """`count` is the number of objectives, or 0 if the first solution is to tell it."""
+        self._module, self._problem, self._count = module, problem, count
 
     def __call__(self, solution: Any) -> Checked:
         nested = is_nested(solution)

@@ -20,6 +20,12 @@ _ROUTE = re.compile(
     re.I,
 )
 _COST = re.compile(r"cost\b", re.I)
+BOUND_LINE = re.compile(
+    r"^[^\S\n]*+bound[ \t:=]++([-+]?(?:\d++\.?\d*+|\.\d++)(?:e[-+]?\d{1,3})?|[-+]?inf(?:inity)?)"
+    r"[^\S\n]*+$",
+    re.I | re.M,
+)
+"""Nothing else may stand on the line, as programs speak of bounds in many other senses."""
 _STATED = re.compile(
     r"""(?: ^[^\w\n]*+ (?:comment\W{1,3})? | (?<=") )  # at the start of a line, or a key of JSON
     (?: (?: (?P<total>total|overall) | best | final | optimal | optimum | solution | tour )[ _-]? )*
@@ -64,9 +70,10 @@ def parse_solutions(
     text: str, instance: Instance, path: Path | str = "solution"
 ) -> list[ParsedSolution]:
     """All solutions in a text, each of which ends at a `Cost` line."""
-    kind = instance.definition
+    kind, written, text = instance.definition, text, BOUND_LINE.sub("", text)
     try:
-        if (own := kind.solution_from_text(instance, text)) is not None:
+        given = written if instance.kind == "custom" else text
+        if (own := kind.solution_from_text(instance, given)) is not None:
             alone = _COST_ALONE.match(text) if instance.distance else None
             return [ParsedSolution(own, alone[1] if alone else _only_cost(text, instance))]
     except InputError as error:  # a kind is given the text, and does not know its file

@@ -1,11 +1,13 @@
-"""How results compare: the better of two solutions, a target, and a front."""
+"""How results compare: the better of two solutions, a target, and a bound."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from heurbench.problems.checking import Checked
 
 Target = float | Mapping[str, float]
+BOUND_NOISE, LEAST_NOISE = 1e-6, 1e-9
+"""The relative error of a bound from a solver of linear programs, and its error near zero."""
 
 
 class Order(NamedTuple):
@@ -13,6 +15,13 @@ class Order(NamedTuple):
 
     maximise: bool = False
     vehicles_first: bool = False
+    directions: tuple[bool, ...] = ()
+    """If only some of several objectives are maximised: for each, whether it is."""
+
+    @property
+    def signs(self) -> tuple[float, ...]:
+        """The factor that makes each objective one to minimise, or one factor for all."""
+        return tuple(-1.0 if up else 1.0 for up in self.directions or (self.maximise,))
 
     def key(self, cost: float, vehicles: float | None) -> tuple[float, float]:
         """A sort key for a solution. The better solution has the smaller key."""
@@ -35,15 +44,18 @@ class Order(NamedTuple):
         excess = cost - found.cost if self.maximise else found.cost - cost
         return excess <= tolerance + 1e-12 * abs(cost)
 
-    def covers(self, one: Checked, other: Checked) -> bool:
-        """Whether `one` is at least as good as `other` in every objective."""
-        low, high = (other, one) if self.maximise else (one, other)
-        return all(a <= b for a, b in zip(low.objectives, high.objectives, strict=True))
+    def beats(self, cost: float, bound: float, rounding: float = 0.0) -> bool:
+        """Whether a cost disproves a bound, beyond noise and the bound's own `rounding`."""
+        are_whole = float(cost).is_integer() and float(bound).is_integer() and abs(cost) < 2**53
+        noise = 0 if are_whole else max(BOUND_NOISE * abs(cost), LEAST_NOISE)
+        return (cost - bound if self.maximise else bound - cost) > noise + rounding
 
-    def front(self, solutions: Iterable[Checked]) -> list[Checked]:
-        """The solutions that no other dominates, sorted, with one for each objective vector."""
-        kept: list[Checked] = []
-        for found in sorted(solutions, key=lambda s: s.objectives, reverse=self.maximise):
-            if not any(self.covers(earlier, found) for earlier in reversed(kept)):
-                kept.append(found)
-        return kept
+    def better(self, *costs: float | None) -> float | None:
+        """The best of those costs that are known."""
+        known = [cost for cost in costs if cost is not None]
+        return (max if self.maximise else min)(known, default=None)
+
+    def tighter(self, *bounds: float | None) -> float | None:
+        """The tightest of those bounds that are known."""
+        known = [bound for bound in bounds if bound is not None]
+        return (min if self.maximise else max)(known, default=None)

@@ -1,9 +1,11 @@
 """The `run` that a solver is given: its seed, its budget, and where its results go."""
 
 import math
+import reprlib
 import tempfile
 from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
+from numbers import Real
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -14,6 +16,8 @@ from heurbench.problems.checking import Checked
 from heurbench.problems.instance import Instance
 from heurbench.runs.best import Order
 from heurbench.runs.clock import Clock, Times
+from heurbench.runs.front import Front
+from heurbench.runs.snapshots import Moment, Snapshots
 
 STRIDE_SECONDS = 0.002
 UNCOUNTED_SECONDS, UNCOUNTED_CALLS = 10.0, 100
@@ -21,6 +25,7 @@ COUNTS = ("evaluations", "iterations", "stall")
 COUNT_GRACE = 0.05
 """The share of a count's limit by which a solution may miss it, as it may miss a time."""
 _LIMITS = (*COUNTS, "cpu_seconds", "wall_seconds")
+NO_BOUND_ON_A_FRONT = "run.bound is for a problem with one objective, and this has several"
 
 
 def is_past_a_count(budget: Mapping[str, Any], counts: Mapping[str, Any]) -> bool:
@@ -52,6 +57,8 @@ class Run:
     """How many cores the solver may keep busy, if it has declared that it starts threads."""
     _evaluations_elsewhere = 0
     """What ranks in lock step with this one have counted. They may end the run for it."""
+    bound_rounding = 0.0
+    """By how much `best_bound` may be off, because a program printed only some of its digits."""
 
     def __init__(
         self, instance: Instance, seed: int, budget: Mapping[str, Any], clock: Clock | None = None
@@ -66,12 +73,17 @@ class Run:
         self.evaluations = 0
         self.iterations = 0
         self.best: Checked | None = None
-        self.front: list[Checked] = []
+        self.best_bound: float | None = None
+        """The tightest bound that came in time."""
+        self.best_checked: float | None = None
+        """The best cost that the checker has seen. Even a late solution can disprove a bound."""
         self.trace: list[Improvement] = []
         self.stop_reason: str | None = None
         self.refusal: str | None = None
-        self.order = Order(instance.maximise, instance.objective == "vehicles-then-distance")
-        self._check = instance.check
+        vehicles_first = instance.objective == "vehicles-then-distance"
+        self.order = Order(instance.maximise, vehicles_first, instance.directions)
+        self._front, self.snapshots = Front(self.order), Snapshots(budget)
+        self._instance, self._check = instance, instance.check
         self._limits = [(key, budget[key]) for key in _LIMITS if key in budget]
         self._improved_at = 0
         self._stride = (1, 0, 0.0)  # its length, and the iterations and wall time at its start
@@ -92,6 +104,11 @@ class Run:
         """Each limit's number, as resolved for this instance."""
         self.has_read_budget = True
         return self._budget
+
+    @property
+    def front(self) -> list[Checked]:
+        """With several objectives, the solutions that no other dominates."""
+        return list(self._front.members)
 
     @cached_property
     def scratch(self) -> Path:
@@ -164,8 +181,8 @@ class Run:
             found = self._checked(solution)
             if len(found.objectives) == 1:
                 self._keep_if_better(found)
-            else:
-                self._replace_front([*self.front, found])
+            elif (front := self._front.joined_by(found)) is not self._front:
+                self._replace_front(front, is_better=True)
 
     def report_front(self, solutions: Iterable[Any]) -> None:
         """Replace the front. Dominated solutions and repeated objective vectors are dropped."""
@@ -176,7 +193,48 @@ class Run:
                 for one in found:
                     self._keep_if_better(one)
             else:
-                self._replace_front(found)
+                front = Front.of(self.order, found)
+                self._replace_front(front, front.advances_on(self._front))
+
+    def bound(self, value: float) -> None:
+        """State that no solution is better than `value`. The tightest bound in time is kept.
+
+        It is a lower bound, or an upper one if the problem is maximised. The infinity that a solver
+        gives before it knows any bound is passed over.
+        """
+        if cause := self._why_no_bound():
+            raise ValueError(cause)
+        if isinstance(value, np.ndarray) and not value.ndim:
+            value = value.item()
+        if isinstance(value, bool) or not isinstance(value, Real):
+            raise TypeError(f"a bound must be a number, not {reprlib.repr(value)}")
+        if value == (math.inf if self.order.maximise else -math.inf):
+            return
+        if not math.isfinite(value):
+            raise ValueError(f"a bound must be a finite number, not {value}")
+        if self.order.tighter(self.best_bound, float(value)) != self.best_bound:
+            with self.clock:
+                self._keep_bound(float(value), self._arrival())
+
+    def is_judged_as(self, problem: Any) -> bool:
+        """Whether the run's costs are those of this built-in problem, so that its bounds hold.
+
+        A hybrid may give a built-in solver an altered problem, or a part of the user's own.
+        """
+        return problem is self._instance.problem and self._instance.kind != "custom"
+
+    def _why_no_bound(self) -> str | None:
+        if self.order.vehicles_first:
+            return (
+                "run.bound takes one number, which cannot bound an objective that puts vehicles"
+                " first: set `objective: distance`, or put the value in run.counters"
+            )
+        has_several = len(self._instance.objectives) > 1 or self.order.directions
+        return NO_BOUND_ON_A_FRONT if has_several or self._front.members else None
+
+    def _keep_bound(self, value: float, arrival: Times) -> None:
+        if not self._is_past_limits(arrival):
+            self.best_bound = self.order.tighter(self.best_bound, value)
 
     def _checked(self, solution: Any) -> Checked:
         try:
@@ -189,6 +247,7 @@ class Run:
         key = self.order.key
         if self.best and key(found.cost, found.vehicles) >= key(self.best.cost, self.best.vehicles):
             return
+        self.best_checked = self.order.better(self.best_checked, found.cost)
         if not self._may_count(times := self._arrival(), is_first=not self.best):
             return
         self.best, self._improved_at = found, self.iterations
@@ -200,14 +259,17 @@ class Run:
         if target is not None and self.order.reaches(found, target, self.tolerance):
             self.stop_reason = self.stop_reason or "target"
 
-    def _replace_front(self, solutions: list[Checked]) -> None:
-        front, times = self.order.front(solutions), self._arrival()
-        is_better = any(not any(self.order.covers(old, new) for old in self.front) for new in front)
-        if is_better and self._may_count(times, is_first=not self.front):
-            self.front, self._improved_at = front, self.iterations
+    def _replace_front(self, front: Front, is_better: bool) -> None:
+        times, old = self._arrival(), self._front
+        is_better = is_better and self._may_count(times, is_first=not old.members)
+        if not is_better and self._is_past_limits(times):
+            return
+        self._front = front
+        if not np.array_equal(front.points, old.points):
+            self.snapshots.add(front.points, Moment(*times, self.evaluations, self.iterations))
+        if is_better:
+            self._improved_at = self.iterations
             self.on_improvement(self)
-        elif not self._is_past_limits(times):
-            self.front = front
 
     def _arrival(self) -> Times:
         """When the solution that is being reported arrived."""

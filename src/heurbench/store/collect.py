@@ -101,7 +101,9 @@ def write_runs(path: Path, metadata: RunsMetadata, shown: Sequence[ShownRun], st
                 own = cell_of_run[rows[PLACE].to_numpy()]
                 columns: dict[str, Any] = {name: one.take(own) for name, one in labels.items()}
                 columns |= {name: rows[name] for name in _STORED}
-                columns["late"] = migration.lateness(rows, [cells[number] for number in own])
+                their_cells = [cells[number] for number in own]
+                columns["late"] = migration.lateness(rows, their_cells)
+                columns["bound"] = migration.bounds(rows, their_cells)
                 writer.write_table(pa.table(columns, schema))
     except RowsMissing as missing:
         store.set_damaged_aside()

@@ -126,6 +126,10 @@ def _shows(
         case "vehicles first":
             has_no_steps = instance.kind != "pdptw" or cell.limits.keys() == {"target"}
             return instance.vehicles_first and has_no_steps
+        case "no solution":
+            return attempt.status == "no_solution"
+        case "function without a solution":
+            return attempt.status == "no_solution" and not (cell.code.command or cell.code.module)
         case "terminal codes":
             return attempt.status in _WITHOUT_A_RESULT and "\x1b" in (row()["log"] or "")
         case "too many cores" if attempt.status == "ok" and cell.limits.keys() & BY_WALL_TIME:

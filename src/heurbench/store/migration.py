@@ -96,6 +96,15 @@ def lateness(rows: pa.Table, cells: Sequence["RecordedCell"]) -> list[bool]:
     return list(map(bool, late))
 
 
+def bounds(rows: pa.Table, cells: Sequence["RecordedCell"]) -> list[float | None]:
+    """The column `bound` for these rows. Before it existed, `cp_sat` had a counter for it."""
+    found: list[float | None] = rows["bound"].to_pylist()
+    for row, cell in enumerate(cells):
+        if cell.solver == "cp_sat" and found[row] is None and rows["cost"][row].is_valid:
+            found[row] = dict(rows["counters"][row].as_py() or ()).get("lower_bound") or None
+    return found
+
+
 # Builds
 
 

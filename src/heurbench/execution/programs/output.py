@@ -46,10 +46,17 @@ class PrintedSolution(NamedTuple):
 
 
 class OutputParser:
-    """Calls `found` with each solution. It works on whole chunks, to keep up with a flood."""
+    """Calls `found` with each solution. It works on whole chunks, to keep up with a flood.
 
-    def __init__(self, found: Callable[[PrintedSolution], None]) -> None:
-        self._found = found
+    `bounded` is given those whole lines, with their arrival, among which a bound may be.
+    """
+
+    def __init__(
+        self,
+        found: Callable[[PrintedSolution], None],
+        bounded: Callable[[str, Times], None] = lambda *_: None,
+    ) -> None:
+        self._found, self._bounded = found, bounded
         self.solutions = 0
         """How many have ended."""
         self._unfinished_line = bytearray()
@@ -68,7 +75,10 @@ class OutputParser:
         lines, newline, rest = data.replace(b"\r", b"\n").rpartition(b"\n")
         if newline:
             text = (self._unfinished_line + lines + newline).decode("latin-1")
-            self._take_lines(without_terminal_codes(text).encode("latin-1"), now)
+            plain = (text := without_terminal_codes(text)).encode("latin-1")
+            if b"bound" in plain.lower():
+                self._bounded(text, now)
+            self._take_lines(plain, now)
             self._unfinished_line.clear()
         self._unfinished_line += rest
         del self._unfinished_line[_MOST_BYTES:]

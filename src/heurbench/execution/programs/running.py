@@ -1,9 +1,11 @@
 """One run of a user's program. One thread follows the program, while another checks solutions."""
 
+import math
 import sys
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
@@ -20,7 +22,13 @@ from heurbench.execution.programs.output import OutputParser, PrintedSolution
 from heurbench.execution.programs.program import Program, ProgramClock
 from heurbench.execution.programs.run_folder import note_command
 from heurbench.problems.instance import Instance
-from heurbench.problems.solutions import ParsedSolution, parse_solution, read_solution, stated_costs
+from heurbench.problems.solutions import (
+    BOUND_LINE,
+    ParsedSolution,
+    parse_solution,
+    read_solution,
+    stated_costs,
+)
 from heurbench.problems.stated_cost import WRONG_COST, fitting_distance, is_explained
 from heurbench.runs.clock import SharedClock, Times
 from heurbench.runs.run import Run, is_past_a_count
@@ -42,6 +50,27 @@ class ProgramRun(Run):
         self.instance, self._arrived = instance, Times(0, 0)
         self.supervisor_pid = shared_clock.supervisor_pid
         self._source_of_best: PrintedSolution | Path | None = None
+
+    def offer_bounds(self, lines: str, arrival: Times) -> None:
+        """Take the lines `Bound 123`. They mean nothing where one number cannot be a bound."""
+        if self._why_no_bound():
+            return
+        numbers = {float(word): word for word in BOUND_LINE.findall(lines)}
+        if (bound := self.order.tighter(*filter(math.isfinite, numbers))) is None:
+            return
+        self._keep_bound(bound, arrival)
+        if self.best_bound == bound:
+            digit = int(Decimal(numbers[bound]).as_tuple().exponent)
+            self.bound_rounding = 10.0 ** min(digit, 300) / 2 if digit else 0.0
+
+    def offer_file(self, file: Path, arrival: Times, is_whole: bool, has_exited_well: bool) -> None:
+        """Take the bounds and the solution in a file, which may hold nothing but bounds."""
+        with suppress(InputError):  # `offer` says what is wrong with it
+            text = read_text(file)
+            self.offer_bounds(text if has_exited_well else text.rpartition("\n")[0], arrival)
+            if text.strip() and not BOUND_LINE.sub("", text).strip():
+                return
+        self.offer(file, arrival, is_whole)
 
     def offer(self, source: PrintedSolution | Path, arrival: Times, is_whole: bool) -> None:
         """Report a solution that was printed or written. If it is whole, it must be feasible."""
@@ -97,7 +126,7 @@ def run_command(cell: Cell, run: ProgramRun, probe: Probe, folder: Path) -> Outc
     note_command(folder, call.line)
     call.write_files()
     backlog = Backlog(run.deadlines, is_urgent="target" in run.budget)
-    program = Program(call, cell, probe, OutputParser(backlog.add))
+    program = Program(call, cell, probe, OutputParser(backlog.add, run.offer_bounds))
     share_cores_of(run.supervisor_pid)  # the run's cores are for the program, and not for reading
     code = _check_while_following(program, backlog, run)
     files = call.solution_files()
@@ -105,7 +134,7 @@ def run_command(cell: Cell, run: ProgramRun, probe: Probe, folder: Path) -> Outc
         # A program that was stopped may have been writing the last of several.
         may_be_cut = bool(code) or (code is None and file == files[-1] and len(files) > 1)
         if not run.refusal:
-            run.offer(file, program.ended_at, is_whole=not may_be_cut)
+            run.offer_file(file, program.ended_at, not may_be_cut, has_exited_well=code == 0)
     if code and not run.refusal:
         return fault("failed", f"the program {how_it_ended(code)}")
     run.spent()
@@ -116,10 +145,15 @@ def run_command(cell: Cell, run: ProgramRun, probe: Probe, folder: Path) -> Outc
     if backlog.dropped:
         run.counters[UNREAD] = backlog.dropped
     run.is_late |= is_past_a_count(run.budget, counted)  # its solutions come without counts
+    if run.front:  # only its solutions have shown that the problem has several objectives
+        run.best_bound = None
     outcome = outcome_of(run)
+    if outcome["status"] == "invalid" and not run.refusal:
+        outcome["message"] += ". If its line `Bound` means something else, reword that line"
     outcome["iterations"] = counted.get("iterations")
     outcome["evaluations"] = counted.get("evaluations")
-    for point in outcome.get("trace", ()):  # a total does not tell the count at an improvement
+    # A total does not tell the count at an improvement.
+    for point in (*outcome.get("trace", ()), *outcome.get("snapshots", ())):
         point.update({name: None for name in COLUMNS if name in program.counters.patterns})
     if outcome["status"] == "ok" and (message := run.wrong_cost()):
         outcome["message"] = message

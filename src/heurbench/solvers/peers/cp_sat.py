@@ -109,7 +109,7 @@ def _orders(problem: JobShop, starts: list[list[int]]) -> list[list[int]]:
 
 
 class _Reporter(cp_model.CpSolverSolutionCallback):
-    """Reports each solution as CP-SAT finds it, and keeps the best bound that came in time."""
+    """Reports each solution as CP-SAT finds it, and each bound that comes in time."""
 
     def __init__(self, problem: JobShop, run: Run, starts: Starts) -> None:
         super().__init__()
@@ -128,6 +128,8 @@ class _Reporter(cp_model.CpSolverSolutionCallback):
         clock = self._run.clock
         if not Times(clock.cpu(), clock.wall()).are_past(self._run.deadlines):
             self.bound = max(self.bound, bound)
+            if self.bound and self._run.is_judged_as(self._problem):
+                self._run.bound(self.bound)
 
 
 @contextmanager
