@@ -30,7 +30,7 @@ def load_problem(code: SolverCode, importer: Importer) -> ModuleType | None:
         module = importer.load(Path(code.problem), Path(code.study_folder))
     stand_in = ModuleType(module.__name__)
     vars(stand_in).update(vars(module))
-    for name in ("read", "evaluate"):
+    for name in ("read", "read_arrays", "evaluate"):
         if callable(function := getattr(module, name, None)):
             setattr(stand_in, name, today.around(function))
     return stand_in

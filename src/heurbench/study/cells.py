@@ -18,6 +18,7 @@ from heurbench.fingerprints.ledger import LEDGER, Unit, unlisted
 from heurbench.fingerprints.revisions import TODAYS, Revision
 from heurbench.fingerprints.sources import Source, shown
 from heurbench.fingerprints.syntax import digest_of
+from heurbench.problems.load import MEMBER
 
 Environment = tuple[tuple[str, str], ...]
 """The variables that a study sets for a solver, sorted by name."""
@@ -187,6 +188,12 @@ class InstanceFile:
     path: str
     options: dict[str, Any] = field(compare=False)
     digest: str
+
+    @property
+    def address(self) -> str:
+        """Its path, which for one of many in a `.npz` file goes on as `set.npz/17`."""
+        member = self.options.get(MEMBER)
+        return f"{self.path}/{member}" if member else self.path
 
 
 class Question(NamedTuple):

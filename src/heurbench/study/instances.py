@@ -1,8 +1,9 @@
 """Finds the instances that a study names, and reads them with their best-known values."""
 
 import warnings
+from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from types import ModuleType
 
@@ -11,8 +12,9 @@ from heurbench.common.errors import InputError
 from heurbench.common.mistakes import Mistake, under
 from heurbench.problems import best_known, catalog
 from heurbench.problems.fetch import fetch
+from heurbench.problems.formats.npz import is_npz, open_npz, split_address
 from heurbench.problems.instance import Instance, Options
-from heurbench.problems.load import bare_name, read_instance
+from heurbench.problems.load import MEMBER, bare_name, holds_members, read_instance
 from heurbench.problems.own_problem import REPORT_FUNCTIONS
 from heurbench.study.cells import InstanceFile
 from heurbench.study.model import Convention, StudyFile
@@ -29,6 +31,8 @@ class LocatedInstance:
     name: str
     origin: catalog.CatalogEntry | Path
     options: Options
+    member: str | None = None
+    """Its label, if it is in a `.npz` file that we open."""
 
 
 @dataclass(frozen=True)
@@ -52,22 +56,40 @@ def locate_instances(study: StudyFile, folder: Path) -> list[LocatedInstance]:
     found: dict[str, LocatedInstance] = {}
     for place, entry in enumerate(study.instances):
         with under("instances", place):
-            origins = _origins(entry.path, folder)
-            if entry.name and len(origins) > 1:
-                raise Mistake(f"`name` needs one instance, and this is {len(origins)}")
             conventions = {
                 key: getattr(entry, key) or getattr(study, key) for key in Convention.model_fields
             }
-            for origin in origins:
-                name = entry.name or (
-                    bare_name(origin) if isinstance(origin, Path) else origin.name
-                )
-                wanted = LocatedInstance(name, origin, Options(**conventions))
+            some = list(_located(entry.path, folder, Options(**conventions), bool(study.problem)))
+            if entry.name and len(some) > 1:
+                raise Mistake(f"`name` needs one instance, and this is {len(some)}")
+            for one in some:
+                wanted = replace(one, name=entry.name) if entry.name else one
+                name = wanted.name
                 if found.setdefault(name.casefold(), wanted) != wanted:
                     raise Mistake(
                         f"two instances are called {name}: write one as {{path: ..., name: ...}}"
                     )
     return list(found.values())
+
+
+def _located(text: str, folder: Path, options: Options, is_own: bool) -> Iterator[LocatedInstance]:
+    """The instances of one entry. A `.npz` file stands for all of its, or for those it selects."""
+    file, pattern = split_address(text)
+    if pattern and any(path.is_dir() for path in expand(file, folder)):
+        file, pattern = text, None
+    for origin in _origins(file, folder):
+        if not isinstance(origin, Path):
+            yield LocatedInstance(origin.name, origin, options)
+        elif holds_members(origin, pattern, is_own):
+            try:
+                arrays = open_npz(origin, is_own)
+                labels = arrays.select(pattern) if pattern else list(arrays.positions)
+            except InputError as error:
+                raise Mistake(str(error)) from None
+            for label in labels:
+                yield LocatedInstance(arrays.name_of(label), origin, options, label)
+        else:
+            yield LocatedInstance(bare_name(origin), origin, options)
 
 
 def load(
@@ -76,10 +98,13 @@ def load(
     """Fetch and read an instance. A user's copy of a catalog file is treated as that file."""
     if isinstance(wanted.origin, Path):
         path = wanted.origin
-        entry = None if problem else catalog.identify(path, wanted.options.capacity)
+        may_be_a_copy = not problem and wanted.member is None
+        entry = catalog.identify(path, wanted.options.capacity) if may_be_a_copy else None
     else:
         path, entry = fetch(wanted.origin).absolute(), wanted.origin
     options = asdict(entry.resolve(wanted.options) if entry and not problem else wanted.options)
+    if wanted.member is not None:
+        options[MEMBER] = wanted.member
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
         instance = read_instance(path, wanted.name, options, problem)
@@ -88,7 +113,9 @@ def load(
         best = quoted.lookup(instance) if quoted else None
         if not best and entry and not problem:
             best = best_known.lookup(entry, instance)
-        if not best and isinstance(wanted.origin, Path):
+        if not best and wanted.member is not None:
+            best = _best_in_arrays(path, wanted, instance, bool(problem))
+        if not best and isinstance(wanted.origin, Path) and not wanted.member:
             best = best_known.from_solution_file(path, instance, bool(options["distance"]))
     facts = (
         "name",
@@ -116,6 +143,25 @@ def load(
     notices = [str(w.message) for w in caught if issubclass(w.category, UserWarning)]
     file = InstanceFile(wanted.name, str(path), options, instance.digest)
     return LoadedInstance(instance, file, outline, notices)
+
+
+def _best_in_arrays(
+    path: Path, wanted: LocatedInstance, instance: Instance, is_own: bool
+) -> best_known.BestKnown | None:
+    """The value in a `.npz` file, which holds for its routing problems as that file states them."""
+    found = open_npz(path, is_own).best_known_of(wanted.member or "")
+    if not found or len(instance.objectives) > 1:
+        return None
+    stated = {MEMBER: wanted.member, "capacity": wanted.options.capacity}
+    may_differ = instance.distance and replace(wanted.options, capacity=None) != Options()
+    if may_differ and read_instance(path, wanted.name, stated, None).digest != instance.digest:
+        notice = (
+            f"The best-known values in {path.name} are not used, as the study sets another"
+            " distance, fleet or objective. If they are meant for that, save it in the file too."
+        )
+        warnings.warn(notice, stacklevel=2)
+        return None
+    return best_known.BestKnown(found[0], quoted=True, source=path.name, decimals=found[1])
 
 
 def _origins(text: str, folder: Path) -> list[catalog.CatalogEntry] | list[Path]:
@@ -159,6 +205,8 @@ def named_by(pattern: str, instances: list[LocatedInstance], folder: Path) -> se
 def full_name(instance: LocatedInstance) -> str:
     """Its name after that of its set or folder, as a pattern may spell it."""
     origin = instance.origin
+    if isinstance(origin, Path) and instance.member:
+        return f"{origin.name}/{instance.name}"
     return f"{origin.parent.name if isinstance(origin, Path) else origin.set}/{instance.name}"
 
 
@@ -169,5 +217,7 @@ def _is_in(place: str, folders: set[Path], origin: catalog.CatalogEntry | Path) 
         return origin.set in sets
     if origin.parent in folders or patterns.matches(place, origin.parent.name, any_case=True):
         return True
+    if is_npz(origin):  # which is the folder of its members
+        return origin.resolve() in folders or patterns.matches(place, origin.name, any_case=True)
     entry = catalog.identify(origin) if sets else None
     return entry is not None and entry.set in sets

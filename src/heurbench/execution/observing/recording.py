@@ -46,6 +46,7 @@ from heurbench.fingerprints.sources import Changed, Stamp
 from heurbench.fingerprints.syntax import digest_of
 from heurbench.fingerprints.units import unit
 from heurbench.fingerprints.written import UnderWay, WorkOfRuns, WrittenFiles
+from heurbench.problems.formats.npz import split_address
 from heurbench.study.cells import SolverCode
 
 _TIMESTAMP_SLACK = 20_000_000
@@ -113,15 +114,18 @@ class Recording:
         self._looks = Looks(self._entry, (*unheeded, *self._sites), self._digests)
         self._unread = UnreadInputs(code, self._named, site.variables, self._looks)
         self._instance, self._began = "", 0
+        self._is_one_of_many = self._has_opened_it = False
         if observer:  # fill these caches now, while no solver waits for them
             distributions.needed_by_heurbench()
             distributions.package_of("/")
 
     def begin(self, instance: str, run_folder: Path | None, team: str | None) -> None:
-        """Start on a run. Nothing in its own temporary folder is an input."""
+        """Start on a run, whose instance has this address. Nothing in its folder is an input."""
         self._unrecorded = (*self._ours, f"{run_folder}/") if run_folder else self._ours
-        if (path := os.path.realpath(instance)) != self._instance:
-            self._instance, self._of_instance = path, _Seen()
+        file, member = split_address(instance)
+        self._is_one_of_many = bool(member) and os.path.isfile(file)  # noqa: PTH113
+        if (path := os.path.realpath(file if self._is_one_of_many else instance)) != self._instance:
+            self._instance, self._of_instance, self._has_opened_it = path, _Seen(), False
         self._run, self._began = _Seen(), time.time_ns() - _TIMESTAMP_SLACK
         self._sharing.begin(team)
         self._looks.begin(self._began, is_a_rank=team is not None)
@@ -139,7 +143,9 @@ class Recording:
         if use in (Use.READ, Use.EXECUTE):
             self._note_link(access, real_path, is_solving)
         is_ours = f"{real_path}/".startswith(self._unrecorded)
-        if real_path == self._instance or is_ours or _is_bytecode(path):
+        if is_ours or _is_bytecode(path):
+            return
+        if real_path == self._instance and not self._reads_others(use, is_solving):
             return
         seen = self._run if is_solving else self._stage_of(real_path)
         origin = self._origin(f"{real_path}/" if use == Use.LIST else real_path)
@@ -148,6 +154,16 @@ class Recording:
         elif access.stamp and origin not in seen.others and use in _READING:
             seen.others[origin] = real_path
             self._written.log_read(self._entry.name(real_path))
+
+    def _reads_others(self, use: Use, is_solving: bool) -> bool:
+        """Whether a use of the instance's file shows the user's code other instances in it.
+
+        Those are in no fingerprint. The host itself opens such a file once, before the solver runs.
+        """
+        if not self._is_one_of_many or use not in _READING:
+            return False
+        was_open, self._has_opened_it = self._has_opened_it, True
+        return was_open or is_solving
 
     def close(self) -> None:
         self._written.close_log(is_recorded=False)
@@ -378,7 +394,8 @@ class Recording:
         A companion file, such as `a.demands` beside `a.txt`, belongs to that instance alone.
         """
         is_companion = Path(path).with_suffix("") == Path(self._instance).with_suffix("")
-        return self._of_instance if is_companion and not path.endswith(".py") else self._host
+        is_companion &= path != self._instance and not path.endswith(".py")
+        return self._of_instance if is_companion else self._host
 
     def _read_so_far(self) -> Iterator[str]:
         seen = self._seen()

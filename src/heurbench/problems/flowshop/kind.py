@@ -28,7 +28,9 @@ class PermutationFlowShop(Kind):
         return recognise_flow_shop(head)
 
     def read(self, text: str, path: Path, name: str, options: Options) -> Instance:
-        problem = parse_flow_shop(text, path, name)
+        return self.under_options(parse_flow_shop(text, path, name), options, path)
+
+    def under_options(self, problem: FlowShop, options: Options, path: Path) -> Instance:
         if options.objective == "makespan-tardiness" and problem.due_dates is None:
             cause = "the objective makespan-tardiness needs due dates, and it has none"
             raise InputError(cause, path)

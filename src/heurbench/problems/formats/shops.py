@@ -33,7 +33,7 @@ from heurbench.problems.jobshop.problem import JobShop
 Word = tuple[int, str]
 """A word with the number of its line."""
 
-_MAX_TIME = 10**9
+MAX_TIME = 10**9
 _MAX_WORDS = 6 * MAX_OPERATIONS
 """More than any layout needs, so the rest of a longer line need not be split."""
 _ONLY_NUMBERS = re.compile(r"^[^\S\n]*+\d[\d.eE+ \t]*+(#.*)?$", re.M)
@@ -97,8 +97,8 @@ class ShopFile:
     def times(self, words: list[Word]) -> NDArray[np.int64]:
         times = self.numbers(words, "a whole processing time")
         for (line, word), time in zip(words, times, strict=True):
-            if not 0 <= time <= _MAX_TIME:
-                raise self.error(f"the processing time {word} is not in 0 to {_MAX_TIME:,}", line)
+            if not 0 <= time <= MAX_TIME:
+                raise self.error(f"the processing time {word} is not in 0 to {MAX_TIME:,}", line)
         return np.array(times, dtype=np.int64)
 
 

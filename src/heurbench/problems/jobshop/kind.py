@@ -41,10 +41,13 @@ class JobShopKind(Kind):
         return Recognised.BY_KEYWORD if is_job_shop(head) else Recognised.NO
 
     def read(self, text: str, path: Path, name: str, options: Options) -> Instance:
+        return self.under_options(parse_job_shop(text, path, name), options, path)
+
+    def under_options(self, problem: JobShop, options: Options, path: Path) -> Instance:
         if options.objective == "makespan-tardiness":
             cause = "the objective makespan-tardiness needs due dates, and a job shop has none"
             raise InputError(cause, path)
-        return self.instance(parse_job_shop(text, path, name))
+        return self.instance(problem)
 
     def instance(self, problem: JobShop) -> Instance:
         problem.make_read_only()

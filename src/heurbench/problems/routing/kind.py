@@ -72,6 +72,10 @@ class Routing(Kind):
         problem = under_conventions(options, nodes.problem(name), path)
         return replace(self.instance(problem), depot=nodes.depot)
 
+    def under_options(self, problem: RoutingProblem, options: Options, path: Path) -> Instance:
+        """The instance that a study's options make of a problem that came from arrays."""
+        return self.instance(under_conventions(options, problem, path))
+
     def instance(self, problem: RoutingProblem) -> Instance:
         problem.make_read_only()
         return Instance(
