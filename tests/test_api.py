@@ -40,7 +40,7 @@ def test_a_public_import_counts_as_its_unit_and_not_by_its_source(module, tmp_pa
 
 
 def test_all_that_a_solver_can_use_of_the_api_is_in_its_unit():
-    for_scripts = {"load_runs", "run_study", "solve"}
+    for_scripts = {"Scorer", "load_runs", "run_study", "solve"}
     modules = {getattr(heurbench, name).__module__ for name in {*heurbench.__all__} - for_scripts}
     assert modules <= {source.role for source in unit("heurbench").sources}
 

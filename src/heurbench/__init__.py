@@ -18,6 +18,7 @@ _MODULE_OF = {
     "built_in": "runs.built_in",
     "check_routes": "problems.routing.check",
     "check_schedule": "problems.jobshop.check",
+    "from_arrays": "problems.formats.arrays",
     "load_instance": "problems.load",
     "load_runs": "analysis.load",
     "read_job_shop": "problems.formats.shops",

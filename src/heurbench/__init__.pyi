@@ -7,6 +7,7 @@ from heurbench.pipeline.from_python import run_study as run_study
 from heurbench.pipeline.from_python import solve as solve
 from heurbench.pipeline.scoring.scorer import Scorer as Scorer
 from heurbench.problems.flowshop.problem import FlowShop as FlowShop
+from heurbench.problems.formats.arrays import from_arrays as from_arrays
 from heurbench.problems.formats.shops import read_job_shop as read_job_shop
 from heurbench.problems.formats.vrplib import read_vrplib as read_vrplib
 from heurbench.problems.generate import generate_mixed_fleet as generate_mixed_fleet

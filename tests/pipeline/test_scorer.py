@@ -164,6 +164,8 @@ def test_the_code_that_is_scored_is_the_code_that_was_given(scorer, tmp_path, mo
         module.helper.COUNT = 3
         file.write_text("broken(")
         assert set(scorer.score(module.solve)["evaluations"]) == {3}
+        del module.helper.COUNT
+        assert 'heuristic.py", line 3' in scorer.score(module.solve)["log"][0]
     finally:
         del sys.modules["heuristic"], sys.modules["helper"]
 
@@ -260,7 +262,8 @@ LENGTH = 1
 @numba.njit
 def length(): return LENGTH
 def good(problem, run):
-    run.count(length())
+    run.count(len(length.signatures))  # only the first run has yet to compile it
+    length()
     return [[c] for c in problem.customers]
 def sleeps(problem, run):
     child = subprocess.Popen(["sleep", "100"], start_new_session=True)
@@ -270,7 +273,7 @@ scorer = Scorer("bundled/demo-cvrp-30", wall_seconds=100)
 try:
     scorer.score(sleeps)
 except KeyboardInterrupt:
-    print(scorer.score(good, seeds=2)["evaluations"].sum(), flush=True)
+    print(scorer.score(good, seeds=3)["evaluations"].sum(), flush=True)
     pathlib.Path("sleeping").unlink()
 scorer.score(sleeps)
 """
@@ -298,4 +301,4 @@ def test_a_script_goes_on_after_ctrl_c_and_leaves_nothing_when_it_is_killed(tmp_
             second = while_it_sleeps()
         finally:
             script.kill()
-    assert len(first) == len(second) == 4 and are_gone(first + second)
+    assert len(first) == len(second) == 3 and are_gone(first + second)

@@ -1,17 +1,18 @@
 """The host of a `Scorer`'s candidate. It loads the candidate, and checks it as a plan would."""
 
 import copy
+import gc
 import importlib.util
 import json
 import os
 import pickle
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import replace
 from functools import cache, lru_cache, partial
 from pathlib import Path
-from types import FunctionType
+from types import FunctionType, ModuleType
 from typing import Any, NamedTuple, cast
 
 from heurbench.common.mistakes import Mistake
@@ -66,8 +67,6 @@ class CandidateHost(Host):
         self._signature = signature_from(require_a_solver(self._function, candidate.name))
         self._code = replace(self._code, threads=traits.threads)
         self._cells_with = lru_cache(maxsize=1)(partial(self._checked, traits))
-        if self._generators.have_been_used():  # all later candidates would share those numbers
-            self._libraries = []
 
     def perform(self, task: Task, scale: float, folder: Path | None) -> Outcome:
         try:
@@ -79,8 +78,12 @@ class CandidateHost(Host):
             return cast(Outcome, refusal | {"is_refused": True})
         cell = replace(task.cell, arguments=checked.arguments | objects)
         outcome = super().perform(task._replace(cell=cell), scale, folder)
-        added = {"params": canonical(checked.params), "libraries": self._libraries}
-        return cast(Outcome, outcome | added)
+        return cast(Outcome, outcome | {"params": canonical(checked.params)})
+
+    def _solve(self, task: Task, instance: Instance, scale: float, folder: Path | None) -> Outcome:
+        with around_imports(partial(self._importing, nullcontext())):
+            outcome = super()._solve(task, instance, scale, folder)
+        return cast(Outcome, outcome | {"libraries": self._libraries})
 
     def _checked(self, traits: Traits, params: str) -> Callable[[str], Cell]:
         """Check the parameters, which are given as JSON. The candidate's objects are not."""
@@ -96,7 +99,7 @@ class CandidateHost(Host):
         sys.path[:] = dict.fromkeys([*self._candidate.import_path, *sys.path])
         self._shared_clock.solver_pid = os.getpid()
         clock = Clock(self._shared_clock)
-        with compiling_off(clock), around_imports(lambda name: self._importing(name, clock)):
+        with compiling_off(clock), around_imports(partial(self._importing, clock)):
             loaded = self._load_users(importer)
         clock.stop()
         return loaded
@@ -105,7 +108,8 @@ class CandidateHost(Host):
         candidate = self._candidate
         self._objects, function, warm_up = pickle.loads(candidate.objects)
         if function:
-            _make_a_module_of(function)
+            if "numba" in sys.modules:
+                _list_as_modules(gc.get_objects())  # those from before the fork are frozen
             return function, warm_up
         if candidate.source:
             (file := self._bench.work / "candidate.py").write_text(candidate.source, "utf-8")
@@ -115,16 +119,17 @@ class CandidateHost(Host):
         return function_in(module, candidate.function), getattr(module, "warm_up", None)
 
     @contextmanager
-    def _importing(self, name: str, clock: Clock) -> Iterator[None]:
-        """Note the import of a library, which may take its time."""
+    def _importing(self, pause: AbstractContextManager[None], name: str) -> Iterator[None]:
+        """Note a library, unless it may have drawn random numbers that later runs would share."""
         if self._is_in_a_library or not _is_installed(name.partition(".")[0]):
             yield
             return
         self._is_in_a_library = True
         try:
-            with clock:
+            with pause:
                 yield
-            self._libraries.append(name)
+            if not self._generators.have_been_used():
+                self._libraries.append(name)
         finally:
             self._is_in_a_library = False
 
@@ -145,13 +150,16 @@ def _is_installed(package: str) -> bool:
 
 
 class _Globals:
-    """Stands in `sys.modules` for the notebook that a function came from."""
+    """Stands in `sys.modules` for a module or a notebook whose code has been unpacked."""
 
 
-def _make_a_module_of(function: Any) -> None:
-    """The Numba functions among a module's globals are compiled once, and not for each run."""
-    if isinstance(function, FunctionType) and "__spec__" not in function.__globals__:
-        module: Any = _Globals()
-        module.__dict__ = function.__globals__
-        vars(module).setdefault("__file__", str(Path("notebook").absolute()))
-        sys.modules["<candidate>"] = module
+def _list_as_modules(objects: list[Any]) -> None:
+    """The Numba functions of listed modules are compiled once, and not for each run."""
+    spaces = [one.__globals__ for one in objects if type(one) is FunctionType]
+    spaces += [vars(one) for one in objects if type(one) is ModuleType]
+    for names in spaces:
+        if getattr(sys.modules.get(names.get("__name__", "")), "__dict__", None) is not names:
+            module: Any = _Globals()
+            module.__dict__ = names
+            names.setdefault("__file__", str(Path("notebook").absolute()))
+            sys.modules[f"<unpacked {id(names)}>"] = module

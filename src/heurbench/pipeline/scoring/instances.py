@@ -2,6 +2,7 @@
 
 import pickle
 import sys
+from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 from types import ModuleType
@@ -18,7 +19,8 @@ from heurbench.problems.best_known import read_best_known
 from heurbench.problems.instance import Instance, Options, Problem
 from heurbench.problems.load import as_instance
 from heurbench.problems.own_problem import instance_of
-from heurbench.study.instances import LoadedInstance, described, load, locate_instances
+from heurbench.study.cells import InstanceFile
+from heurbench.study.instances import LoadedInstance, load, locate_instances, outline_of_instance
 from heurbench.study.keys import validated
 from heurbench.study.model import Convention, StudyFile
 
@@ -38,16 +40,24 @@ def read_bench(setup: ScorerSetup, work: Path) -> tuple[Bench, tuple[Source, ...
     module = module or (own and _as_module(own))
 
     def study_of(entry: str) -> StudyFile:
-        return validated(StudyFile, setup.keys | {"instances": entry, "algorithms": {"any": ""}})
+        others = {
+            "instances": entry,
+            "algorithms": {"any": ""},
+            "problem": "own" if module else None,
+        }
+        return validated(StudyFile, setup.keys | others)
 
     study = study_of("")
     wanted: list[tuple[str, Any]] = []
-    for place, entry in enumerate(entries, 1):
+    own_names = [str(getattr(entry, "name", "") or "problem") for entry in entries]
+    counts = Counter(
+        name for name, one in zip(own_names, entries, strict=True) if type(one) is not str
+    )
+    for place, (entry, name) in enumerate(zip(entries, own_names, strict=True), 1):
         if isinstance(entry, str):
             wanted += [(one.name, one) for one in locate_instances(study_of(entry), folder)]
             continue
-        name = str(getattr(entry, "name", "") or "problem")
-        if [str(getattr(one, "name", "") or "problem") for one in entries].count(name) > 1:
+        if counts[name] > 1:
             name += f"-{place}"
         wanted.append((name, _in_memory(entry, name, module, study)))
     names = [name for name, _ in wanted]
@@ -56,9 +66,13 @@ def read_bench(setup: ScorerSetup, work: Path) -> tuple[Bench, tuple[Source, ...
     for name, one in wanted:
         if name in instances:
             raise Mistake(f"two of them are called {name}", "instances")
-        instances[name] = (
-            described(one, known) if isinstance(one, Instance) else load(one, module, known)
-        )
+        if isinstance(one, Instance):
+            outline = outline_of_instance(one, best_known=known.lookup(one) if known else None)
+            instances[name] = LoadedInstance(
+                one, InstanceFile(name, "", {}, one.digest), outline, []
+            )
+        else:
+            instances[name] = load(one, module, known)
     if (
         not module
         and sum((one.instance.n or 0) ** 2 for one in instances.values()) < _MOST_DISTANCES

@@ -1,9 +1,12 @@
 """What a `Scorer` sends to its processes, and how it packs the caller's functions."""
 
+import io
+import marshal
 import pickle
 import sys
 import threading
 from functools import cache
+from types import CodeType
 from typing import Any, NamedTuple
 
 import cloudpickle
@@ -69,13 +72,23 @@ def packed(value: Any, what: str, problem_file: str | None) -> bytes:
         try:
             for module in modules:
                 cloudpickle.register_pickle_by_value(module)
-            return bytes(cloudpickle.dumps(value))
+            _CodePacker(data := io.BytesIO()).dump(value)
+            return data.getvalue()
         except (TypeError, ValueError, pickle.PicklingError) as error:
             cause = f"{what} cannot be sent to another process: {error}"
             raise InputError(f"{cause}. Put the code that makes that object in a file") from None
         finally:
             for module in modules:
                 cloudpickle.unregister_pickle_by_value(module)
+
+
+class _CodePacker(cloudpickle.Pickler):
+    """Keeps the name of each function's file, which a traceback shows and cloudpickle drops."""
+
+    def reducer_override(self, value: Any) -> Any:
+        if type(value) is CodeType:
+            return marshal.loads, (marshal.dumps(value),)
+        return super().reducer_override(value)
 
 
 def _file(name: str) -> str:
