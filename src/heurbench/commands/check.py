@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 def check(
     instance: Annotated[str, typer.Argument(help="A file, or a catalog name such as cmt/CMT1.")],
     solution: Annotated[
-        Path, typer.Argument(help="'Route #1: ...' lines, a TSPLIB tour, or orders of jobs.")
+        Path, typer.Argument(help="'Route #1: ...' lines, a TSPLIB tour, orders of jobs, or JSON.")
     ],
     distance: Annotated[
         str | None,

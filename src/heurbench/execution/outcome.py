@@ -3,6 +3,7 @@
 from typing import Any, TypedDict, cast
 
 from heurbench.common.text import number_row
+from heurbench.problems.checking import CheckedJson
 from heurbench.runs.run import NO_BOUND_ON_A_FRONT, Run
 
 NO_FAULT = ("ok", "bound_only")
@@ -20,7 +21,8 @@ class Outcome(TypedDict, total=False):
     command: str | None
     cost: float
     vehicles: int | None
-    solution: list[list[int]]
+    solution: list[list[int]] | None
+    solution_json: str
     front: list[list[float]]
     trace: list[dict[str, Any]]
     snapshots: list[dict[str, Any]]
@@ -71,10 +73,10 @@ def outcome_of(run: Run) -> Outcome:
     if refusal := run.refusal or _wrong_bound(run):
         return work | fault("invalid", refusal)
     if front := run.front:
+        work |= solution_columns(run)
         return work | {
             "status": "ok",
             "late": run.is_late,
-            "solution": [in_one_list(found.solution) for found in front],
             "front": [list(found.objectives) for found in front],
             "snapshots": run.snapshots.rows(run.order.signs),
         }
@@ -84,14 +86,26 @@ def outcome_of(run: Run) -> Outcome:
         return work | {"status": "bound_only", "late": False}
     if not run.best:
         return work | fault("no_solution", "the solver reported no solution")
+    work |= solution_columns(run)
     return work | {
         "status": "ok",
         "late": run.is_late,
         "cost": run.best.cost,
         "vehicles": run.best.vehicles,
-        "solution": run.best.solution,
         "trace": [point._asdict() for point in run.trace],
     }
+
+
+def solution_columns(run: Run) -> Outcome:
+    """The run's best solution, or those of its front, in the column that can hold them."""
+    if isinstance(run.best, CheckedJson):
+        return {"solution": None, "solution_json": run.best.text}
+    if run.best:
+        return {"solution": run.best.solution}
+    front = run.front
+    if texts := [found.text for found in front if isinstance(found, CheckedJson)]:
+        return {"solution": None, "solution_json": f"[{','.join(texts)}]"}
+    return {"solution": [in_one_list(found.solution) for found in front]}
 
 
 def _wrong_bound(run: Run) -> str | None:

@@ -13,7 +13,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from typing import Any
 
-from heurbench.execution.outcome import Outcome, in_one_list
+from heurbench.execution.outcome import Outcome, solution_columns
 from heurbench.runs.clock import SharedClock
 from heurbench.runs.run import Improvement, Run
 
@@ -30,12 +30,12 @@ class SalvageWriter:
         self._next_front = 0.0
 
     def __call__(self, run: Run) -> None:
-        point, rank, front, began = b"", (0.0, 0.0), run.front, time.monotonic()
-        if len(front) > SMALL_FRONT and began < self._next_front:
+        point, rank, began = b"", (0.0, 0.0), time.monotonic()
+        if len(run.front) > SMALL_FRONT and began < self._next_front:
             return
-        solution = [in_one_list(found.solution) for found in front]
+        solution = solution_columns(run)
         if run.best:
-            point, solution = pickle.dumps(tuple(run.trace[-1])), run.best.solution
+            point = pickle.dumps(tuple(run.trace[-1]))
             rank = run.order.key(run.best.cost, run.best.vehicles)
         with suppress(OSError):  # a full disk must not fail the run
             os.pwrite(self._descriptor, point + pickle.dumps([rank, solution]), self._end_of_trace)
@@ -55,10 +55,10 @@ def salvaged(files: Iterable[bytes], processes: int = 1) -> Outcome:
         )
         for one in trace
     ]
-    return {"solution": solution, "trace": [point._asdict() for point in points]}
+    return solution | {"trace": [point._asdict() for point in points]}
 
 
-def _parsed(data: bytes) -> tuple[Any, list[list[int]], list[Improvement]] | None:
+def _parsed(data: bytes) -> tuple[Any, Outcome, list[Improvement]] | None:
     """None if there is no solution, or if a kill cut its writing short."""
     records, trace = io.BytesIO(data[START:]), []
     with suppress(Exception):

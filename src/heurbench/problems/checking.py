@@ -28,6 +28,12 @@ class Checked(NamedTuple):
         return self.objectives[0]
 
 
+class CheckedJson(Checked):
+    """A solution that is stored as JSON. Its `solution` is the value that `text` stands for."""
+
+    text: str
+
+
 class WrongShape(Infeasible):
     """A list of numbers where lists were wanted, or the other way round."""
 

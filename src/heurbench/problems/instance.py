@@ -131,6 +131,11 @@ class Kind:
     has_fleet: ClassVar[bool] = False
     """Whether that number can vary, so that the report states it and any limit on it."""
 
+    @property
+    def solution_form(self) -> str:
+        """What its solutions may hold: one of the `FORMS` of `any_solution.py`."""
+        return "integers"
+
     def recognise(self, head: str) -> Recognised:
         """Say how sure it is that a file whose text starts with `head` is of this kind.
 
@@ -204,8 +209,7 @@ class Kind:
         lists = [
             list(map(int, items)) for items in (solution if is_nested(solution) else [solution])
         ]
-        costs = number_row(cost if hasattr(cost, "__len__") else [cost])
-        return "\n".join([*self.solution_lines(lists), f"Cost {costs}", ""])
+        return with_cost(self.solution_lines(lists), cost)
 
     def can_draw(self, instance: Instance | None = None) -> bool:
         """Whether it can draw solutions at all, or those of a given instance."""
@@ -214,6 +218,12 @@ class Kind:
     def draw(self, axes: "Axes", instance: Instance, lists: list[list[int]]) -> None:
         """Draw a solution, given as `Checked.solution` holds it."""
         raise NotImplementedError
+
+
+def with_cost(lines: list[str], cost: Any) -> str:
+    """The text of a solution file: these lines, and one with the cost or the objectives."""
+    costs = number_row(cost if hasattr(cost, "__len__") else [cost])
+    return "\n".join([*lines, f"Cost {costs}", ""])
 
 
 def head_of(text: str) -> str:

@@ -8,6 +8,7 @@ call of the second. `OwnProblem` calls the optional functions that write, read a
 import copy
 import hashlib
 import inspect
+import json
 import math
 import reprlib
 import sys
@@ -23,9 +24,17 @@ import numpy as np
 
 from heurbench.common.errors import Infeasible, InputError
 from heurbench.common.text import read_bytes
-from heurbench.problems.checking import Checked, WrongShape, integers, is_nested, is_sequence
+from heurbench.problems.any_solution import FORMS, HOW_TO_ALLOW, INTEGERS, as_json
+from heurbench.problems.checking import (
+    Checked,
+    CheckedJson,
+    WrongShape,
+    integers,
+    is_nested,
+    is_sequence,
+)
 from heurbench.problems.digest import Unhashable, digest
-from heurbench.problems.instance import AS_IN_FILE, Instance, Kind, Options, Problem
+from heurbench.problems.instance import AS_IN_FILE, Instance, Kind, Options, Problem, with_cost
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -46,6 +55,10 @@ class OwnProblem(Kind):
     module: ModuleType | None = None
     family = "own_problem"
     has_routes = True  # we cannot know, so no target is refused
+
+    @property
+    def solution_form(self) -> str:
+        return _form(self.module)
 
     def describe(self, instance: Instance) -> str:
         own = self._call("describe_problem", instance.problem)
@@ -77,6 +90,17 @@ class OwnProblem(Kind):
     def solution_lines(self, lists: list[list[int]]) -> list[str]:
         own = self._call("solution_to_text", lists)
         return super().solution_lines(lists) if own is None else str(own).splitlines()
+
+    def solution_text(self, solution: Any, cost: Any) -> str:
+        """Without its module, it tells by the solution whether that was stored as JSON."""
+        is_json = self.solution_form != INTEGERS if self.module else not _are_lists(solution)
+        return self.json_text(solution, cost) if is_json else super().solution_text(solution, cost)
+
+    def json_text(self, solution: Any, cost: Any) -> str:
+        """The text of a .sol file for a solution that was stored as JSON."""
+        own = self._call("solution_to_text", solution)
+        text = f"Solution {json.dumps(solution)}" if own is None else str(own)
+        return with_cost(text.splitlines(), cost)
 
     def can_draw(self, instance: Instance | None = None) -> bool:
         return hasattr(self.module, "draw_solution")
@@ -132,7 +156,7 @@ def instance_of(
     if names and count != len(names):
         cause = f"MAXIMISE has {count} directions, but OBJECTIVES has {len(names)} names"
         raise InputError(cause, module.__file__)
-    senses = _collapsed(senses)
+    senses, form = _collapsed(senses), _form(module)
     try:
         own = copy.deepcopy(problem)  # so that a solver's edits cannot reach the checker
     except Exception:
@@ -146,7 +170,7 @@ def instance_of(
         problem,
         CustomChecker(module, own, count),
         OwnProblem(NAME, module),
-        digest([data, senses]),
+        digest([data, senses] if form == INTEGERS else [data, senses, form]),
         _size(problem, "n"),
         _size(problem, "m"),
         objective="cost",
@@ -212,24 +236,54 @@ def _objectives(module: ModuleType) -> tuple[str, ...]:
     return tuple(names)
 
 
+def _form(module: ModuleType | None) -> str:
+    """The module's `SOLUTION`. A value that is no word is something else of the user's."""
+    form = getattr(module, "SOLUTION", None)
+    if not module or not isinstance(form, str) or not form.isalpha():
+        return INTEGERS
+    if form.lower() not in FORMS:
+        cause = f'SOLUTION must be "integers", "reals" or "json", not {reprlib.repr(form)}'
+        raise InputError(cause, module.__file__)
+    return form.lower()
+
+
+def _are_lists(solution: Any) -> bool:
+    """Whether a value is as the column `solution` holds one: lists of whole numbers in a list."""
+    if not isinstance(solution, list) or not all(isinstance(one, list) for one in solution):
+        return False
+    return bool(solution) and all(type(item) is int for one in solution for item in one)
+
+
 def _size(problem: Any, key: str) -> int | None:
     value = problem.get(key) if isinstance(problem, Mapping) else getattr(problem, key, None)
     return int(value) if isinstance(value, int | np.integer) else None
 
 
 class CustomChecker:
-    """Gives `evaluate` a copy of the solution in plain ints, and takes only finite values back."""
+    """Gives `evaluate` a copy of what is stored, and takes only finite values back."""
 
     def __init__(self, module: ModuleType, problem: Any, count: int) -> None:
         """`count` is the number of objectives, or 0 if the first solution is to tell it."""
         self._module, self._problem, self._count = module, problem, count
+        self._form = _form(module)
 
     def __call__(self, solution: Any) -> Checked:
-        nested = is_nested(solution)
-        lists = [integers(items) for items in solution] if nested else [integers(solution)]
+        if self._form != INTEGERS:
+            value, text = as_json(solution, self._form)
+            found = CheckedJson(value, self._values(json.loads(text)))
+            found.text = text
+            return found
+        try:
+            nested = is_nested(solution)
+            lists = [integers(items) for items in solution] if nested else [integers(solution)]
+        except Infeasible as refusal:
+            if solution is None:
+                raise
+            raise Infeasible(f"{refusal}. {HOW_TO_ALLOW}") from None
         if any(abs(item) >= 2**63 for items in lists for item in items):
             raise Infeasible("a solution's numbers must fit in 64 bits")
-        return Checked(lists, self._values(lists, nested))
+        given = [list(items) for items in lists]
+        return Checked(lists, self._values(given if nested else given[0]))
 
     def shaped(self, lists: list[list[int]]) -> Any:
         """Give a file's lines of numbers the shape that `evaluate` takes.
@@ -247,10 +301,9 @@ class CustomChecker:
             pass
         return lists[0]
 
-    def _values(self, lists: list[list[int]], nested: bool) -> tuple[float, ...]:
-        given = [list(items) for items in lists]
+    def _values(self, solution: Any) -> tuple[float, ...]:
         try:
-            result = self._module.evaluate(self._problem, given if nested else given[0])
+            result = self._module.evaluate(self._problem, solution)
         except Infeasible:
             raise
         except ValueError as error:

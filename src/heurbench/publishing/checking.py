@@ -22,11 +22,12 @@ from heurbench.publishing.stored_study import StoredStudy
 from heurbench.report.solutions import lists_of_point
 from heurbench.store.parts import RowKey, RowsMissing, Store
 from heurbench.store.runs_file import open_runs
+from heurbench.store.solutions import stored_solution
 from heurbench.store.streaming import PLACE, in_order, read_group
 from heurbench.study.cells import Cell, InstanceFile
 from heurbench.study.functions import users_module
 
-_STORED = ["seed", "status", "cost", "vehicles", "solution", "front"]
+_STORED = ["seed", "status", "cost", "vehicles", "solution", "solution_json", "front"]
 _COLUMNS = ["algorithm", "instance", "budget", *_STORED]
 TOLERANCE = 1e-12
 """Another machine may round a square root or a sum otherwise in its last bits."""
@@ -109,21 +110,28 @@ def _runs(path: Path) -> Iterator[dict[str, Any]]:
 
 def _fault(instance: Instance, run: dict[str, Any]) -> str | None:
     """What is wrong with a run's solution, or with that of a point of its front, if anything."""
-    lists, front = run["solution"] or [], run["front"]
+    stored, front, is_json = stored_solution(run), run["front"], bool(run.get("solution_json"))
     if run["cost"] is not None:
-        return _disagreement(instance, lists, [run["cost"]], run["vehicles"])
-    if not front or len(front) != len(lists):
+        readings = [stored] if is_json else _readings(stored or [])
+        return _disagreement(instance, readings, [run["cost"]], run["vehicles"])
+    if not front or not isinstance(stored, list) or len(front) != len(stored):
         return "it has neither a cost nor a solution for each point of a front"
-    points = zip((lists_of_point(instance, stored) for stored in lists), front, strict=True)
+    each = ([one] if is_json else _readings(lists_of_point(instance, one)) for one in stored)
+    points = zip(each, front, strict=True)
     return next(filter(None, (_disagreement(instance, *point) for point in points)), None)
 
 
-def _disagreement(
-    instance: Instance, lists: list[list[int]], values: list[float], *vehicles: int | None
-) -> str | None:
+def _readings(lists: list[list[int]]) -> list[Any]:
     """A single list is stored alike whether the solver gave it as `[a, b]` or as `[[a, b]]`."""
+    return [lists, lists[0]] if len(lists) == 1 else [lists]
+
+
+def _disagreement(
+    instance: Instance, readings: list[Any], values: list[float], *vehicles: int | None
+) -> str | None:
+    """What is wrong, unless one of the ways to read a stored solution gives its values."""
     others, refusals, wrong_shapes = list[str](), list[str](), list[str]()
-    for solution in [lists, lists[0]] if len(lists) == 1 else [lists]:
+    for solution in readings:
         try:
             found = instance.check(solution)
         except Infeasible as refusal:

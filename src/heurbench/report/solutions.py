@@ -1,10 +1,11 @@
 """Each instance's best solution: its `.sol` file, and whether it beats a best-known value."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
 from types import ModuleType
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -18,8 +19,10 @@ from heurbench.fingerprints.importing import import_users_file
 from heurbench.problems.best_known import tolerance
 from heurbench.problems.instance import Instance
 from heurbench.problems.load import kind_named, read_instance
+from heurbench.problems.own_problem import OwnProblem
 from heurbench.report.files import FileNames, keep_only
 from heurbench.report.table import Column, Table
+from heurbench.store.solutions import stored_solution
 from heurbench.study.outline import InstanceOutline
 
 
@@ -44,6 +47,14 @@ def lists_of_point(instance: Instance | None, stored: list[int]) -> list[list[in
     return [stored]
 
 
+def fetch_solutions(results: Results, rows: Iterable[int]) -> tuple[dict[int, Any], set[int]]:
+    """The solutions at these rows, and the rows that have them as JSON."""
+    found = results.fetch("solution", rows)
+    texts = results.fetch("solution_json", (row for row, one in found.items() if one is None))
+    found |= {row: stored_solution({"solution_json": text}) for row, text in texts.items()}
+    return found, set(texts)
+
+
 def _read_again(outline: InstanceOutline) -> Instance | None:
     """An instance of a user's own problem, if its module and its file are on this machine."""
     with suppress(InputError):
@@ -60,12 +71,15 @@ def write_solutions(results: Results) -> dict[str, Path]:
     runs, names, written = results.runs, FileNames(), {}
     volumes = pd.Series(budget_free_volumes(results)).sort_values(ascending=False, kind="stable")
     best = pd.concat([best_runs(runs), runs.loc[volumes.index].drop_duplicates("instance")])
-    solutions = results.fetch("solution", best.index)
+    solutions, as_json = fetch_solutions(results, best.index)
     fronts = results.fetch("front", best.index[best["cost"].isna()])
     for row, name, cost in best.sort_values("instance")[["instance", "cost"]].itertuples():
         instance = results.instances[name]
         kind = kind_named(instance.kind, users_problem(instance))
-        if np.isnan(cost):
+        if row in as_json and isinstance(kind, OwnProblem):
+            points = (solutions[row], fronts[row]) if np.isnan(cost) else ([solutions[row]], [cost])
+            text = "".join(map(kind.json_text, *points))
+        elif np.isnan(cost):
             again = _read_again(instance)
             members = (lists_of_point(again, stored) for stored in solutions[row])
             text = "".join(map(kind.solution_text, members, fronts[row]))

@@ -1,7 +1,8 @@
 """Finds the solutions in a program's output as it arrives. It reads none of their numbers.
 
 A solution is a series of `Route #k:` lines. It ends at a line that starts with `Cost`, or where its
-first route number comes again after a line that speaks of a cost, such as `Total cost: 12`.
+first route number comes again after a line that speaks of a cost, such as `Total cost: 12`. If the
+problem takes more than whole numbers, a line `Solution ...` is a solution too.
 """
 
 import re
@@ -9,6 +10,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from heurbench.common.text import without_terminal_codes
+from heurbench.problems.solutions import SOLUTION_LINE
 from heurbench.runs.clock import Times
 
 _ROUTE = re.compile(rb"^[ \t\f\v]*route[ \t]*#?[ \t]*(\d+)[ \t]*:.*", re.I | re.M)
@@ -30,18 +32,23 @@ class PrintedSolution(NamedTuple):
     before: bytes = b""
     after: bytes = b""
     """With `before`, the output next to `data`. The far end of each may be a part of a line."""
+    is_one_line: bool = False
+    """Whether it is a `Solution` line. `after` then has only what arrived together with it."""
 
     @property
     def routes(self) -> str:
+        if self.is_one_line:
+            return self.data.decode(errors="replace")
         return b"\n".join(line[0] for line in _ROUTE.finditer(self.data)).decode(errors="replace")
 
     def remarks(self) -> tuple[str, str]:
         """The whole lines that come shortly before its first route, and shortly after its last."""
-        routes = list(_ROUTE.finditer(self.data))
-        before = (self.before + self.data[: routes[0].start()])[-_NEARBY_BYTES:]
+        routes = [] if self.is_one_line else list(_ROUTE.finditer(self.data))
+        start, end = (routes[0].start(), routes[-1].end()) if routes else (0, len(self.data))
+        before = (self.before + self.data[:start])[-_NEARBY_BYTES:]
         if len(before) == _NEARBY_BYTES:
             before = before.partition(b"\n")[2]
-        after = (self.data[routes[-1].end() :] + self.after)[:_NEARBY_BYTES].rpartition(b"\n")[0]
+        after = (self.data[end:] + self.after)[:_NEARBY_BYTES].rpartition(b"\n")[0]
         return before.decode(errors="replace"), after.decode(errors="replace")
 
 
@@ -55,8 +62,10 @@ class OutputParser:
         self,
         found: Callable[[PrintedSolution], None],
         bounded: Callable[[str, Times], None] = lambda *_: None,
+        takes_solution_lines: bool = False,
     ) -> None:
         self._found, self._bounded = found, bounded
+        self._takes_solution_lines = takes_solution_lines
         self.solutions = 0
         """How many have ended."""
         self._unfinished_line = bytearray()
@@ -78,7 +87,7 @@ class OutputParser:
             plain = (text := without_terminal_codes(text)).encode("latin-1")
             if b"bound" in plain.lower():
                 self._bounded(text, now)
-            self._take_lines(plain, now)
+            self._take_text(text, plain, now)
             self._unfinished_line.clear()
         self._unfinished_line += rest
         del self._unfinished_line[_MOST_BYTES:]
@@ -96,6 +105,20 @@ class OutputParser:
             self.feed(b"\n", now)
         looks_whole = self._cost_comes_first or self._cost_has_followed or not self.solutions
         self._end_solution(is_whole=has_exited_well and looks_whole)
+
+    def _take_text(self, text: str, data: bytes, now: Times) -> None:
+        """Take whole lines. `text` has one character for each byte of `data`."""
+        lines = list(SOLUTION_LINE.finditer(text)) if self._takes_solution_lines else []
+        ends = [*(line.start() for line in lines), len(data)]
+        self._take_lines(data[: ends[0]], now)
+        for line, end in zip(lines, ends[1:], strict=True):
+            self._end_solution()
+            solution, after = data[line.start() : line.end()], data[line.end() : end]
+            self._found(
+                PrintedSolution(solution, now, True, self._latest, after[:_NEARBY_BYTES], True)
+            )
+            self.solutions, self._latest = self.solutions + 1, b""
+            self._take_lines(after, now)
 
     def _take_lines(self, text: bytes, now: Times) -> None:
         lowered, taken, searched = text.lower(), 0, 0

@@ -21,12 +21,12 @@ from heurbench.execution.programs.counters import COLUMNS
 from heurbench.execution.programs.output import OutputParser, PrintedSolution
 from heurbench.execution.programs.program import Program, ProgramClock
 from heurbench.execution.programs.run_folder import note_command
+from heurbench.problems.any_solution import INTEGERS
 from heurbench.problems.instance import Instance
 from heurbench.problems.solutions import (
     BOUND_LINE,
     ParsedSolution,
-    parse_solution,
-    read_solution,
+    parse_solutions,
     stated_costs,
 )
 from heurbench.problems.stated_cost import WRONG_COST, fitting_distance, is_explained
@@ -48,6 +48,8 @@ class ProgramRun(Run):
     ) -> None:
         super().__init__(instance, seed, budget, ProgramClock(shared_clock))
         self.instance, self._arrived = instance, Times(0, 0)
+        self.takes_more = instance.definition.solution_form != INTEGERS
+        """Whether its solutions may hold more than whole numbers."""
         self.supervisor_pid = shared_clock.supervisor_pid
         self._source_of_best: PrintedSolution | Path | None = None
 
@@ -78,13 +80,14 @@ class ProgramRun(Run):
         with suppress(Infeasible):
             try:
                 if isinstance(source, Path):
-                    solution = read_solution(source, self.instance)
+                    parsed = parse_solutions(read_text(source), self.instance, source)
                 else:
-                    solution = parse_solution(source.routes, self.instance)
+                    parsed = parse_solutions(source.routes, self.instance)
             except (InputError, Infeasible) as error:
                 self.refusal = f"its solution cannot be read: {getattr(error, 'cause', error)}"
             else:
-                self.report(solution)
+                for one in parsed if self.takes_more else parsed[-1:]:
+                    self.report(one.solution)
         if self.best is not best:
             self._source_of_best = source
         if not is_whole:
@@ -108,7 +111,7 @@ class ProgramRun(Run):
         if isinstance(source, Path):
             return stated_costs(read_text(source), self.instance)[::-1]
         before, after = (stated_costs(text, self.instance) for text in source.remarks())
-        if not after and not source.is_whole:  # the program was stopped before it could state one
+        if not after and (source.is_one_line or not source.is_whole):  # its cost was yet to come
             return []
         return after + before[::-1]
 
@@ -126,7 +129,9 @@ def run_command(cell: Cell, run: ProgramRun, probe: Probe, folder: Path) -> Outc
     note_command(folder, call.line)
     call.write_files()
     backlog = Backlog(run.deadlines, is_urgent="target" in run.budget)
-    program = Program(call, cell, probe, OutputParser(backlog.add, run.offer_bounds))
+    program = Program(
+        call, cell, probe, OutputParser(backlog.add, run.offer_bounds, run.takes_more)
+    )
     share_cores_of(run.supervisor_pid)  # the run's cores are for the program, and not for reading
     code = _check_while_following(program, backlog, run)
     files = call.solution_files()
@@ -159,6 +164,10 @@ def run_command(cell: Cell, run: ProgramRun, probe: Probe, folder: Path) -> Outc
         outcome["message"] = message
     if call.output and not files and outcome["status"] == "no_solution":
         outcome["message"] += f", and wrote none in {cell.code.output}"
+    if run.instance.kind == "custom" and outcome["status"] == "no_solution":
+        line = "`Solution` and its JSON or its numbers, on one line"
+        needs = "" if run.takes_more else ', once the module says SOLUTION = "reals" or "json"'
+        outcome["message"] += f". It can print `Route #k:` lines, or else {line}{needs}"
     return outcome
 
 

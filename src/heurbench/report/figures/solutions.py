@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 import pandas as pd
+import pyarrow.compute as pc
 
-from heurbench.analysis.measures.fronts import fronts_of
 from heurbench.analysis.results import best_runs
 from heurbench.analysis.view import View
 from heurbench.common.errors import InputError
@@ -12,8 +12,9 @@ from heurbench.problems.instance import Instance
 from heurbench.problems.load import kind_named, read_instance
 from heurbench.report.figures import canvas
 from heurbench.report.figures.canvas import Drawing
-from heurbench.report.solutions import lists_of_point, users_problem
+from heurbench.report.solutions import fetch_solutions, lists_of_point, users_problem
 from heurbench.report.wording import counted, decimals, fixed, listed
+from heurbench.runs.best import Order
 from heurbench.study.presentation.choices import FigureChoice
 
 ON_A_PAGE = 12
@@ -27,9 +28,9 @@ def solutions(view: View, choice: FigureChoice) -> Iterator[Drawing]:
         view = every.where("instance", view.instances).where("budget", view.budgets)
     best, more = _best(view), ""
     few = view.results.choices.figures is None and len(best) > MOST_UNASKED
-    stored, unreadable = view.results.fetch("solution", best.index), []
+    (stored, as_json), unreadable = fetch_solutions(view.results, best.index), []
     drawable: list[tuple[str, str, Instance, list[list[int]]]] = []
-    for row, name, cost, place in best[["instance", "cost", "place"]].itertuples():
+    for row, name, cost, is_front in best[["instance", "cost", "is_front"]].itertuples():
         if few and len(drawable) == ON_A_PAGE:
             more = f" To draw all {len(best):,} instances, list `solutions` under `figures`."
             break
@@ -42,9 +43,10 @@ def solutions(view: View, choice: FigureChoice) -> Iterator[Drawing]:
         except InputError:
             unreadable.append(name)
             continue
-        lists = stored[row] if place is None else lists_of_point(instance, stored[row][place])
-        used = sum(len(one) > 0 for one in lists)
-        routes = f", {counted(used, 'route')}" if kind.has_fleet else ""
+        lists = stored[row][0] if is_front else stored[row]
+        if is_front and row not in as_json:
+            lists = lists_of_point(instance, lists)
+        routes = f", {counted(sum(map(bool, lists)), 'route')}" if kind.has_fleet else ""
         if kind.can_draw(instance):
             title = f"{name}: {fixed(cost, decimals('cost', [cost]))}{routes}"
             drawable.append((name, title, instance, lists))
@@ -67,15 +69,21 @@ def solutions(view: View, choice: FigureChoice) -> Iterator[Drawing]:
 def _best(view: View) -> pd.DataFrame:
     """The best run on each instance.
 
-    For a front, `place` is the index of its point with the best first objective.
+    The `cost` of a front is its best first objective, which its first point has.
     """
-    best = [best_runs(view.runs).assign(place=None)]
+    best = [best_runs(view.runs).assign(is_front=False)]
     runs = view.runs[view.runs["ok"] & view.runs["cost"].isna()]
     if len(runs):
-        fronts = fronts_of(view.results)
-        runs = runs[runs.index.isin(list(fronts))]
-        runs = runs.assign(cost=[fronts[row][:, 0].min() for row in runs.index])
-        runs = runs.sort_values("cost", kind="stable").drop_duplicates("instance")
-        best.append(runs.assign(place=[fronts[row][:, 0].argmin() for row in runs.index]))
+        costs: dict[int, float] = {}
+        for rows, fronts in view.results.stream("front", runs.index):
+            firsts = pc.list_element(pc.list_element(fronts, 0), 0)
+            costs.update(zip(rows, firsts.to_pylist(), strict=True))
+        outlines = view.results.instances.items()
+        signs = {
+            name: Order(one.maximise, directions=one.directions).signs[0] for name, one in outlines
+        }
+        runs = runs.assign(cost=pd.Series(costs), is_front=True)
+        runs = runs.assign(signed=runs["cost"] * runs["instance"].map(signs).astype(float))
+        best.append(runs.sort_values("signed", kind="stable").drop_duplicates("instance"))
     order = {name: place for place, name in enumerate(view.instances)}
     return pd.concat(best).sort_values("instance", key=lambda names: names.map(order))
