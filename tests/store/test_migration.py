@@ -3,13 +3,15 @@
 import gzip
 import json
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
 from heurbench.common.errors import InputError
+from heurbench.store import migration
 from heurbench.store.layout import Layout
 from heurbench.store.owners import note_owner, owners, require_own_folder
-from heurbench.store.parts import Store
+from heurbench.store.parts import Store, as_table
 from heurbench.store.recipe import parse_code
 from heurbench.store.versions import Versions
 
@@ -63,3 +65,10 @@ def test_the_first_releases_note_guards_a_folder_unless_that_may_be_a_copy(tmp_p
     assert not note.exists()
     with pytest.raises(InputError, match="holds the tables of"):
         require_own_folder(layout, "paper", own)
+
+
+def test_an_older_run_of_cp_sat_has_its_bound_in_a_counter():
+    older = {"cost": 9.0, "counters": {"lower_bound": 7.0}}
+    rows = as_table([older, older | {"bound": 8.0}, older | {"cost": None}, older])
+    cells = [SimpleNamespace(solver=name) for name in ("cp_sat", "cp_sat", "cp_sat", "mine.py")]
+    assert migration.bounds(rows, cells) == [7, 8, None, None]

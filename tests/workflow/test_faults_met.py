@@ -1,7 +1,11 @@
 """Of the runs that an earlier heurbench stored, those that show a mended fault are stale."""
 
 import json
+from types import SimpleNamespace
 
+import pytest
+
+from heurbench.store import mended
 from heurbench.store.parts import Store, as_table
 
 STUDY = """
@@ -54,6 +58,22 @@ def test_only_runs_that_show_a_fault_are_done_again(project):
     assert "12 done" in project.heurbench("plan", "study.yaml")
     # No fault could reach a built-in solver under a budget of iterations.
     assert "Marked 4 runs" in project.heurbench("redo", "study.yaml", "--predating")
+
+
+@pytest.mark.parametrize(
+    ("sign", "status", "code", "is_stale"),
+    [
+        ("no solution", "no_solution", {"module": "cp_sat"}, True),
+        ("no solution", "bound_only", {"module": "cp_sat"}, False),
+        ("function without a solution", "no_solution", {}, True),
+        ("function without a solution", "ok", {}, False),
+        ("function without a solution", "no_solution", {"module": "neh"}, False),
+        ("function without a solution", "no_solution", {"command": ("./mine",)}, False),
+    ],
+)
+def test_the_signs_of_a_lost_result(sign, status, code, is_stale):
+    cell = SimpleNamespace(code=SimpleNamespace(**{"module": None, "command": ()} | code))
+    assert mended._shows(sign, SimpleNamespace(status=status), cell, None, dict) == is_stale
 
 
 def redone(project):
