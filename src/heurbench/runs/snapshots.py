@@ -30,7 +30,7 @@ class Moment(NamedTuple):
     iterations: int
 
 
-class Snapshot(NamedTuple):
+class PastFront(NamedTuple):
     parts: tuple[Points, ...]
     """The front, or that of each rank."""
     moment: Moment
@@ -45,13 +45,13 @@ class Snapshots:
 
     def __init__(self, budget: Mapping[str, Any]) -> None:
         self._limits = {key: budget[key] for key in Moment._fields if budget.get(key)}
-        self.kept: list[Snapshot] = []
+        self.kept: list[PastFront] = []
 
     def add(self, points: Points, moment: Moment) -> None:
         shares = (getattr(moment, key) / limit for key, limit in self._limits.items())
         self._add((_thinned(points),), moment, max(shares, default=moment.iterations))
 
-    def merge(self, ranks: Sequence[Sequence[Snapshot]], size: int, final: Points) -> None:
+    def merge(self, ranks: Sequence[Sequence[PastFront]], size: int, final: Points) -> None:
         """Replace the snapshots by those of all ranks together, whose last front is `final`.
 
         Each joins the fronts that the ranks had at the same share of their budgets. Its moment is
@@ -79,7 +79,7 @@ class Snapshots:
 
     def _add(self, parts: tuple[Points, ...], moment: Moment, progress: float) -> None:
         kept = self.kept
-        kept.append(new := Snapshot(parts, moment, progress, kept[-1].number + 1 if kept else 1))
+        kept.append(new := PastFront(parts, moment, progress, kept[-1].number + 1 if kept else 1))
         if len(kept) <= MOST_SNAPSHOTS:
             return
         is_near = (
@@ -101,7 +101,7 @@ class Snapshots:
         gaps[marks[1:-1] != marks[2:]] = np.inf
         return 1 + int(gaps.argmin())
 
-    def _next_mark(self, snapshot: Snapshot) -> int:
+    def _next_mark(self, snapshot: PastFront) -> int:
         return bisect_left(MARKS, snapshot.progress / (1 + 1e-12)) if self._limits else 0
 
 
