@@ -105,10 +105,9 @@ def be_a_rank(folder: Path, scale: float) -> int:
 
     die_with_parent()
     run_file = folder / f"{uuid.uuid4().hex}.run"
-    with closing(
-        Supervisor(Batch.read(folder / "task"), leave_after_a_fault, run_file)
-    ) as supervisor:
-        outcome = supervisor.perform(0, scale)
+    batch = Batch.read(folder / "task")
+    with closing(Supervisor(batch, leave_after_a_fault, run_file)) as supervisor:
+        outcome = supervisor.perform(batch.tasks[0], scale)
     finalised = outcome.pop("finalised", False)
     if outcome:  # the first fault is the cause of the others, so the name tells the time
         path = folder / f"{time.time_ns()}-{os.getpid()}"

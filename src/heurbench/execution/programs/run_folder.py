@@ -32,6 +32,19 @@ class RunFolder:
             fcntl.flock(self._lock, fcntl.LOCK_EX)
         (self.path / _COMMAND).touch()
         (self.path / "scratch").mkdir()
+        self._as_made = self._contents()
+
+    def is_untouched(self) -> bool:
+        """Whether it is still as it was made, so that another run can have it."""
+        with suppress(OSError):
+            return self._contents() == self._as_made
+        return False
+
+    def _contents(self) -> list[tuple[str, int, object]]:
+        return sorted(
+            (one.name, one.stat().st_mode, os.listdir(one) if one.is_dir() else one.stat().st_size)  # noqa: PTH208
+            for one in os.scandir(self.path)
+        )
 
     def command_line(self) -> str | None:
         """The line that `note_command` was given, if the run got that far."""

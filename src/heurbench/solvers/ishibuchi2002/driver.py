@@ -8,6 +8,7 @@ from typing import Any
 
 from heurbench.kernels.schedules import orders
 from heurbench.runs.run import Run
+from heurbench.runs.snapshots import MARKS
 from heurbench.solvers.ishibuchi2002.archive import update_archive
 from heurbench.solvers.ishibuchi2002.state import EmoState, with_archive_room
 
@@ -20,13 +21,14 @@ def drive(run: Run, search: EmoState, evolve: Callable[[EmoState], None]) -> Non
     """Call `evolve` until the run's budget is spent, and report the archive.
 
     Checking one solution takes as long as hundreds of evaluations. So the front is reported only
-    at the end, unless a `stall` budget must know of each advance.
+    at the end and shortly before each mark of the snapshots, unless a `stall` budget must know of
+    each advance.
     """
     progress, has_stall_limit = search.progress, "stall" in run.budget
     per_call = _evaluations_per_call(search, run.budget)
     reached: set[tuple[int, int]] = set()
     while True:
-        generation = progress["generation"]
+        generation, before = progress["generation"], run.progress
         search = with_archive_room(search)
         if not progress["under_way"]:
             allowed = min(run.remaining("iterations"), 1 if has_stall_limit else per_call)
@@ -38,6 +40,9 @@ def drive(run: Run, search: EmoState, evolve: Callable[[EmoState], None]) -> Non
             _report(run, search)
         if run.interrupted() if progress["under_way"] else run.spent():
             break
+        now = run.progress
+        if not has_stall_limit and any(now <= mark < now + 1.5 * (now - before) for mark in MARKS):
+            _report(run, search)
     if progress["under_way"]:
         all_bred = progress["bred"] == len(search.offspring)
         update_archive(
