@@ -6,16 +6,20 @@ from types import ModuleType
 
 import numpy as np
 import pytest
-from hypothesis import example, given, settings
+from hypothesis import assume, example, given, settings
 from hypothesis import strategies as st
 
 from heurbench.common.errors import Infeasible, InputError
+from heurbench.execution.outcome import solution_columns
 from heurbench.execution.programs.output import OutputParser
+from heurbench.problems.any_solution import are_whole_lists
 from heurbench.problems.instance import AS_IN_FILE
 from heurbench.problems.load import kind_named
 from heurbench.problems.own_problem import instance_of
 from heurbench.problems.solutions import parse_solution, parse_solutions
 from heurbench.runs.clock import Times
+from heurbench.runs.run import Run
+from heurbench.store.solutions import stored_solution
 
 VALUES = st.recursive(
     st.booleans() | st.integers() | st.floats(allow_nan=False, allow_infinity=False) | st.text(),
@@ -26,76 +30,70 @@ CYCLE: list = []
 CYCLE.append(CYCLE)
 
 
-def taking(form, evaluate=lambda problem, solution: 1):
+def taking(evaluate=lambda problem, solution: 1, **names):
     module = ModuleType("mine")
-    vars(module).update(__file__="mine.py", evaluate=evaluate, SOLUTION=form)
+    vars(module).update(__file__="mine.py", evaluate=evaluate, **names)
     return instance_of(module, {}, "data", AS_IN_FILE, dict, "")
 
 
 @pytest.mark.parametrize("solution", [[0.5, 1], [True], np.ones(2), {"a": 1}, "text"])
-def test_a_module_for_whole_numbers_gets_no_others(solution):
-    with pytest.raises(Infeasible, match='add the line SOLUTION = "reals"'):
-        taking(None).check(solution)
+def test_a_module_can_keep_to_whole_numbers(solution):
+    assert taking().check(solution).cost == 1
+    with pytest.raises(Infeasible, match=r"not an integer|must be a list"):
+        taking(INTEGERS_ONLY=True).check(solution)
 
 
-@pytest.mark.parametrize("text", ["Route #1: 0.5 1", '{"a": 1}'])
-def test_a_file_is_told_of_the_line_too(text):
-    with pytest.raises(InputError, match='add the line SOLUTION = "reals"'):
-        parse_solution(text, taking(None))
-
-
-def test_the_form_is_checked_and_is_part_of_the_digest():
-    assert taking(None).digest == taking("integers").digest != taking("reals").digest
-    with pytest.raises(InputError, match="not 'real'"):
-        taking("real")
+def test_whole_numbers_keep_their_column_unless_their_front_has_others():
+    run = Run(taking(lambda _, x: (np.sum(x), -np.sum(x))), 1, {})
+    run.report_front([np.array([1, 2]), [[2, 3]]])
+    assert solution_columns(run) == {"solution": [[1, 2], [2, 3]]}
+    run.report([0.5, 0])
+    assert stored_solution(solution_columns(run)) == [[0.5, 0], [1, 2], [[2, 3]]]
 
 
 @pytest.mark.parametrize(
-    ("form", "solution", "text"),
+    ("solution", "text"),
     [
-        ("reals", (1, np.float32(0.1), -0.0, 5e-324), "[1.0,0.10000000149011612,-0.0,5e-324]"),
-        ("reals", np.eye(2, dtype=int), "[[1.0,0.0],[0.0,1.0]]"),
-        ("json", {"b": np.array([True]), "a": (np.int8(1), None)}, '{"b":[true],"a":[1,null]}'),
-        ("json", [np.str_("é"), np.array(2.5), 2**70], '["\\u00e9",2.5,1180591620717411303424]'),
+        ((1, np.float32(0.1), -0.0, 5e-324), "[1,0.10000000149011612,-0.0,5e-324]"),
+        (np.eye(2), "[[1.0,0.0],[0.0,1.0]]"),
+        ({"b": np.array([True]), "a": (np.int8(1), None)}, '{"b":[true],"a":[1,null]}'),
+        ([np.str_("é"), np.array(2.5), 2**70], '["\\u00e9",2.5,1180591620717411303424]'),
     ],
 )
-def test_evaluate_gets_its_own_copy_of_what_is_stored(form, solution, text):
+def test_evaluate_gets_its_own_copy_of_what_is_stored(solution, text):
     seen = []
-    instance = taking(form, lambda _, given: seen.append(repr(given)) or given.clear() or 1)
+    instance = taking(lambda _, given: seen.append(repr(given)) or given.clear() or 1)
     found = pickle.loads(pickle.dumps(instance.check(solution)))
     assert (found.text, found.solution) == (text, json.loads(text))
     assert seen == [repr(json.loads(text))]
 
 
 @pytest.mark.parametrize(
-    ("form", "solution", "cause"),
+    ("solution", "cause"),
     [
-        ("reals", np.array([1, np.nan]), "must be finite"),
-        ("reals", [True], "True is no number"),
-        ("reals", [[1], 2], "expected a list"),
-        ("reals", [10**400], "too large for a float"),
-        ("reals", {"a": 1}, 'unless SOLUTION = "json"'),
-        ("json", None, "None is no solution"),
-        ("json", {"a": [float("inf")]}, "must be finite"),
-        ("json", {1: 2}, "the key 1 would come back"),
-        ("json", [{1, 2}], "of type set"),
-        ("json", np.array([1j]), "JSON cannot hold"),
-        ("json", CYCLE, "contains itself"),
-        ("json", [[range(600_000)] * 9] * 9, "1,000,000 values"),
-        ("json", ["x" * 2**20] * 99, "32 MB"),
+        (np.array([1, np.nan]), "must be finite"),
+        (None, "None is no solution"),
+        ({"a": [float("inf")]}, "must be finite"),
+        ({1: 2}, "the key 1 would come back"),
+        ([{1, 2}], "of type set"),
+        (np.array([1j]), "JSON cannot hold"),
+        (CYCLE, "contains itself"),
+        ([[range(600_000)] * 9] * 9, "1,000,000 values"),
+        (["x" * 2**20] * 99, "32 MB"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
-def test_what_would_not_come_back_is_refused(form, solution, cause):
+def test_what_would_not_come_back_is_refused(solution, cause):
     with pytest.raises(Infeasible, match=cause):
-        taking(form).check(solution)
+        taking().check(solution)
 
 
 @settings(max_examples=60)
 @given(VALUES)
 @example(-1e-7)
 def test_any_value_survives_its_file_and_a_programs_output(value):
-    instance = taking("json")
+    assume(not are_whole_lists(value))
+    instance = taking()
     text = instance.definition.solution_text(value, 3.5)
     ((read, stated),) = parse_solutions(text, instance)
     assert (repr(read), stated) == (repr(value), "3.5")
@@ -119,10 +117,12 @@ def test_a_kind_without_its_module_tells_json_by_the_value():
         ('{\n "cost": 3,\n "x": [1.5]\n}\nCost 3\n', {"cost": 3, "x": [1.5]}),
         ("Solution [\n 1.5,\n 2.5\n]\n", [1.5, 2.5]),
         ("[0.5 1.5]", [0.5, 1.5]),
+        ("Solution 7\n1.0 2e0\n3", [[1, 2], [3]]),
+        ("Solution 7\nRoute #1: 1 2", [1, 2]),
     ],
 )
 def test_the_forms_of_a_file(text, solution):
-    assert repr(parse_solution(text, taking("json"))) == repr(solution)
+    assert repr(parse_solution(text, taking())) == repr(solution)
 
 
 @pytest.mark.parametrize(
@@ -135,14 +135,14 @@ def test_the_forms_of_a_file(text, solution):
 )
 def test_a_bad_file_is_refused(text, cause):
     with pytest.raises(InputError, match=cause):
-        parse_solution(text, taking("json"))
+        parse_solution(text, taking())
 
 
 @pytest.mark.parametrize("takes_solution_lines", [False, True])
 def test_solution_lines_count_only_where_the_problem_asks(takes_solution_lines):
     printed = []
     parser = OutputParser(printed.append, takes_solution_lines=takes_solution_lines)
-    for byte in b'Solution 1 found\n\x1b[1mSolution\x1b[m {"cost": 1}\nRoute #1: 2\nSolution 3':
+    for byte in b'Solution 1 found\n\x1b[1mSolution\x1b[m {"cost": 1}\nRoute #1: 2\nSolution 3\n':
         parser.feed(bytes([byte]), Times(0, 0))
     parser.finish(Times(0, 0), has_exited_well=False)
     expected = ['Solution {"cost": 1}'] * takes_solution_lines + ["Route #1: 2"]

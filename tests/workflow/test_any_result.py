@@ -7,8 +7,6 @@ from heurbench.store.solutions import stored_solution
 from tests.workflow.project import Project
 
 PROBLEM = """
-SOLUTION = "json"
-
 def read(path):
     return {"n": int(path.read_text())}
 
@@ -16,7 +14,6 @@ def evaluate(problem, solution):
     return sum(x * x for x in solution["x"])
 """
 PAIRS = """
-SOLUTION = "reals"
 MAXIMISE = (False, True)
 
 def read(path):
@@ -25,8 +22,8 @@ def read(path):
 def evaluate(problem, x):
     return x[0], x[0] - x[1]
 
-def draw_solution(axes, problem, x):
-    axes.plot(x[0], x[1] + 0.5, "o")
+def draw_solution(axes, problem, lists):
+    axes.plot(lists[0][0], lists[0][1] + 0.5, "o")
 """
 SOLVERS = """
 import os
@@ -54,6 +51,8 @@ case $1 in
   printing) printf 'Solution {"x": [1]}\nCost 1\nBound 1e-2\nSolution {"x": [0.5]}\nCost 0.25\n';;
   writing) printf '{"x":\n [0.75]}\nBound 0.02\n' > "$2";;
   proving) printf 'Bound 0.03\n' > "$2";;
+  remarking) printf 'Solution 1\n'; echo '{"x": [0.6]}' > "$2";;
+  wrong) printf 'Solution {"x": [1]}\nSolution {"y": 1}\n';;
   boasting) printf 'Bound 2\nSolution {"x": [1]}\n';;
   front) printf 'Solution 1.5 0\nSolution 2.5e0 0\nBound 9\n' > "$2";;
 esac
@@ -71,6 +70,8 @@ algorithms:
   printing: {{command: sh p.sh printing}}
   writing: {{command: "sh p.sh writing {{solution}}"}}
   proving: {{command: "sh p.sh proving {{solution}}"}}
+  remarking: {{command: "sh p.sh remarking {{solution}}"}}
+  wrong: {{command: sh p.sh wrong}}
   boasting: {{command: sh p.sh boasting}}
 """
 FRONTS = f"""{HEAD}
@@ -104,6 +105,8 @@ def test_each_way_to_give_a_bound_and_a_solution(project):
         "printing": ("ok", 0.01, {"x": [0.5]}),
         "writing": ("ok", 0.02, {"x": [0.75]}),
         "proving": ("bound_only", 0.03, None),
+        "remarking": ("ok", None, {"x": [0.6]}),
+        "wrong": ("invalid", None, {"x": [1]}),
         "boasting": ("invalid", None, {"x": [1]}),
     }
     assert "lower bound 2, but its own solution of cost 1" in rows["boasting"]["message"]
@@ -116,15 +119,13 @@ def test_the_best_solution_is_written_and_checked_again(project):
     assert file.read_text() == f'Solution {{"x": [0.1, 0.2]}}\nCost {cost}\n'
     checked = project.heurbench("check", "two.txt", file, "--problem", "problem.py")
     assert checked.splitlines()[-2:] == ["feasible", cost]
-    assert "3 " in project.heurbench("report", "study.yaml", "--check")
+    assert "4 " in project.heurbench("report", "study.yaml", "--check")
     assert "two.sol" in (project.folder / "results/study/report.html").read_text()
 
 
 def test_a_front_of_real_numbers_with_two_directions(project):
-    (
-        project.write("fronts.yaml", FRONTS.replace("two.txt", "other.txt")),
-        project.write("other.txt", "2"),
-    )
+    project.write("fronts.yaml", FRONTS.replace("two.txt", "other.txt"))
+    project.write("other.txt", "2")
     project.snakemake(study="fronts.yaml", report=True)
     rows = {row["algorithm"]: row for row in project.runs("fronts")}
     assert stored_solution(rows["front"]) == [[1.5, 0], [2.5, 0]]

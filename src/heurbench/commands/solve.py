@@ -46,6 +46,7 @@ def solve(
     heurbench solve solver.py:solve depot.vrp --cpu-seconds 2 -o depot.sol
     """
     from heurbench.common.errors import InputError
+    from heurbench.execution.outcome import NO_FAULT
     from heurbench.pipeline.single_run import SingleRun, perform, summary
 
     limits = {
@@ -71,12 +72,12 @@ def solve(
     budget = {key: _typed(value) for key, value in limits.items() if value}
     run = SingleRun(solver, instance, seed, params, processes, budget, keys)
     row, text = perform(run, debugging=True, profiling=profile)
-    if row["status"] != "ok":
+    if row["status"] not in NO_FAULT:
         print(f"{row.get('log', '')}{row['status']}: {row['message']}", file=sys.stderr)
         raise Exit(1)
     print(summary(row), file=sys.stderr)
     print(text, end="")
-    if output:
+    if output and text:
         output.write_text(text)
 
 

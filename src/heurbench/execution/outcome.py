@@ -1,9 +1,10 @@
 """How a run ended, as the columns that the store keeps."""
 
+import json
 from typing import Any, TypedDict, cast
 
 from heurbench.common.text import number_row
-from heurbench.problems.checking import CheckedJson
+from heurbench.problems.checking import Checked, CheckedFlat, CheckedJson
 from heurbench.runs.run import NO_BOUND_ON_A_FRONT, Run
 
 NO_FAULT = ("ok", "bound_only")
@@ -103,9 +104,15 @@ def solution_columns(run: Run) -> Outcome:
     if run.best:
         return {"solution": run.best.solution}
     front = run.front
-    if texts := [found.text for found in front if isinstance(found, CheckedJson)]:
-        return {"solution": None, "solution_json": f"[{','.join(texts)}]"}
+    if any(isinstance(found, CheckedJson) for found in front):
+        return {"solution": None, "solution_json": f"[{','.join(map(_as_reported, front))}]"}
     return {"solution": [in_one_list(found.solution) for found in front]}
+
+
+def _as_reported(found: Checked) -> str:
+    if isinstance(found, CheckedJson):
+        return found.text
+    return json.dumps(found.solution[0] if isinstance(found, CheckedFlat) else found.solution)
 
 
 def _wrong_bound(run: Run) -> str | None:

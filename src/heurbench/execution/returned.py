@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from heurbench.common.errors import Infeasible
-from heurbench.problems.checking import WrongShape, integers, is_nested
+from heurbench.problems.checking import CheckedJson, WrongShape, integers, is_nested
 from heurbench.runs.run import Run
 
 
@@ -18,21 +18,22 @@ def report_returned(run: Run, value: Any) -> None:
     """
     if value is None or run.refusal:
         return
-    has_reported = bool(run.best or run.front)
+    reported, is_whole = run.best or next(iter(run.front), None), _holds_whole_numbers(value)
+    if reported and not isinstance(reported, CheckedJson) and not is_whole:
+        return
     try:
         run.report(value)
     except Infeasible as refusal:
-        if has_reported and (isinstance(refusal, WrongShape) or not _is_like_a_solution(value)):
+        is_alike = isinstance(value, list | np.ndarray) and not isinstance(refusal, WrongShape)
+        if reported and not is_alike:
             run.refusal = None
             return
         run.refusal = f"the solver returned {reprlib.repr(value)}: {refusal}"
         raise Infeasible(run.refusal) from None
 
 
-def _is_like_a_solution(value: Any) -> bool:
-    """Whether it is a list or an array of whole numbers, or of lists of them."""
-    if not isinstance(value, list | np.ndarray):
-        return False
+def _holds_whole_numbers(value: Any) -> bool:
+    """Whether it is a sequence of some, or of sequences of them."""
     try:
         lists = [integers(part) for part in (value if is_nested(value) else [value])]
     except Infeasible:

@@ -13,8 +13,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from heurbench.common.errors import InputError
+from heurbench.execution.outcome import NO_FAULT
 from heurbench.problems.resources import ROOT
 from heurbench.runs.run import Improvement
+from heurbench.store.solutions import stored_solution
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -29,9 +31,10 @@ class Solved(NamedTuple):
     """What one run found. Its fields are those of a row of `runs.parquet`."""
 
     cost: float | None
-    """None if there are several objectives."""
+    """None if there are several objectives, or if the run found only a bound."""
     vehicles: int | None
-    solution: list[list[int]]
+    solution: Any
+    """Lists of whole numbers, or else the JSON value of a problem of the user's."""
     front: list[list[float]] | None
     """With several objectives, the values of each entry of `solution`."""
     trace: list[Improvement]
@@ -43,6 +46,7 @@ class Solved(NamedTuple):
     counters: dict[str, float]
     late: bool
     """Whether an improvement came after a limit of the budget and its grace."""
+    bound: float | None
 
 
 def solve(
@@ -69,9 +73,10 @@ def solve(
         row = _row_from_memory(solver, instance, seed, params or {}, keys)
     else:
         raise InputError("with several processes, the solver and the instance must be in files")
-    if row["status"] != "ok":
+    if row["status"] not in NO_FAULT:
         raise RuntimeError(f"{row['status']}: {row['message']}\n{row.get('log', '')}".strip())
     row["trace"] = [Improvement(**point) for point in row.get("trace", ())]
+    row["solution"] = stored_solution(row)
     return Solved(*map(row.get, Solved._fields))
 
 

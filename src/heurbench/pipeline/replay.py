@@ -11,6 +11,7 @@ from pathlib import Path
 
 from heurbench.common.errors import InputError
 from heurbench.execution.batch import Site, Task
+from heurbench.execution.outcome import NO_FAULT
 from heurbench.execution.programs.call import program_call
 from heurbench.execution.speed import rating_of
 from heurbench.fingerprints.sources import Changed
@@ -65,11 +66,11 @@ def replay(
             folder.mkdir(mode=0o700)
             call.write_files()
             say(f"{folder} is left as the run found it, so that the line above can be run again.")
-    if row["status"] == "ok":
+    if row["status"] in NO_FAULT:
         say(summary(row))
         print(solution_text(row, instance), end="", flush=True)
     say(f"This run: {_result(row)}. {_stored(history.selection.store, plan, Task(cell, seed))}")
-    return bool(row["status"] == "ok")
+    return row["status"] in NO_FAULT
 
 
 def _chosen(
@@ -98,12 +99,14 @@ def _chosen(
 def _stored(store: Store, plan: Plan, task: Task) -> str:
     if not (attempt := plan.done[task].attempt if task in plan.done else None):
         return "The store has no such run that counts as done."
-    columns = ["status", "message", "cost", "front", "late"]
+    columns = ["status", "message", "cost", "front", "late", "bound"]
     [rows] = store.find([key_of(task.fingerprint, attempt)], columns)
     return f"The stored run: {_result(rows.to_pylist()[0])}."
 
 
 def _result(row: Row) -> str:
+    if row["status"] == "bound_only":
+        return f"the bound {row['bound']:.12g}, and no solution"
     if row["status"] != "ok":
         return f"{row['status']} ({row['message']})"
     found = f"{len(row['front'])} points" if row.get("front") else f"cost {row['cost']:.12g}"

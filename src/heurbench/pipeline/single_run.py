@@ -19,6 +19,7 @@ from heurbench.fingerprints.importing import import_users_file
 from heurbench.pipeline.from_python import DEFAULT_BUDGET
 from heurbench.problems.load import kind_named
 from heurbench.store.journal import Row
+from heurbench.store.solutions import stored_solution
 from heurbench.study.outline import InstanceOutline
 from heurbench.study.read import study_from
 from heurbench.study.request import Request
@@ -77,6 +78,8 @@ def summary(row: Row) -> str:
     work = ", ".join([*counts, f"{row['cpu_seconds']:.2f} CPU s"])
     counters = ", ".join(f"{name} {value:.15g}" for name, value in row["counters"].items())
     lines = [f"{work}; stop: {row['stop_reason']}", counters]
+    if "bound" in row:
+        lines.append(f"bound {row['bound']:.15g}" + ("" if "cost" in row else ", and no solution"))
     if row["late"]:
         lines.append(
             "late: an improvement came after a limit of the budget and its grace. It counts only if"
@@ -89,13 +92,15 @@ def solution_text(row: Row, instance: InstanceOutline) -> str:
     """A run's solution as the text of a .sol file, or its front. A faulty run has none."""
     if row["status"] != "ok":
         return ""
-    if "front" in row:
-        points = zip(row["front"], row["solution"], strict=True)
-        return "".join(f"{' '.join(map(str, v))}: {' '.join(map(str, s))}\n" for v, s in points)
     kind = kind_named(
         instance.kind, import_users_file(instance.problem) if instance.problem else None
     )
-    return kind.solution_text(row["solution"], row["cost"])
+    if "front" not in row:
+        return kind.solution_text(stored_solution(row), row["cost"])
+    points = zip(row["front"], stored_solution(row), strict=True)
+    if row.get("solution_json"):
+        return "".join(kind.solution_text(solution, values) for values, solution in points)
+    return "".join(f"{' '.join(map(str, v))}: {' '.join(map(str, s))}\n" for v, s in points)
 
 
 if __name__ == "__main__":  # for `heurbench.solve`: the file holds the request, and then the answer

@@ -1,8 +1,4 @@
-"""The solutions of a user's problem that are not lists of whole numbers. They are kept as JSON.
-
-A module must ask for them. One that was written for whole numbers relies on all others being
-refused: it would score half an item in a knapsack as a better solution.
-"""
+"""The solutions of a user's problem that are not lists of whole numbers. They are kept as JSON."""
 
 import json
 import math
@@ -13,14 +9,8 @@ from typing import Any
 import numpy as np
 
 from heurbench.common.errors import Infeasible
-from heurbench.problems.checking import is_nested, is_sequence
+from heurbench.problems.checking import is_sequence
 
-INTEGERS, REALS, JSON = FORMS = ("integers", "reals", "json")
-"""The values of a module's `SOLUTION`."""
-HOW_TO_ALLOW = (
-    'If your problem takes real numbers, add the line SOLUTION = "reals" to its module,'
-    ' or SOLUTION = "json" for any JSON value'
-)
 _FLOATS = (float, np.floating)
 MOST_VALUES, MOST_DEPTH, MOST_CHARACTERS = 1_000_000, 50, 2**25
 _TOO_LARGE = (
@@ -28,16 +18,11 @@ _TOO_LARGE = (
 )
 
 
-def as_json(solution: Any, form: str) -> tuple[Any, str]:
+def as_json(solution: Any) -> tuple[Any, str]:
     """A plain copy, and its JSON. Raises Infeasible unless that reads back as the same values."""
     if solution is None:
         raise Infeasible("None is no solution")
     value = _Flattener().plain(solution)
-    if form == REALS:
-        if not isinstance(value, list):
-            shown = reprlib.repr(solution)
-            raise Infeasible(f'a solution must be a list, not {shown}, unless SOLUTION = "json"')
-        value = list(map(_reals, value)) if is_nested(value) else _reals(value)
     try:
         text = json.dumps(value, separators=(",", ":"))
     except ValueError:
@@ -47,16 +32,18 @@ def as_json(solution: Any, form: str) -> tuple[Any, str]:
     return value, text
 
 
-def _reals(values: Any) -> list[float]:
-    if not isinstance(values, list):
-        raise Infeasible(f"expected a list of numbers, not {reprlib.repr(values)}")
-    for value in values:
-        if type(value) is not float and type(value) is not int:
-            raise Infeasible(f'{reprlib.repr(value)} is no number: it needs SOLUTION = "json"')
-    try:
-        return list(map(float, values))
-    except OverflowError:
-        raise Infeasible("a solution holds a number that is too large for a float") from None
+def are_whole_lists(value: Any) -> bool:
+    """Whether a plain value is a list of whole numbers, or a list of such lists."""
+    lists = as_lists(value)
+    if not isinstance(lists, list) or not all(isinstance(one, list) for one in lists):
+        return False
+    return all(type(item) is int and abs(item) < 2**63 for one in lists for item in one)
+
+
+def as_lists(value: Any) -> Any:
+    """A flat list of numbers as a list that holds it, and any other plain value as it is."""
+    is_flat = isinstance(value, list) and all(type(item) in (int, float) for item in value)
+    return [value] if is_flat else value
 
 
 class _Flattener:

@@ -34,6 +34,10 @@ class CheckedJson(Checked):
     text: str
 
 
+class CheckedFlat(Checked):
+    """A solution of a user's problem that was one list of whole numbers, and not in a list."""
+
+
 class WrongShape(Infeasible):
     """A list of numbers where lists were wanted, or the other way round."""
 

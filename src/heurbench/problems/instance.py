@@ -132,9 +132,9 @@ class Kind:
     """Whether that number can vary, so that the report states it and any limit on it."""
 
     @property
-    def solution_form(self) -> str:
-        """What its solutions may hold: one of the `FORMS` of `any_solution.py`."""
-        return "integers"
+    def takes_any_value(self) -> bool:
+        """Whether its solutions may hold more than whole numbers."""
+        return False
 
     def recognise(self, head: str) -> Recognised:
         """Say how sure it is that a file whose text starts with `head` is of this kind.

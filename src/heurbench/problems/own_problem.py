@@ -24,9 +24,10 @@ import numpy as np
 
 from heurbench.common.errors import Infeasible, InputError
 from heurbench.common.text import read_bytes
-from heurbench.problems.any_solution import FORMS, HOW_TO_ALLOW, INTEGERS, as_json
+from heurbench.problems.any_solution import are_whole_lists, as_json, as_lists
 from heurbench.problems.checking import (
     Checked,
+    CheckedFlat,
     CheckedJson,
     WrongShape,
     integers,
@@ -57,8 +58,8 @@ class OwnProblem(Kind):
     has_routes = True  # we cannot know, so no target is refused
 
     @property
-    def solution_form(self) -> str:
-        return _form(self.module)
+    def takes_any_value(self) -> bool:
+        return not _is_for_integers(self.module)
 
     def describe(self, instance: Instance) -> str:
         own = self._call("describe_problem", instance.problem)
@@ -92,13 +93,9 @@ class OwnProblem(Kind):
         return super().solution_lines(lists) if own is None else str(own).splitlines()
 
     def solution_text(self, solution: Any, cost: Any) -> str:
-        """Without its module, it tells by the solution whether that was stored as JSON."""
-        is_json = self.solution_form != INTEGERS if self.module else not _are_lists(solution)
-        return self.json_text(solution, cost) if is_json else super().solution_text(solution, cost)
-
-    def json_text(self, solution: Any, cost: Any) -> str:
-        """The text of a .sol file for a solution that was stored as JSON."""
-        own = self._call("solution_to_text", solution)
+        if are_whole_lists(solution := as_json(solution)[0]):
+            return super().solution_text(solution, cost)
+        own = self._call("solution_to_text", as_lists(solution))
         text = f"Solution {json.dumps(solution)}" if own is None else str(own)
         return with_cost(text.splitlines(), cost)
 
@@ -106,7 +103,7 @@ class OwnProblem(Kind):
         return hasattr(self.module, "draw_solution")
 
     def draw(self, axes: "Axes", instance: Instance, lists: list[list[int]]) -> None:
-        self._call("draw_solution", axes, instance.problem, lists)
+        self._call("draw_solution", axes, instance.problem, as_lists(lists))
 
     def _call(self, function: str, *arguments: Any) -> Any:
         """Call a function of the user's module, or return None if it has no such function."""
@@ -156,7 +153,7 @@ def instance_of(
     if names and count != len(names):
         cause = f"MAXIMISE has {count} directions, but OBJECTIVES has {len(names)} names"
         raise InputError(cause, module.__file__)
-    senses, form = _collapsed(senses), _form(module)
+    senses = _collapsed(senses)
     try:
         own = copy.deepcopy(problem)  # so that a solver's edits cannot reach the checker
     except Exception:
@@ -170,7 +167,7 @@ def instance_of(
         problem,
         CustomChecker(module, own, count),
         OwnProblem(NAME, module),
-        digest([data, senses] if form == INTEGERS else [data, senses, form]),
+        digest([data, senses]),
         _size(problem, "n"),
         _size(problem, "m"),
         objective="cost",
@@ -236,22 +233,11 @@ def _objectives(module: ModuleType) -> tuple[str, ...]:
     return tuple(names)
 
 
-def _form(module: ModuleType | None) -> str:
-    """The module's `SOLUTION`. A value that is no word is something else of the user's."""
-    form = getattr(module, "SOLUTION", None)
-    if not module or not isinstance(form, str) or not form.isalpha():
-        return INTEGERS
-    if form.lower() not in FORMS:
-        cause = f'SOLUTION must be "integers", "reals" or "json", not {reprlib.repr(form)}'
-        raise InputError(cause, module.__file__)
-    return form.lower()
-
-
-def _are_lists(solution: Any) -> bool:
-    """Whether a value is as the column `solution` holds one: lists of whole numbers in a list."""
-    if not isinstance(solution, list) or not all(isinstance(one, list) for one in solution):
-        return False
-    return bool(solution) and all(type(item) is int for one in solution for item in one)
+def _is_for_integers(module: ModuleType | None) -> bool:
+    stated = getattr(module, "INTEGERS_ONLY", False)
+    if module and not isinstance(stated, bool):
+        raise InputError("INTEGERS_ONLY must be True or False", module.__file__)
+    return stated
 
 
 def _size(problem: Any, key: str) -> int | None:
@@ -265,25 +251,25 @@ class CustomChecker:
     def __init__(self, module: ModuleType, problem: Any, count: int) -> None:
         """`count` is the number of objectives, or 0 if the first solution is to tell it."""
         self._module, self._problem, self._count = module, problem, count
-        self._form = _form(module)
+        self._is_for_integers = _is_for_integers(module)
 
     def __call__(self, solution: Any) -> Checked:
-        if self._form != INTEGERS:
-            value, text = as_json(solution, self._form)
-            found = CheckedJson(value, self._values(json.loads(text)))
-            found.text = text
-            return found
         try:
             nested = is_nested(solution)
             lists = [integers(items) for items in solution] if nested else [integers(solution)]
-        except Infeasible as refusal:
-            if solution is None:
+            if any(abs(item) >= 2**63 for items in lists for item in items):
+                raise Infeasible("a solution's numbers must fit in 64 bits")
+        except Infeasible:
+            if self._is_for_integers:
                 raise
-            raise Infeasible(f"{refusal}. {HOW_TO_ALLOW}") from None
-        if any(abs(item) >= 2**63 for items in lists for item in items):
-            raise Infeasible("a solution's numbers must fit in 64 bits")
-        given = [list(items) for items in lists]
-        return Checked(lists, self._values(given if nested else given[0]))
+        else:
+            given = [list(items) for items in lists]
+            values = self._values(given if nested else given[0])
+            return (Checked if nested else CheckedFlat)(lists, values)
+        value, text = as_json(solution)
+        found = CheckedJson(value, self._values(json.loads(text)))
+        found.text = text
+        return found
 
     def shaped(self, lists: list[list[int]]) -> Any:
         """Give a file's lines of numbers the shape that `evaluate` takes.

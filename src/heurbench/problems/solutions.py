@@ -2,7 +2,7 @@
 
 The common formats are `Route #k:` lines, the tours of TSPLIB and LKH, and bare lists of numbers.
 The instance's kind may try a format of its own first, and says what the numbers mean. A user's
-problem that takes more than whole numbers also has `Solution` lines, and JSON.
+problem also has real numbers, `Solution` lines, and JSON.
 """
 
 import json
@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 from heurbench.common.errors import InputError
 from heurbench.common.limits import MAX_NODES
 from heurbench.common.text import last_line, numbered_lines, quoted, read_text, whole
-from heurbench.problems.any_solution import HOW_TO_ALLOW, INTEGERS, JSON
+from heurbench.problems.any_solution import are_whole_lists
 from heurbench.problems.formats.vrplib import parse_vrplib
 from heurbench.problems.instance import Instance
 
@@ -40,7 +40,7 @@ SOLUTION_LINE = re.compile(
     re.I | re.M | re.X,
 )
 """A whole solution on one line, as JSON or as numbers. `Solution found in 3 s` is none."""
-_JSON_SCALAR = re.compile(r"true|false|-?(0|[1-9]\d*+)(\.\d++)?([eE][-+]?\d++)?")
+_NUMBERED = re.compile(r"^[^\S\n]*+(?:route\s*#?\s*\d|tour_section)", re.I | re.M)
 _COST_LINE = re.compile(r"^[^\S\n]*+cost\b.*", re.I | re.M)
 _STATED = re.compile(
     r"""(?: ^[^\w\n]*+ (?:comment\W{1,3})? | (?<=") )  # at the start of a line, or a key of JSON
@@ -96,56 +96,53 @@ def parse_solutions(
             return [ParsedSolution(own, alone[1] if alone else _only_cost(text, instance))]
     except InputError as error:  # a kind is given the text, and does not know its file
         raise InputError(error.cause, error.file or path, error.line) from None
-    if kind.solution_form != INTEGERS:
-        return _json_solutions(text, instance, path) or _in_common_formats(text, instance, path)
-    try:
+    if not kind.takes_any_value or _NUMBERED.search(text):
         return _in_common_formats(text, instance, path)
-    except InputError as error:
-        if instance.kind == "custom" and error.cause.startswith(
-            ("expected a whole", "no solution")
-        ):
-            raise InputError(f"{error.cause}. {HOW_TO_ALLOW}", error.file, error.line) from None
-        raise
+    return _json_solutions(text, instance, path) or _in_common_formats(text, instance, path)
 
 
 def _json_solutions(text: str, instance: Instance, path: Path | str) -> list[ParsedSolution]:
-    """The solutions on a text's `Solution` lines, or else the one JSON value that it is."""
+    """The solutions on a text's `Solution` lines, or else the one JSON value that it is.
+
+    Beside lists of numbers, a line such as `Solution 3` is only a heading.
+    """
     lines, found = list(SOLUTION_LINE.finditer(text)), []
+    if any(_REALS.match(row) for row in SOLUTION_LINE.sub("", text).splitlines()):
+        lines = []
     line, seen = 1, 0
     for match, following in zip(lines, [*lines[1:], None], strict=False):
         line, seen = line + text.count("\n", seen, match.start()), match.start()
-        if _is_meant_as_json(match[1], instance):
-            solution = _json_value(match[1], path, line)
-        else:
-            numbers = [_real(word, path, line) for word in _WORD.findall(match[1])]
-            solution = instance.definition.solution_from_lists(instance, [numbers], labelled=True)
         after = text[match.end() : following.start() if following else None]
+        if (solution := _json_value(match[1], path, line)) is None:
+            lists = [_real(word, path, line) for word in _WORD.findall(match[1])]
+            solution = instance.definition.solution_from_lists(instance, _whole([lists]), True)
         found.append(ParsedSolution(solution, _only_cost(after, instance)))
-    value = re.sub(r"(?i)\A(\s*)solution[ \t:=]+", r"\1", _COST_LINE.sub("", text))
-    if found or not _is_meant_as_json(value.strip(), instance):
+    if found:
         return found
-    try:
-        stated = _only_cost("\n".join(_COST_LINE.findall(text)), instance)
-        return [ParsedSolution(_json_value(value, path, 1), stated)]
-    except InputError:
-        if "{" in value or '"' in value:
-            raise
-        return []  # lists of numbers need not be JSON
-
-
-def _is_meant_as_json(text: str, instance: Instance) -> bool:
-    """A single number is a list of one where a solution must be a list."""
-    is_one_value = instance.definition.solution_form == JSON and _JSON_SCALAR.fullmatch(text)
-    return bool(is_one_value) or text.startswith(("[", "{", '"'))
+    value = re.sub(r"(?i)\A(\s*)solution[ \t:=]+", r"\1", _COST_LINE.sub("", text))
+    solution = _json_value(value, path, 1) if value.lstrip().startswith(("[", "{", '"')) else None
+    if solution is None or are_whole_lists(solution):
+        return []
+    return [ParsedSolution(solution, _only_cost("\n".join(_COST_LINE.findall(text)), instance))]
 
 
 def _json_value(text: str, path: Path | str, line: int) -> Any:
+    """None if it is no JSON, but may yet be lists of numbers."""
     try:
         return json.loads(text)
     except json.JSONDecodeError as error:
+        if "{" not in text and '"' not in text:
+            return None
         raise InputError(f"this is no JSON: {error.msg}", path, line + error.lineno - 1) from None
     except (ValueError, RecursionError):
         raise InputError("its JSON is too deep, or a number too long", path, line) from None
+
+
+def _whole(lists: list[list[Any]]) -> list[list[Any]]:
+    """If all numbers are whole, they are ints, even if they were written as 3.0."""
+    if all(abs(item) < 2**53 and item == int(item) for items in lists for item in items):
+        return [list(map(int, items)) for items in lists]
+    return lists
 
 
 def _real(word: str, path: Path | str, line: int) -> Any:
@@ -173,7 +170,7 @@ def _in_common_formats(text: str, instance: Instance, path: Path | str) -> list[
             else kind.solution_from_lists(instance, lists, labelled),
             stated,
         )
-        for lists, numbers, stated in _blocks(text, labelled, kind.solution_form != INTEGERS, path)
+        for lists, numbers, stated in _blocks(text, labelled, kind.takes_any_value, path)
     ]
     if not found:
         cause = "no solution is here: expected `Route #1: ...` lines, a TOUR_SECTION or numbers"
@@ -229,10 +226,8 @@ def _blocks(text: str, labelled: bool, takes_reals: bool, path: Path | str) -> l
         wrapped = line == previous + 1 and _BARE.match(row)
         starts_a_list = _STARTS_A_LIST.match(row)
         if takes_reals and (reals := _REALS.match(row)):
-            starts_a_list, wrapped = (
-                reals,
-                wrapped or (line == previous + 1 and _BARE_REALS.match(row)),
-            )
+            starts_a_list = reals
+            wrapped = wrapped or (line == previous + 1 and _BARE_REALS.match(row))
         if not route and not (wrapped if labelled else starts_a_list):
             continue
         if route and route[1]:
@@ -246,4 +241,5 @@ def _blocks(text: str, labelled: bool, takes_reals: bool, path: Path | str) -> l
                 if (count := count + 1) > _MAX_NUMBERS:
                     raise InputError(f"past the limit of {_MAX_NUMBERS:,} numbers", path, line)
         previous = line
-    return blocks + ([_Block(lists, numbers, None)] if lists else [])
+    blocks += [_Block(lists, numbers, None)] if lists else []
+    return [one._replace(lists=_whole(one.lists)) for one in blocks] if takes_reals else blocks

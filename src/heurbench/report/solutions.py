@@ -19,7 +19,6 @@ from heurbench.fingerprints.importing import import_users_file
 from heurbench.problems.best_known import tolerance
 from heurbench.problems.instance import Instance
 from heurbench.problems.load import kind_named, read_instance
-from heurbench.problems.own_problem import OwnProblem
 from heurbench.report.files import FileNames, keep_only
 from heurbench.report.table import Column, Table
 from heurbench.store.solutions import stored_solution
@@ -76,9 +75,9 @@ def write_solutions(results: Results) -> dict[str, Path]:
     for row, name, cost in best.sort_values("instance")[["instance", "cost"]].itertuples():
         instance = results.instances[name]
         kind = kind_named(instance.kind, users_problem(instance))
-        if row in as_json and isinstance(kind, OwnProblem):
+        if row in as_json:
             points = (solutions[row], fronts[row]) if np.isnan(cost) else ([solutions[row]], [cost])
-            text = "".join(map(kind.json_text, *points))
+            text = "".join(map(kind.solution_text, *points))
         elif np.isnan(cost):
             again = _read_again(instance)
             members = (lists_of_point(again, stored) for stored in solutions[row])

@@ -2,7 +2,7 @@
 
 A solution is a series of `Route #k:` lines. It ends at a line that starts with `Cost`, or where its
 first route number comes again after a line that speaks of a cost, such as `Total cost: 12`. If the
-problem takes more than whole numbers, a line `Solution ...` is a solution too.
+problem takes more than whole numbers, a line `Solution ...` is a solution too, until a route comes.
 """
 
 import re
@@ -109,15 +109,17 @@ class OutputParser:
     def _take_text(self, text: str, data: bytes, now: Times) -> None:
         """Take whole lines. `text` has one character for each byte of `data`."""
         lines = list(SOLUTION_LINE.finditer(text)) if self._takes_solution_lines else []
+        if self._takes_solution_lines and (route := _ROUTE.search(data)):
+            lines = [line for line in lines if line.start() < route.start()]
+            self._takes_solution_lines = False
         ends = [*(line.start() for line in lines), len(data)]
         self._take_lines(data[: ends[0]], now)
         for line, end in zip(lines, ends[1:], strict=True):
-            self._end_solution()
             solution, after = data[line.start() : line.end()], data[line.end() : end]
             self._found(
                 PrintedSolution(solution, now, True, self._latest, after[:_NEARBY_BYTES], True)
             )
-            self.solutions, self._latest = self.solutions + 1, b""
+            self._latest = b""
             self._take_lines(after, now)
 
     def _take_lines(self, text: bytes, now: Times) -> None:

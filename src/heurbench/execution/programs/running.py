@@ -21,7 +21,7 @@ from heurbench.execution.programs.counters import COLUMNS
 from heurbench.execution.programs.output import OutputParser, PrintedSolution
 from heurbench.execution.programs.program import Program, ProgramClock
 from heurbench.execution.programs.run_folder import note_command
-from heurbench.problems.any_solution import INTEGERS
+from heurbench.problems.any_solution import are_whole_lists
 from heurbench.problems.instance import Instance
 from heurbench.problems.solutions import (
     BOUND_LINE,
@@ -48,8 +48,10 @@ class ProgramRun(Run):
     ) -> None:
         super().__init__(instance, seed, budget, ProgramClock(shared_clock))
         self.instance, self._arrived = instance, Times(0, 0)
-        self.takes_more = instance.definition.solution_form != INTEGERS
-        """Whether its solutions may hold more than whole numbers."""
+        self.refused_line: str | None = None
+        """Why a `Solution` line was refused. Beside routes or a file, it is only a remark."""
+        self.has_lists = False
+        """Whether it has given routes or a file."""
         self.supervisor_pid = shared_clock.supervisor_pid
         self._source_of_best: PrintedSolution | Path | None = None
 
@@ -86,10 +88,15 @@ class ProgramRun(Run):
             except (InputError, Infeasible) as error:
                 self.refusal = f"its solution cannot be read: {getattr(error, 'cause', error)}"
             else:
-                for one in parsed if self.takes_more else parsed[-1:]:
+                is_plain = self.instance.kind != "custom" or are_whole_lists(parsed[-1].solution)
+                for one in parsed[-1:] if is_plain else parsed:
                     self.report(one.solution)
         if self.best is not best:
             self._source_of_best = source
+        if isinstance(source, Path) or not source.is_one_line:
+            self.has_lists = True
+        elif self.refusal:
+            self.refused_line, self.refusal = self.refused_line or self.refusal, None
         if not is_whole:
             self.refusal = None
 
@@ -129,9 +136,8 @@ def run_command(cell: Cell, run: ProgramRun, probe: Probe, folder: Path) -> Outc
     note_command(folder, call.line)
     call.write_files()
     backlog = Backlog(run.deadlines, is_urgent="target" in run.budget)
-    program = Program(
-        call, cell, probe, OutputParser(backlog.add, run.offer_bounds, run.takes_more)
-    )
+    parser = OutputParser(backlog.add, run.offer_bounds, run.instance.definition.takes_any_value)
+    program = Program(call, cell, probe, parser)
     share_cores_of(run.supervisor_pid)  # the run's cores are for the program, and not for reading
     code = _check_while_following(program, backlog, run)
     files = call.solution_files()
@@ -140,6 +146,8 @@ def run_command(cell: Cell, run: ProgramRun, probe: Probe, folder: Path) -> Outc
         may_be_cut = bool(code) or (code is None and file == files[-1] and len(files) > 1)
         if not run.refusal:
             run.offer_file(file, program.ended_at, not may_be_cut, has_exited_well=code == 0)
+    if not run.has_lists:
+        run.refusal = run.refused_line
     if code and not run.refusal:
         return fault("failed", f"the program {how_it_ended(code)}")
     run.spent()
@@ -164,10 +172,8 @@ def run_command(cell: Cell, run: ProgramRun, probe: Probe, folder: Path) -> Outc
         outcome["message"] = message
     if call.output and not files and outcome["status"] == "no_solution":
         outcome["message"] += f", and wrote none in {cell.code.output}"
-    if run.instance.kind == "custom" and outcome["status"] == "no_solution":
-        line = "`Solution` and its JSON or its numbers, on one line"
-        needs = "" if run.takes_more else ', once the module says SOLUTION = "reals" or "json"'
-        outcome["message"] += f". It can print `Route #k:` lines, or else {line}{needs}"
+    if run.instance.definition.takes_any_value and outcome["status"] == "no_solution":
+        outcome["message"] += ". It can print `Route #k:` lines, or `Solution` and its JSON"
     return outcome
 
 
