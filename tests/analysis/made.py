@@ -12,6 +12,7 @@ from heurbench.analysis.view import View
 from heurbench.store.runs_file import RunsMetadata
 from heurbench.store.schema import RUNS
 from heurbench.study.outline import Outline
+from heurbench.study.presentation.fronts import reference_fronts
 from heurbench.study.presentation.keys import Presentation
 
 MACHINE = {
@@ -63,7 +64,7 @@ def known(value, **facts):
     return {"best_known": {"value": value, **facts}}
 
 
-def made(folder, rows, instances=None, printed=None, outline=None, also=(), **keys):
+def made(folder, rows, instances=None, printed=None, outline=None, also=(), own_seeds=None, **keys):
     """Returns `folder`. `keys` are a study's; `also` are labels that a narrowed study left out."""
     folder.mkdir(parents=True, exist_ok=True)
     if printed:
@@ -77,7 +78,7 @@ def made(folder, rows, instances=None, printed=None, outline=None, also=(), **ke
     described = {
         "name": "study",
         "title": "A study",
-        "algorithms": [_algorithm(label) for label in labels],
+        "algorithms": [_algorithm(one) | {"seeds": (own_seeds or {}).get(one)} for one in labels],
         "instances": [
             {"name": name, "kind": "cvrp", "n": 10 + place} | (instances or {}).get(name, {})
             for place, name in enumerate(names)
@@ -86,7 +87,9 @@ def made(folder, rows, instances=None, printed=None, outline=None, also=(), **ke
         "seeds": seeds,
         "presentation": Presentation(**keys).resolve(folder, whole, budgets),
     }
-    metadata = RunsMetadata(Outline(**described | (outline or {}))).encoded()
+    study = Outline(**described | (outline or {}))
+    study.presentation |= reference_fronts(Presentation(**keys).fronts, folder, study.instances)
+    metadata = RunsMetadata(study).encoded()
     table = pa.Table.from_pylist(rows, RUNS.with_metadata(metadata))
     pq.write_table(table, folder / "runs.parquet", row_group_size=700)
     return folder

@@ -16,6 +16,7 @@ from heurbench.runs.run import COUNTS
 
 KINDS = {
     "failed": "faulty",
+    "bound_only": "bound only",
     "missed": "target missed",
     "late": "late",
     "unkept": "budget not kept",
@@ -23,6 +24,8 @@ KINDS = {
     "unequal": "unequal speed",
 }
 """What each column of `counts_in` is called in CSV files."""
+WITHOUT_A_SOLUTION = ("failed", "bound_only")
+"""The kinds of runs that means leave out."""
 LONGER = 1.2
 """The ratio above which one mean time is longer than another."""
 NOISE_SECONDS = {"cpu_seconds": 0.002, "wall_seconds": 0.015}
@@ -73,7 +76,8 @@ def counts(results: Results) -> pd.DataFrame:
     runs, cells = results.runs, results.cells
     flags = {
         "runs": True,
-        "failed": ~runs["ok"],
+        "failed": runs["faulty"],
+        "bound_only": runs["bound_only"],
         "missed": runs["ok"] & run_scores(results)["value"].isna(),
         "late": runs["late"],
         "unasked": _unasked(results),
@@ -158,11 +162,13 @@ def _with_other_paths(results: Results, runs: pd.DataFrame) -> Iterator[int]:
             yield cell
         endings[row] = len(path), None if is_timed[cell] else ends[row]
     seen: dict[Hashable, Hashable] = {}
-    for rows, solutions in results.stream("solution", runs.index):
-        for row, solution in zip(rows, solutions.to_pylist(), strict=True):
-            cell, outcome = cell_of[row], (endings[row], hash(str(solution)))
-            if seen.setdefault((cell, is_timed[cell] and endings[row]), outcome) != outcome:
-                yield cell
+    for column in ("solution", "solution_json"):
+        for rows, solutions in results.stream(column, runs.index):
+            for row, solution in zip(rows, solutions.to_pylist(), strict=True):
+                cell, outcome = cell_of[row], (endings[row], hash(str(solution)))
+                key = column, cell, is_timed[cell] and endings[row]
+                if seen.setdefault(key, outcome) != outcome:
+                    yield cell
     # Of a run that shows only its start and its arrival at a target, the time tells the path.
     is_aimed = runs["cell"].map(results.cells["question"]).eq("target")
     blind = runs[is_aimed & totals.le(1).all(axis="columns")]

@@ -117,7 +117,7 @@ class Standings:
         """Each contender's mean rank, the best first. Faults and RPD break a tie."""
         means = self._ranks.mean()
         gaps = [np.nan_to_num(self.mean_rpd(name).value + 100, nan=1e300) for name in means.index]
-        faults = self.view.matrix("failed").sum()
+        faults = self.view.matrix("failed + bound_only").sum()
         order = pd.DataFrame({"place": places(means, faults, gaps), "name": means.index})
         return means.iloc[order.sort_values(["place", "name"]).index]
 

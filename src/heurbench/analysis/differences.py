@@ -12,7 +12,7 @@ import numpy as np
 from heurbench.analysis.caveats import counts
 from heurbench.analysis.intervals import LEVEL, Estimate, independent_difference, mean_interval
 from heurbench.analysis.measures.costs import gaps
-from heurbench.analysis.measures.fronts import hypervolumes, whole_volumes
+from heurbench.analysis.measures.fronts import chosen_values, whole_volumes
 from heurbench.analysis.measures.speedup import log_time_terms
 from heurbench.analysis.measures.traces import times_to_target
 from heurbench.analysis.results import Floats, Results, cached_per_results
@@ -22,10 +22,22 @@ from heurbench.analysis.significance import are_equal
 FAULTY, RPD, OBJECTIVE = "faulty runs (%)", "RPD (%)", "objective"
 VEHICLES, DISTANCE, HYPERVOLUME = "vehicles", "distance (%)", "hypervolume (%)"
 REACHED, TIME = "target reached (%)", "time to target (%)"
-MEASURES = (RPD, OBJECTIVE, VEHICLES, DISTANCE, HYPERVOLUME, REACHED, TIME, FAULTY)
-COUNTED = (FAULTY, VEHICLES, REACHED)
+IGD_PLUS, EPSILON, UNSOLVED = "IGD+", "epsilon", "runs without a solution (%)"
+OF_INDICATOR = {"hypervolume": HYPERVOLUME, "igd_plus": IGD_PLUS, "epsilon": EPSILON}
+MEASURES = (
+    RPD,
+    OBJECTIVE,
+    VEHICLES,
+    DISTANCE,
+    *OF_INDICATOR.values(),
+    REACHED,
+    TIME,
+    FAULTY,
+    UNSOLVED,
+)
+COUNTED = (FAULTY, UNSOLVED, VEHICLES, REACHED)
 """The measures that stand beside another."""
-OF_EVERY_RUN = (FAULTY, REACHED, TIME)
+OF_EVERY_RUN = (FAULTY, UNSOLVED, REACHED, TIME)
 """The other measures cover only the runs that have a result."""
 
 
@@ -44,11 +56,13 @@ class Difference:
 def differences_of(results: Results, cells: Cells, others: Cells, level: float) -> list[Difference]:
     """Set cells against others on the same instances. The first that is not 0 decides.
 
-    Faulty runs come first, if there are any. Then comes the question that most instances ask.
+    Runs without a solution come first, if any. Then comes the question that most instances ask.
     """
     found, questions = [], results.cells["question"].to_numpy()[cells]
-    if counts(results)["failed"].to_numpy()[[cells, others]].any():
-        found.append(_difference(results, FAULTY, cells, others, level))
+    lacking = counts(results)[["failed", "bound_only"]].iloc[np.r_[cells, others]].any()
+    if lacking.any():
+        measure = UNSOLVED if lacking["bound_only"] else FAULTY
+        found.append(_difference(results, measure, cells, others, level))
     for question, _ in Counter(sorted(questions)).most_common():
         sides = cells[questions == question], others[questions == question]
         measures = _measures(results, question, *sides)
@@ -87,8 +101,10 @@ def _measures(results: Results, question: str, cells: Cells, others: Cells) -> I
     elif question == "cost":
         references = results.references["value"][results.cells["instance"][cells]]
         yield OBJECTIVE if (references == 0).all() else RPD
+    elif question == "vehicles":
+        yield from (VEHICLES, DISTANCE)
     else:
-        yield from (VEHICLES, DISTANCE) if question == "vehicles" else (HYPERVOLUME,)
+        yield OF_INDICATOR[results.choices.tests.indicator]
 
 
 def _difference(
@@ -126,12 +142,15 @@ def _run_values(results: Results, measure: str) -> Floats:
         reference = runs["instance"].map(results.references["value"]).astype(float)
         return np.asarray(100 * runs["cost"] / reference.where(reference > 0))
     if measure == HYPERVOLUME:
-        return 100 * hypervolumes(results) / whole_volumes(results)[runs["cell"].to_numpy(int)]
+        whole = whole_volumes(results)[runs["cell"].to_numpy(int)]
+        return 100 * chosen_values(results) / np.where(whole > 0, whole, 1)
+    if measure in (IGD_PLUS, EPSILON):
+        return chosen_values(results)
     if measure == TIME:
         return log_time_terms(results)
     if measure == REACHED:
         return 100.0 * ~np.isnan(times_to_target(results))
-    if measure == FAULTY:
+    if measure in (FAULTY, UNSOLVED):
         return np.asarray(100.0 * ~runs["ok"])
     if measure == RPD:  # a cell has none if any of its runs has another fleet than the reference
         return np.asarray(

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import partial
 from itertools import chain, repeat
 from typing import Literal
 
@@ -132,15 +133,28 @@ def _of_family(
     return frame[is_asked]
 
 
+def own_runs(results: Results, *cells: int) -> int | None:
+    """If just one of two cells has seeds of its own, its runs. The study's seeds add none."""
+    own = [cell for cell in cells if _has_own_seeds(results)[cell]]
+    return len(results.rows_of_cell[own[0]]) if len(own) == 1 else None
+
+
+@cached_per_results
+def _has_own_seeds(results: Results) -> list[bool]:
+    return [bool(results.algorithms[label].seeds) for label in results.cells["algorithm"]]
+
+
 def _corrected(results: Results, frame: pd.DataFrame, family: Family) -> tuple[Floats, Floats]:
     """The corrected p of each test, and the runs a side that it takes if its runs are too few."""
     asked, rows = results.choices.tests, independent_rows(results)
     sides = zip(frame["cell"], frame["other"], strict=True)
     least = np.array([least_rank_sum_p(len(rows[one]), len(rows[other])) for one, other in sides])
     p, adjusted, needed = frame["p"].to_numpy(float), *np.zeros((2, len(frame)))
+    fixed = list(map(partial(own_runs, results), frame["cell"], frame["other"]))
     repeats = frame["instance"].nunique() if asked.family == "budget" else 1
     for members in frame.groupby(asked.family).indices.values():
         adjusted[members] = family.corrected(p[members], repeats)
         hopeless = family.corrected(np.minimum(least, p)[members], repeats) >= asked.level
-        needed[members[hopeless]] = runs_needed(family.size * repeats, asked.level)
+        for at in members[hopeless]:
+            needed[at] = runs_needed(family.size * repeats, asked.level, fixed[at])
     return adjusted, needed

@@ -19,6 +19,7 @@ import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
 from heurbench.analysis.reference import Reference, reference_of, rpd
+from heurbench.common.statuses import BOUND_ONLY
 from heurbench.store.runs_file import RUNS_FILE, open_runs, outline_of
 from heurbench.store.streaming import read_group
 from heurbench.study.presentation.choices import Choices
@@ -27,7 +28,7 @@ LABELS = ["algorithm", "instance", "budget", "processes"]
 _TEXTS = ["algorithm", "instance", "budget", "status", "stop_reason", "limits"]
 _FLAGS = ["late", "read_budget"]
 _NUMBERS = ["cost", "vehicles", "evaluations", "iterations", "cpu_seconds", "wall_seconds"]
-_NUMBERS += ["speed", "waited_seconds"]
+_NUMBERS += ["speed", "waited_seconds", "bound"]
 
 Floats = NDArray[np.float64]
 P = ParamSpec("P")
@@ -68,7 +69,9 @@ class Results:
         vars(part).pop("rows_of_cell", None)
         part.whole, part.memory = self, {}
         part.runs = self.runs.assign(
-            counted=counted, ok=self.runs["ok"] & counted, cost=self.runs["cost"].where(counted)
+            counted=counted,
+            cost=self.runs["cost"].where(counted),
+            **{flag: self.runs[flag] & counted for flag in ("ok", "bound_only", "faulty")},
         )
         return part
 
@@ -110,13 +113,21 @@ class Results:
         kept = pd.Series(np.where(self.runs["ok"], values, np.nan), dtype=float)
         return kept.groupby(self.runs["cell"])
 
+    def mean_of_sound(self, values: Any) -> Floats:
+        """As `mean_by_cell`, but the runs that have only a bound count too."""
+        kept = pd.Series(np.where(self.runs["ok"] | self.runs["bound_only"], values, np.nan))
+        return kept.astype(float).groupby(self.runs["cell"]).mean().to_numpy(float)
+
     def stream(self, column: str, rows: Iterable[int]) -> Iterator[tuple[list[int], pa.Array]]:
-        """Read a large column at `rows`, in file order. Yields batches of rows and values."""
+        """Read a large column at `rows`, in file order. Yields batches of rows and values.
+
+        The rows of a file that an earlier release wrote without that column are passed over.
+        """
         wanted, offset = np.unique(np.fromiter(rows, int)), 0
         for _, file, taken in self._files:
             own = wanted[(offset <= wanted) & (wanted < offset + len(taken))]
             places, start = taken[own - offset], 0
-            for group in range(file.num_row_groups):
+            for group in range(file.num_row_groups if column in file.schema_arrow.names else 0):
                 end = start + file.metadata.row_group(group).num_rows
                 batches = read_group(file, group, [column])
                 while (first := places.searchsorted(start)) < places.searchsorted(end):
@@ -168,7 +179,10 @@ class Results:
         runs[_FLAGS] = runs[_FLAGS].eq(True)
         runs = runs.astype(dict.fromkeys(_NUMBERS, float) | dict.fromkeys(_TEXTS, object))
         runs["ok"], runs["counted"] = runs["status"] == "ok", True
+        runs["bound_only"] = runs["status"] == BOUND_ONLY
+        runs["faulty"] = ~runs["ok"] & ~runs["bound_only"]
         runs["cost"] = runs["cost"].where(runs["ok"])
+        runs["bound"] = runs["bound"].mask(runs["faulty"])
         signs = {name: -1.0 if one.maximise else 1.0 for name, one in self.instances.items()}
         fleets = [name for name, one in self.instances.items() if one.vehicles_first]
         runs["sign"] = runs["instance"].map(signs).astype(float)
@@ -201,7 +215,8 @@ class Results:
         ]
         runs["contender"] = cells["contender"].to_numpy(object)[runs["cell"].to_numpy(int)]
         cells["question"] = self._questions(cells)
-        by_question = cells["question"].map({"target": 1.0, "fronts": -1.0})
+        of_fronts = -1.0 if self.choices.tests.indicator == "hypervolume" else 1.0
+        by_question = cells["question"].map({"target": 1.0, "fronts": of_fronts})
         cells["direction"] = by_question.fillna(cells["sign"])  # -1 if higher values are better
         return cells
 

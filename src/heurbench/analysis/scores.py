@@ -4,11 +4,11 @@
 | a cost or a profit | the cost                       | faulty runs                |
 | vehicles first     | the fleet, then the distance   | faulty runs                |
 | a target           | the time of arrival            | faulty runs, and misses    |
-| several objectives | the hypervolume                | faulty runs                |
+| several objectives | the study's indicator          | faulty runs                |
 
 Between two cells, the share of faulty runs decides before any mean does. A faulty run gets no
 penalty value: that would have to come from other runs, and making one of those worse could then
-help its algorithm.
+help its algorithm. A run with only a bound is no fault, but scores as a faulty run does.
 """
 
 from typing import NamedTuple
@@ -17,7 +17,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from heurbench.analysis.measures.fronts import hypervolumes, whole_volumes
+from heurbench.analysis.measures.fronts import chosen_values, whole_values
 from heurbench.analysis.measures.speedup import expected_times
 from heurbench.analysis.measures.traces import times_to_target
 from heurbench.analysis.results import Floats, Results, cached_per_results
@@ -34,7 +34,9 @@ def run_scores(results: Results) -> pd.DataFrame:
     """
     runs = results.runs
     is_timed = results.cells["question"].eq("target").to_numpy()[runs["cell"].to_numpy(int)]
-    result = runs["signed"].fillna(pd.Series(-hypervolumes(results)))
+    result = runs["signed"].fillna(
+        runs["cell"].map(results.cells["direction"]) * chosen_values(results)
+    )
     value = result.mask(is_timed, times_to_target(results))
     fleet = runs["fleet"].mask(is_timed, 0.0).where(value.notna())
     place = places(value.isna(), fleet.fillna(0), value.fillna(0))
@@ -44,8 +46,8 @@ def run_scores(results: Results) -> pd.DataFrame:
 def in_points(results: Results) -> Floats:
     """A row for each run: whether it comes last of all, its fleet, and its value in points.
 
-    A point is 1% of the instance's reference, or of its whole hypervolume. For a time of arrival it
-    is a hundredth of the natural logarithm, and so about 1% of the time.
+    A point is 1% of the instance's reference, or of its whole hypervolume. Of IGD+ or epsilon it
+    is 0.01. For a time of arrival it is 0.01 of the natural logarithm, and so about 1% of the time.
     """
     scores, known = run_scores(results), _cell_scores(results)
     cell, value = results.runs["cell"].to_numpy(int), scores["value"]
@@ -61,7 +63,7 @@ class _CellScores(NamedTuple):
     is_timed: NDArray[np.bool_]
     """Whether it is compared by the time to a target."""
     faulty: Floats
-    """The share of its runs that are faulty."""
+    """The share of its runs that have no solution."""
     fleet: Floats
     """The mean fleet of its other runs."""
     value: Floats
@@ -80,7 +82,7 @@ def _cell_scores(results: Results) -> _CellScores:
         faulty=(~runs["ok"]).groupby(runs["cell"]).mean().to_numpy(),
         fleet=np.nan_to_num(results.mean_by_cell(scores["fleet"])),
         value=np.where(is_timed, expected_times(results), results.mean_by_cell(scores["value"])),
-        scale=scale.fillna(pd.Series(whole_volumes(results))).to_numpy(float),
+        scale=np.where(cells["question"] == "fronts", whole_values(results), scale),
     )
 
 

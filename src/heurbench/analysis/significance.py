@@ -10,6 +10,7 @@ Such a p is conditional on the pattern of ties and zeros, so a worse run can mov
 algorithm's favour. We keep it, as it is the p that referees compute.
 """
 
+from bisect import bisect
 from collections import defaultdict
 from collections.abc import Sequence
 from functools import cache, lru_cache
@@ -226,9 +227,17 @@ def least_rank_sum_p(size: int, other_size: int) -> float:
 
 
 @cache
-def runs_needed(tests: int, level: float) -> int:
-    """The fewest runs a side with which one of so many Mann-Whitney tests can pass Holm's."""
-    return next(runs for runs in count(1) if tests * least_rank_sum_p(runs, runs) < level)
+def runs_needed(tests: int, level: float, against: int | None = None) -> int:
+    """The fewest runs a side with which one of so many Mann-Whitney tests can pass Holm's.
+
+    With `against`, one side has no more runs than that, and the result is for the other.
+    """
+
+    def suffice(runs: int) -> bool:
+        return tests * least_rank_sum_p(runs, min(runs, against or runs)) < level
+
+    most = next(2**power for power in count() if suffice(2**power))
+    return bisect(range(most), False, lo=1, key=suffice)
 
 
 def instances_needed(tests: int, level: float) -> int:

@@ -62,6 +62,7 @@ def _keep(plans: "list[Plan]", selection: "Selection") -> Counter[str]:
     import pyarrow as pa
 
     from heurbench.common.errors import InputError
+    from heurbench.common.statuses import SOUND
     from heurbench.publishing.checking import refuted, with_lines
     from heurbench.store.parts import SCHEMA, RowsMissing, key_of
     from heurbench.store.recipe import parse_code
@@ -72,7 +73,7 @@ def _keep(plans: "list[Plan]", selection: "Selection") -> Counter[str]:
         (task.fingerprint, task.cell.code.entry): (task, old)
         for plan in (one for plan in plans for one in plan.with_tunings)
         for task, old in plan.stale.items()
-        if old.only_code and (old.attempt.status == "ok" or plan.study.faults_are_final)
+        if old.only_code and (old.attempt.status in SOUND or plan.study.faults_are_final)
     }
     pairs, store = list(kept.values()), selection.store
     keys = [key_of(old.fingerprint, old.attempt) for _, old in pairs]

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from heurbench.planning.plan import Plan
     from heurbench.store.selection import Selection
 
-STATUSES = ("ok", "no_solution", "invalid", "failed", "timeout")
+STATUSES = ("ok", "bound_only", "no_solution", "invalid", "failed", "timeout")
 
 
 def redo(

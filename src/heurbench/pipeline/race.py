@@ -32,7 +32,7 @@ from heurbench.report.race import Duel, closing_lines, progress_line, unequal_no
 from heurbench.store.collect import write_runs
 from heurbench.store.runs_file import RUNS_FILE, RunsMetadata
 from heurbench.study.cells import BY_TIME, Cell, PlannedRun, fingerprint
-from heurbench.study.presentation.choices import Choices
+from heurbench.study.presentation.choices import Choices, scoring_keys
 from heurbench.study.read import Study
 from heurbench.study.request import RaceRequest, selected
 
@@ -133,6 +133,7 @@ class Race:
         changes = {
             "algorithms": [one for one in whole.algorithms if one.label in labels],
             "seeds": sorted({run.seed for run in runs}),
+            "presentation": scoring_keys(whole.presentation),
         }
         return self._study.beside(runs, changes)
 
@@ -163,9 +164,11 @@ class Race:
                 ]
                 for label in (duel.name, duel.against)
             )
+            duel.has_bound_only = bool(runs["bound_only"][own + others].any())
             if not runs["ok"][own + others].any():
+                what = "lack a solution" if duel.has_bound_only else "were faulty"
                 raise InputError(
-                    f"all runs of {duel.name} and {duel.against} were faulty: try `heurbench solve`"
+                    f"all runs of {duel.name} and {duel.against} {what}: try `heurbench solve`"
                 )
             pairs = PairedRuns(instance, points[own], points[others])
             duel.reading = sequential.read(
@@ -214,7 +217,7 @@ def _first_seed(sides: list[list[Cell]], count: int, study: Study, history: Hist
             history.selection.choose(fingerprint(cell.key, first + place), cell.code.entry)
             for place, cell in cells
         )
-        is_taken = any(first <= seed < first + count for seed in study.outline.seeds)
+        is_taken = any(first <= seed < first + count for seed in study.outline.all_seeds)
         is_taken |= _spoilt(history.selection.store.folder, first).exists()
         if not is_taken and not (is_timed and any(one.outdated for one in choices)):
             return first
@@ -250,9 +253,13 @@ def _settle(duel: Duel, results: Results) -> bool:
         sides = [view.where("algorithm", [one]).contenders[0] for one in (duel.name, duel.against)]
         comparison = standings(view).compare(*sides)
         unequal = [one for one in comparison.caveats if one.kind == "unequal"]
-        duel.notes = caveat_notes(
-            results, [one for one in comparison.caveats if one not in unequal]
-        )
+        # A side with one seed of its own is meant to ignore those that the race gives it.
+        labels = zip(sides, (duel.name, duel.against), strict=True)
+        meant = {
+            ("copies", s) for s, one in labels if len(results.algorithms[one].seeds or ()) == 1
+        }
+        told = [one for one in comparison.caveats if one not in unequal and one[:2] not in meant]
+        duel.notes = caveat_notes(results, told)
         duel.notes += map(unequal_note, unequal)
         favoured = {"better": sides[:1], "worse": sides[1:], "negligible": sides}
         if comparison.barred.intersection(favoured.get(duel.verdict, ())):

@@ -10,6 +10,7 @@ from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from heurbench.common.statuses import SOUND
 from heurbench.common.terminal import rough_time, runs
 from heurbench.execution.batch import Task
 from heurbench.execution.building.by_hand import newer_sources
@@ -20,7 +21,7 @@ from heurbench.store.mended import FaultsMet
 from heurbench.store.parts import REDO, Attempt, key_of
 from heurbench.store.selection import ChosenAttempt, caveats, is_unobserved
 from heurbench.study.cells import TUNING, Cell, SolverCode, fingerprint
-from heurbench.study.outline import InstanceOutline
+from heurbench.study.outline import LEFT_OUT, InstanceOutline
 from heurbench.study.read import Study
 from heurbench.study.variants import spelled
 from heurbench.tuning.progress import Progress
@@ -179,7 +180,7 @@ def describe(plan: Plan) -> list[str]:
     """What `heurbench plan` prints, and Snakemake before it starts."""
     missing, stale = plan.reasons[NEW], len(plan.stale.keys() - plan.left_out)
     attempts = [(one.attempt, task.cell) for task, one in plan.done.items() if one.attempt]
-    faulty = sum(attempt.status != "ok" for attempt, _ in attempts)
+    faulty = sum(attempt.status not in SOUND for attempt, _ in attempts)
     counts = [f"{len(plan.done)} done" + (f" ({faulty} of them faulty)" if faulty else "")]
     counts += [f"{missing} missing", f"{stale} stale"]
     unbuilt, untuned = plan.reasons[AFTER_THE_BUILD], plan.reasons[AFTER_THE_TUNING]
@@ -218,7 +219,7 @@ def notices(plan: Plan) -> list[str]:
         return list(plan.study.outline.notices)
     counts = ", ".join(map(str, sorted({task.cell.processes for task in plan.left_out})))
     notice = (
-        f"Left out: {runs(len(plan.left_out))} with {counts} processes, which need more cores"
+        f"{LEFT_OUT} {runs(len(plan.left_out))} with {counts} processes, which need more cores"
         " than there are. Run the study on a cluster, or a larger machine, to add them."
     )
     return [*plan.study.outline.notices, notice]

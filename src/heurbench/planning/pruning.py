@@ -107,7 +107,7 @@ def in_use(
         known.update(runs)
         name = outline.name
         if name in cells and path.parent == layout.study(beside(name)):
-            for cell, seed in itertools.product(cells[name], outline.seeds):
+            for cell, seed in itertools.product(cells[name], outline.all_seeds):
                 if (its_run := fingerprint(cell.key, seed)) in runs:
                     show(its_run, cell)
         elif outline.narrowed or name not in cells:

@@ -6,6 +6,7 @@ from urllib.parse import quote
 
 from ruamel.yaml import YAML
 
+from heurbench.common.statuses import SOUND
 from heurbench.execution.batch import Task
 from heurbench.planning.plan import Plan, PlannedTuning, notices
 from heurbench.store.collect import TUNING_FOLDER, is_made_from
@@ -119,7 +120,7 @@ def _outline(planned: PlannedTuning) -> TuningOutline:
         budget=outline.budgets[TUNING],
         seed=tuning.keys.seed,
         runs=len(trials),
-        faulty=sum(attempt.status != "ok" for attempt in progress.attempts),
+        faulty=sum(attempt.status not in SOUND for attempt in progress.attempts),
         configurations=len({name_of(trial.configuration) for trial in trials}),
         effects=decision.effects,
     )

@@ -40,7 +40,7 @@ def plan_studies(
 
 def _followed(study: Study, history: History, proposing: bool) -> tuple[Study, list[Progress]]:
     """The study with the winners that are known, and how far each of its tunings has come."""
-    seeds = study.outline.seeds
+    seeds = sorted(study.outline.all_seeds)
     followed = [follow(tuning, history.selection, seeds, proposing) for tuning in study.tunings]
     for progress in followed:
         if progress.decision:
@@ -52,7 +52,7 @@ def _rounds(study: Study, progress: Progress) -> Study:
     """A study of the runs that a tuning has proposed so far, on its training instances."""
     tuning = progress.tuning
     outline = {
-        "algorithms": [tuning.variant],
+        "algorithms": [tuning.variant.model_copy(update={"seeds": None})],
         "instances": [one.loaded.outline for one in tuning.training],
         "budgets": {TUNING: as_written(tuning.algorithm.tuning_budget[0])},
         "seeds": sorted({run.seed for run in progress.runs}),
@@ -69,7 +69,8 @@ def _comparison(study: Study, tuning: Tuning) -> Study | None:
         update={"label": f"{tuning.label}[defaults]", "ablation_of": tuning.label}
     )
     cells = tuning.testing_cells(untuned, {})
-    runs = [*tuned, *(PlannedRun(cell, seed) for cell in cells for seed in study.outline.seeds)]
+    seeds = tuning.variant.seeds or study.outline.seeds
+    runs = [*tuned, *(PlannedRun(cell, seed) for cell in cells for seed in seeds)]
     return study.beside(runs, {"algorithms": [tuning.variant, untuned]})
 
 

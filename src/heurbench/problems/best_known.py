@@ -11,9 +11,10 @@ from dataclasses import dataclass
 from decimal import Decimal
 from functools import cache
 from pathlib import Path
+from typing import Protocol, TypeVar
 
 from heurbench.common.errors import Infeasible, InputError
-from heurbench.common.spreadsheet import CsvRow, read_sheet
+from heurbench.common.spreadsheet import CsvRow, find_sheet, read_sheet
 from heurbench.common.text import read_text
 from heurbench.problems.catalog import FOLDER, CatalogEntry
 from heurbench.problems.instance import Instance
@@ -37,14 +38,17 @@ _COLUMNS = {
     "objective": (),
     "source": ("reference",),
     "optimal": ("proven optimal", "proven", "is optimal"),
+    "bound": ("best bound", "dual bound"),
 }
 _YES, _NO = ("yes", "y", "true", "1", "x", "*", "optimal"), ("no", "n", "false", "0", "-", "")
+_NO_BOUND = ("", "-", "–", "—", "na", "n/a", "nan", "inf", "-inf")
 COARSEST_ROUNDING = 0.001
 """As a share of the value."""
 EXACT = 15
 """The decimals of a value that the checker has computed."""
 _EXTENSION = re.compile(r"\.(vrp|vrptw|a?tsp|txt|csv|dat|fsp)$", re.I)
 _CONVENTIONS = {"euc_2d": "round", "exact_2d": "exact"}
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -65,6 +69,17 @@ class BestKnown:
     def tolerance(self) -> float:
         """By how much a cost may differ from `value`, and still equal it."""
         return tolerance(self.value, self.decimals)
+
+
+@dataclass(frozen=True)
+class KnownBound:
+    """A value that no solution can beat, from a user's table."""
+
+    value: float
+    decimals: int
+    vehicles: int | None
+    """Where vehicles come first, it holds only for solutions with this many."""
+    source: str
 
 
 def decimals_in(number: str) -> int:
@@ -166,19 +181,38 @@ def _from_solution(file: Path, instance: Instance, distance_is_chosen: bool) -> 
     return BestKnown(found.cost, found.vehicles, source=source, decimals=EXACT)
 
 
+class ReadAs(Protocol):
+    """An instance or its outline: what decides which row of a table is for it."""
+
+    @property
+    def name(self) -> str: ...
+    @property
+    def distance(self) -> str | None: ...
+    @property
+    def objective(self) -> str: ...
+
+
 @dataclass(frozen=True)
 class BestKnownTable:
     """A user's table of values. A row without a distance or an objective holds for any."""
 
     values: dict[tuple[str, str, str], BestKnown]
+    bounds: dict[tuple[str, str, str], KnownBound]
 
-    def lookup(self, instance: Instance) -> BestKnown | None:
-        name = instance.name.casefold()
-        for distance in ((instance.distance or "").casefold(), ""):
-            for objective in (instance.objective, ""):
-                if found := self.values.get((name, distance, objective)):
-                    return found
-        return None
+    def lookup(self, instance: ReadAs) -> BestKnown | None:
+        return _entry_for(instance, self.values)
+
+    def bound_of(self, instance: ReadAs) -> KnownBound | None:
+        return _entry_for(instance, self.bounds)
+
+
+def _entry_for(instance: ReadAs, entries: dict[tuple[str, str, str], T]) -> T | None:
+    name = instance.name.casefold()
+    for distance in ((instance.distance or "").casefold(), ""):
+        for objective in (instance.objective, ""):
+            if found := entries.get((name, distance, objective)):
+                return found
+    return None
 
 
 def instances_of(rows: Sequence[CsvRow], names: Iterable[str]) -> list[str]:
@@ -214,12 +248,14 @@ def _letters_and_numbers(name: str) -> tuple[str, ...]:
 
 
 def read_best_known(path: Path, names: Iterable[str] = ()) -> BestKnownTable:
-    """Read a CSV with the columns instance and value, and any others of `_COLUMNS`.
+    """Read a CSV with the columns instance and value or bound, and any others of `_COLUMNS`.
 
     `names` are those of the study's instances.
     """
     values: dict[tuple[str, str, str], BestKnown] = {}
-    rows = read_sheet(path, _COLUMNS, ("instance", "value")).rows
+    bounds: dict[tuple[str, str, str], KnownBound] = {}
+    has_bounds = find_sheet(read_text(path), path, _COLUMNS, ("instance", "bound"))
+    rows = read_sheet(path, _COLUMNS, ("instance", "bound" if has_bounds else "value")).rows
     for row, name in zip(rows, instances_of(rows, names), strict=True):
         distance, objective = (row.text(column).casefold() for column in ("distance", "objective"))
         key = (name.casefold(), _CONVENTIONS.get(distance, distance), objective)
@@ -227,20 +263,27 @@ def read_best_known(path: Path, names: Iterable[str] = ()) -> BestKnownTable:
             raise row.error(
                 f"distance names a convention, such as exact or round, not {distance!r}"
             )
-        if not name or key in values:
+        if not name or key in values or key in bounds:
             raise row.error(f"{row.text('instance')} is repeated" if name else "instance is empty")
         if row.text("value"):
             values[key] = _row_value(row, path)
-    if not values:
+        if row.text("bound").casefold() not in _NO_BOUND:
+            bound, decimals = row.number("bound"), decimals_in(row.digits("bound"))
+            bounds[key] = KnownBound(bound, decimals, _fleet_of(row), path.name)
+    if not values and not bounds:
         raise InputError("the table has no values", path, 1)
-    return BestKnownTable(values)
+    return BestKnownTable(values, bounds)
 
 
-def _row_value(row: CsvRow, path: Path) -> BestKnown:
+def _fleet_of(row: CsvRow) -> int | None:
     vehicles = row.number("vehicles") if row.text("vehicles") else None
     if vehicles is not None and (vehicles < 1 or vehicles % 1):
         raise row.error(f"vehicles must be a positive whole number, not {vehicles:g}")
-    fleet, source = None if vehicles is None else int(vehicles), row.text("source") or path.name
+    return None if vehicles is None else int(vehicles)
+
+
+def _row_value(row: CsvRow, path: Path) -> BestKnown:
+    fleet, source = _fleet_of(row), row.text("source") or path.name
     value = row.number("value")
     decimals = decimals_in(row.digits("value"))
     return BestKnown(value, fleet, _is_optimal(row, value), True, source, decimals)

@@ -36,7 +36,7 @@ from heurbench.store.record import RecordedCell, ShownRun, StudyRecord, digests_
 from heurbench.store.runs_file import RUNS_FILE, RunsMetadata
 from heurbench.store.selection import Selection
 from heurbench.study.outline import Outline
-from heurbench.study.presentation.choices import Choices, TableChoice
+from heurbench.study.presentation.choices import TableChoice, scoring_keys
 from heurbench.study.request import NothingSelected, Request, selected
 
 SIDES = ("before", "now")
@@ -44,7 +44,6 @@ SHOWN = {
     "cost": {"cost": "mean", "RPD": "rpd_mean"},
     "vehicles": {"vehicles/distance": "mean"},
     "target": {"reached": "reached", "seconds": "seconds"},
-    "fronts": {"hypervolume": "hypervolume"},
 }
 MOST_CAUSES = 20
 
@@ -226,7 +225,8 @@ def _of_label(
                     f"Budget {budget}" + (f", {processes} processes" if processes > 1 else ""),
                 )
                 for family in part.families():
-                    show = SHOWN[family.cells["question"].iloc[0]]
+                    indicator = whole.results.choices.tests.indicator
+                    show = SHOWN.get(family.cells["question"].iloc[0], {indicator: indicator})
                     table = pivot(family, show, "", TableChoice(table="summary"))
                     table.columns = [replace(one, better="neither") for one in table.columns]
                     yield from plain(lay_out(whole.results, table))
@@ -254,10 +254,7 @@ def _both_versions(
         for label, side in zip(labels, zip(*pairs, strict=True), strict=True)
         for run in side
     ]
-    shown = {
-        "tests": {"level": Choices.model_validate(outline.presentation).tests.level},
-        "names": dict(zip(labels, SIDES, strict=True)),
-    }
+    shown = scoring_keys(outline.presentation) | {"names": dict(zip(labels, SIDES, strict=True))}
     versions = [now.model_copy(update={"label": label}) for label in labels]
     files = {
         RUNS_FILE: (

@@ -80,7 +80,7 @@ def contents_of(study: StoredStudy) -> Contents:
         outline, solvers = study.outline(file), study.record.files[file].solvers
         shown = [run for run in runs if run.attempt]
         if len(shown) < len(runs):
-            shown = shown if runs[0].cell.is_of_a_tuning else _comparable(runs)
+            shown = shown if runs[0].cell.is_of_a_tuning else _comparable(runs, outline)
             _narrow(outline, shown)
         if partial:
             outline.partial, outline.compared = partial, _compared(runs, shown)
@@ -169,25 +169,31 @@ def _turn(layout: Layout, name: str, say: Say) -> Iterator[bool]:
         yield is_running
 
 
-def _comparable(runs: list[ShownRun]) -> list[ShownRun]:
+def _comparable(runs: list[ShownRun], outline: Outline) -> list[ShownRun]:
     """Under each budget, the runs on the instances and seeds that all algorithms have finished.
 
-    While there are none, the algorithm that has finished the fewest runs is left out.
+    While there are none, the algorithm that has finished the fewest runs is left out. One with
+    seeds of its own shows what it has finished, and holds back no seed of the others.
     """
+    own = {one.label for one in outline.algorithms if one.seeds}
     finished: dict[str, dict[tuple[str, int], set[tuple[str, int]]]] = defaultdict(dict)
     for run in (run for run in runs if run.attempt):
         instance, budget, processes, seed = run.place
-        finished[budget].setdefault((run.cell.algorithm, processes), set()).add((instance, seed))
+        places = finished[budget].setdefault((run.cell.algorithm, processes), set())
+        seeds = outline.seeds if run.cell.algorithm in own else [seed]
+        places.update((instance, one) for one in seeds)
     common = {}
     for budget, contenders in finished.items():
         while not (shared := set.intersection(*contenders.values())):
             del contenders[min(reversed(contenders), key=lambda name: len(contenders[name]))]
-        common[budget] = shared
+        common[budget] = shared | {(instance, None) for instance, _ in shared}
     return [
         run
         for run in runs
-        if (run.cell.algorithm, run.cell.processes) in finished[run.cell.budget]
-        and (run.cell.instance, run.seed) in common[run.cell.budget]
+        if run.attempt
+        and (run.cell.algorithm, run.cell.processes) in finished[run.cell.budget]
+        and (run.cell.instance, None if run.cell.algorithm in own else run.seed)
+        in common[run.cell.budget]
     ]
 
 
@@ -198,8 +204,13 @@ def _narrow(outline: Outline, shown: list[ShownRun]) -> None:
         outline.whole = None
     outline.algorithms = [one for one in outline.algorithms if one.label in labels]
     outline.instances = [one for one in outline.instances if one.name in instances]
-    seeds = {run.seed for run in shown}
-    outline.seeds = [seed for seed in outline.seeds if seed in seeds]
+    own = {one.label for one in outline.algorithms if one.seeds}
+    seeds: dict[str | None, set[int]] = defaultdict(set)
+    for run in shown:
+        seeds[run.cell.algorithm if run.cell.algorithm in own else None].add(run.seed)
+    outline.seeds = [seed for seed in outline.seeds if seed in seeds[None]]
+    for one in outline.algorithms:
+        one.seeds = one.seeds and [seed for seed in one.seeds if seed in seeds[one.label]]
 
 
 def _compared(runs: list[ShownRun], shown: list[ShownRun]) -> str:

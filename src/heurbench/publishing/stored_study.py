@@ -31,6 +31,7 @@ from heurbench.study.instances import LoadedInstance, LocatedInstance, load, loc
 from heurbench.study.keys import validated
 from heurbench.study.model import StudyFile
 from heurbench.study.outline import InstanceOutline, Outline
+from heurbench.study.presentation.fronts import reference_fronts
 from heurbench.study.read import presentation_of
 from heurbench.study.request import Request, locate
 
@@ -83,6 +84,7 @@ class StoredStudy:
             instance.path, instance.problem = now.outline.path, now.outline.problem
             if self.record.packed is None and not self._lacks_values:
                 instance.best_known = now.outline.best_known
+                instance.bound = self._best_known.bound_of(instance) if self._best_known else None
         if self.forms and file == RUNS_FILE:
             outline.title = self.forms[-1].title or outline.name
             outline.presentation = self._presentation(outline)
@@ -185,7 +187,20 @@ class StoredStudy:
             # The package left a file out, but the record has its values.
             return outline.presentation
         labels, instances = list(names.items()), [one.name for one in outline.instances]
-        return presentation_of(file, self.path, labels, list(dict.fromkeys(budgets)), instances)
+        shown = presentation_of(file, self.path, labels, list(dict.fromkeys(budgets)), instances)
+        return shown | self._reference_fronts(outline)
+
+    def _reference_fronts(self, outline: Outline) -> dict[str, Any]:
+        """If a file is gone, or a package left it out, the record has its points."""
+        keys, folder = self.forms[-1].fronts, self.path.parent
+        recorded = outline.presentation.get("reference_fronts", {})
+        named = {keys.file_of(one.name) for one in outline.instances} & recorded.keys()
+        if named and not all((folder / name).is_file() for name in named):
+            return {"reference_fronts": recorded}
+        try:
+            return reference_fronts(keys, folder, outline.instances)
+        except Mistake as mistake:
+            raise Document(self.path).error(mistake) from None
 
 
 def history(

@@ -111,7 +111,8 @@ class Needs:
 
     def _add_data(self, form: StudyForm, path: Path) -> None:
         file = with_printed(form.file, path)
-        named = (file.best_known, file.quoted, file.published)
+        fronts = (file.fronts.file_of(one.name) for one in form.instances)
+        named = (file.best_known, file.quoted, file.published, *fronts)
         self.data.update(_tidy(path.parent, name) for name in named if name)
         self.code.update([_tidy(path.parent, file.problem)] if file.problem else [])
         for origin in (one.origin for one in form.all_instances):

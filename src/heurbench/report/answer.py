@@ -8,7 +8,7 @@ from collections import Counter
 import numpy as np
 
 from heurbench.analysis import differences as measures
-from heurbench.analysis.caveats import LONGER, caveats_of
+from heurbench.analysis.caveats import LONGER, WITHOUT_A_SOLUTION, caveats_of
 from heurbench.analysis.comparison import Comparison, PairTest, Standings, standings
 from heurbench.analysis.differences import Difference, speedup_of
 from heurbench.analysis.instance_tests import instance_tests
@@ -39,6 +39,9 @@ MEANS = {
     measures.VEHICLES: "a mean fleet of {}",
     measures.DISTANCE: "equal fleets and a mean distance of {}%",
     measures.HYPERVOLUME: "a mean hypervolume of {}%",
+    measures.IGD_PLUS: "a mean IGD+ of {}",
+    measures.EPSILON: "a mean additive epsilon of {}",
+    measures.UNSOLVED: "a share of runs without a solution of {}%",
     measures.REACHED: "a success rate of {}%",
     measures.TIME: "an expected time of {} s",
     measures.FAULTY: "a share of faulty runs of {}%",
@@ -87,7 +90,8 @@ def _reproduction(results: Results, paper: str) -> Conclusion:
 def _standing(view: View) -> Conclusion:
     """Say which contender gave the best results, under one budget."""
     if not view.runs["ok"].any():
-        return "No run gave a solution.", "The failures are listed below."
+        why = "The failures are listed below." if view.runs["faulty"].any() else "All gave a bound."
+        return "No run gave a solution.", why
     results, found, count = view.results, standings(view), len(view.instances)
     where = view.instances[0] if count == 1 else f"{count:,} instances"
     first, named, sentences = name_of(results, found.leader), [found.leader], []
@@ -109,6 +113,7 @@ def _standing(view: View) -> Conclusion:
         means = ((name_of(results, name), _own_mean(found, name)) for name in named[:4])
         sentences += [f"{name} has {mean}." for name, mean in means if mean]
         sentences += _times(view, named[:2])
+    sentences += _proofs(view)
     caveats = caveats_of(view)
     near, far = ([c for c in caveats if (c.name in named) == wanted] for wanted in (True, False))
     claims = [claim, *notes.caveat_notes(results, near)]
@@ -151,11 +156,12 @@ def _margin(found: Standings, duel: Comparison, difference: Difference) -> str:
     measure, places = difference.measure, 2
     if measure == measures.TIME:
         values = np.exp(np.log(found.view.matrix("seconds")[names].dropna()).mean()).tolist()
-    if measure in (measures.TIME, measures.OBJECTIVE):
+    if measure in (measures.TIME, measures.OBJECTIVE, measures.IGD_PLUS, measures.EPSILON):
         places = decimals("seconds" if measure == measures.TIME else "cost", values)
     while fixed(values[0], places) == fixed(values[1], places) and places < 12:
         places += 1
-    form, faulty = MEANS[measure], {one.name for one in duel.caveats if one.kind == "failed"}
+    form = MEANS[measure]
+    faulty = {one.name for one in duel.caveats if one.kind in WITHOUT_A_SOLUTION}
     texts = [
         fixed(value, places)
         + form.partition("{}")[2]
@@ -190,7 +196,7 @@ def _own_mean(found: Standings, name: str) -> str:
         return f"reached the target in {reached}"
     if not (covered := found.with_rpd(name)):
         return ""
-    mean, mark = found.mean_rpd(name), notes.FAULTY if own.values("failed").any() else ""
+    mean, mark = found.mean_rpd(name), "" if own.runs["ok"].all() else notes.FAULTY
     text = f"a mean RPD of {fixed(mean.value)}%{mark}{notes.interval(mean)}"
     return text + _scope(found.view, measures.RPD, covered)
 
@@ -242,6 +248,18 @@ def _evidence(found: Standings, duel: Comparison) -> list[str]:
         if other.against == found.reference != duel.against:
             sentences += verdict_sentences(results, other)[:1]
     return sentences
+
+
+def _proofs(view: View) -> list[str]:
+    """Say on how many instances each contender with bounds of its own proved a solution optimal."""
+    if view.runs["bound"].isna().all():
+        return []
+    proofs = view.matrix("own_proven").dropna(axis="columns", how="all")
+    return [
+        f"{name_of(view.results, name)} proved its solution optimal on {(own > 0).sum():,} of"
+        f" {counted(own.count(), 'instance')}."
+        for name, own in proofs.iloc[:, :4].items()
+    ]
 
 
 def _times(view: View, named: list[str]) -> list[str]:

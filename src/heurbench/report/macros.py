@@ -12,12 +12,14 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
+from heurbench.analysis.caveats import WITHOUT_A_SOLUTION
 from heurbench.analysis.comparison import Comparison, standings
-from heurbench.analysis.differences import OF_EVERY_RUN
+from heurbench.analysis.differences import EPSILON, IGD_PLUS, OF_EVERY_RUN
+from heurbench.analysis.measures.bounds import has_bounds
 from heurbench.analysis.view import View
 from heurbench.common.latex_text import escape
 from heurbench.report.formats.latex import breakable
-from heurbench.report.notes import gap_note, name_of, reference_words, view_notes
+from heurbench.report.notes import gap_note, name_of, reference_words, seeds_of, view_notes
 from heurbench.report.wording import decimals, fixed, p_phrase
 from heurbench.study.presentation.vocabulary import OF_SOLVED_RUNS
 
@@ -47,10 +49,10 @@ def _of_study(view: View) -> list[Macro]:
     return [
         Macro("Algorithms", "algorithms", len(view.contenders)),
         Macro("Instances", "instances", len(view.instances)),
-        Macro("Seeds", "seeds", len(view.results.outline.seeds)),
+        Macro("Seeds", "seeds", len(next(iter(seeds_of(view)), view.results.outline.seeds))),
         Macro("Runs", "runs in all", len(view.runs)),
         Macro("LateRuns", "late runs", view.runs["late"].sum()),
-        Macro("FaultyRuns", "faulty runs", (~view.runs["ok"]).sum()),
+        Macro("FaultyRuns", "faulty runs", view.runs["faulty"].sum()),
         Macro("CpuHours", "CPU hours in all", view.runs["cpu_seconds"].sum() / 3600, "number"),
     ]
 
@@ -75,12 +77,19 @@ def _of_contender(view: View, name: str) -> Iterator[Macro]:
     def of(figure: str, meaning: str, formula: str, unit: str, how: str = "mean") -> Macro:
         values = own.values(formula).dropna()
         value = values.agg(how) if len(values) else math.nan
-        lacks_runs = bool(failed) and formula in OF_SOLVED_RUNS
+        lacks_runs = not own.runs["ok"].all() and formula in OF_SOLVED_RUNS
         return Macro(figure, meaning, value, unit, lacks_runs).over(len(values), count)
 
     yield Macro("Name", "name", name_of(view.results, name), "text")
     yield Macro("MeanRank", "mean rank", found.ranks[name], "share")
     yield Macro("Failed", "faulty runs", failed)
+    if len(seeds_of(View.of(view.results))) > 1:
+        yield Macro("Seeds", "seeds", own.runs["seed"].nunique())
+    if has_bounds(view.results):
+        yield of("MeanGap", "mean gap in percent to the best bound", "gap", "percent")
+        yield of("OwnGap", "mean gap in percent to its own bounds", "own_gap", "percent")
+        proofs = own.values("own_proven").clip(upper=1).sum(min_count=1)
+        yield Macro("Proofs", "instances on which a run proved its solution optimal", proofs)
     hits = own.values("hits_best_known").clip(upper=1).sum(min_count=1)
     yield Macro("Hits", "instances on which a run reached the best known", hits)
     yield of("MeanRpd", f"mean {gap}", "rpd_mean", "percent")
@@ -100,6 +109,9 @@ def _of_contender(view: View, name: str) -> Iterator[Macro]:
         yield of("MeanCost", "mean cost", "mean", "cost")
         yield of("BestCost", "best cost", "best", "cost")
         yield of("Hypervolume", "mean hypervolume", "hypervolume", "number")
+        if view.has_fronts:
+            yield of("IgdPlus", "mean IGD+", "igd_plus", "number")
+            yield of("Epsilon", "mean additive epsilon", "epsilon", "number")
         yield of("Speedup", "speedup", "speedup", "share")
     if name != found.against:
         yield from _of_comparison(found.compare(name, found.against), count)
@@ -114,14 +126,15 @@ def _of_comparison(one: Comparison, count: int) -> Iterator[Macro]:
     yield Macro("PValue", meaning, one.test.p_adjusted, "p")
     if main := one.main:
         lacks_runs = main.measure not in OF_EVERY_RUN and any(
-            c.kind == "failed" for c in one.caveats
+            c.kind in WITHOUT_A_SOLUTION for c in one.caveats
         )
         meaning = f"by how much its {main.measure} is worse {versus}"
         value, low, high = main.worse_by
+        unit = "number" if main.measure in (IGD_PLUS, EPSILON) else "percent"
         macros = [
-            Macro("Difference", meaning, value, "percent", lacks_runs),
-            Macro("DifferenceLow", "an end of the difference's 95% interval", low, "percent"),
-            Macro("DifferenceHigh", "an end of the difference's 95% interval", high, "percent"),
+            Macro("Difference", meaning, value, unit, lacks_runs),
+            Macro("DifferenceLow", "an end of the difference's 95% interval", low, unit),
+            Macro("DifferenceHigh", "an end of the difference's 95% interval", high, unit),
         ]
         yield from (macro.over(main.instances, count) for macro in macros)
 

@@ -4,7 +4,8 @@ The answer, the tables, the macros and the figures all take their words from her
 the contenders' labels, and not their names.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
+from pathlib import Path
 
 import pandas as pd
 
@@ -12,7 +13,7 @@ from heurbench.analysis.caveats import KINDS, Caveat, caveats_of, counts_in
 from heurbench.analysis.comparison import Comparison
 from heurbench.analysis.families import Family
 from heurbench.analysis.intervals import Estimate
-from heurbench.analysis.measures.fronts import reference_point_text
+from heurbench.analysis.measures.fronts import reference_point_text, without_snapshots
 from heurbench.analysis.measures.traces import late_reporters
 from heurbench.analysis.provenance import facts, kept_runs, mixed_versions
 from heurbench.analysis.results import Results, cached_per_results
@@ -20,12 +21,13 @@ from heurbench.analysis.view import View
 from heurbench.report.wording import Typeset, counted, fixed, listed, phrase
 from heurbench.study.outline import Outline
 from heurbench.study.presentation.quoted import QUOTED
+from heurbench.study.presentation.vocabulary import INDICATORS
 
 FAULTY, OWN_BEST, FEWER = "†", "‡", "§"
 MARKS = {"failed": FAULTY, "missed": FAULTY, "late": "L", "unkept": "U", "unequal": "S"}
-MARKS |= {"own_best": OWN_BEST}
+MARKS |= {"bound_only": FAULTY, "own_best": OWN_BEST}
 """The sign of each column that flags a row."""
-FLAGS = ("failed", "missed", "late", "unkept", "unequal")
+FLAGS = ("failed", "bound_only", "missed", "late", "unkept", "unequal")
 SIGNS = {"better": "+", "worse": "−", "split": "±", "withheld": "!"}
 """The sign of each verdict."""
 SIGNS |= dict.fromkeys(["not significant", "untested"], "")
@@ -38,6 +40,7 @@ LEGEND = {
 }
 _CAVEATS = {
     "failed": "† Faulty, and so ranked last and left out of means: ",
+    "bound_only": "† Gave a bound but no solution, and so ranked last and left out of means: ",
     "missed": "† Missed the target, and so ranked last: ",
     "late": "L Reported after a limit of the budget and its grace, which bars a win: ",
     "unkept": "U Never consulted the budget and took longer than a rival, which bars a win: ",
@@ -151,11 +154,57 @@ def gap_note(view: View) -> str:
 
 def hypervolume_note(view: View) -> str:
     points = {n: reference_point_text(view.results, n, view.budgets[0]) for n in view.instances}
-    named = [f"{point} on {name}" for name, point in points.items() if point]
-    return (
-        "The hypervolume's reference point lies a tenth of the range past the worst values of the"
-        f" budget's non-dominated points: {listed(named, 12) or 'there are none'}."
+    keys, sentences = view.results.choices.fronts, []
+    starts = {
+        True: "The hypervolume is in the objectives' own units, up to the reference point",
+        False: "The hypervolume's reference point lies a tenth of the range past the worst values"
+        " of the budget's non-dominated points:",
+    }
+    for is_fixed, start in starts.items():
+        some = {n: p for n, p in points.items() if bool(keys.point_of(n)) == is_fixed}
+        named = [f"{point} on {name}" for name, point in some.items() if point]
+        if is_fixed and len(set(some.values())) == 1:
+            named = list(filter(None, set(some.values())))
+        sentences += [f"{start} {listed(named, 12) or 'there are none'}."] if some else []
+    return " ".join(sentences)
+
+
+def indicator_notes(view: View, indicators: Collection[str]) -> list[str]:
+    """What those of these measures that are indicators are measured against."""
+    keys = view.results.choices.fronts
+    found = [hypervolume_note(view)] if "hypervolume" in indicators else []
+    if names := [INDICATORS[one] for one in ("igd_plus", "epsilon") if one in indicators]:
+        front = "the non-dominated points of all the budget's runs"
+        scale = "in the objectives' own units"
+        if keys.reference_front:
+            file = keys.file_of(view.instances[0]) if len(view.instances) == 1 else ""
+            front = f"the points in {Path(file).name}" if file else "the study's reference fronts"
+        if keys.normalise:
+            scale = "with each objective divided by its range there"
+        verb = "are" if names[1:] else "is"
+        found.append(f"The {listed(names)} {verb} measured against {front}, {scale}.")
+    return found
+
+
+def snapshot_notes(view: View) -> list[str]:
+    """Name the contenders some of whose fronts have no history."""
+    runs = view.runs[view.runs.index.isin(without_snapshots(view.results))]
+    names = listed([name_of(view.results, name) for name in runs["contender"].unique()], 4)
+    note = phrase(
+        f"No snapshots of fronts were stored for {counted(len(runs), 'run')} of ",
+        names,
+        ", so there is no curve and no checkpoint for them. heurbench redo repeats runs.",
     )
+    return [note] if len(runs) else []
+
+
+def seeds_of(view: View) -> dict[tuple[int, ...], list[str]]:
+    """The labels of the algorithms by their seeds. Those that have the study's come first."""
+    usual = tuple(view.results.outline.seeds)
+    found: dict[tuple[int, ...], list[str]] = {usual: []}
+    for label in view.cells["algorithm"].unique():
+        found.setdefault(tuple(view.results.algorithms[label].seeds or usual), []).append(label)
+    return {seeds: labels for seeds, labels in found.items() if labels}
 
 
 def pool_note(view: View) -> str:
@@ -163,9 +212,10 @@ def pool_note(view: View) -> str:
     members = members.in_pool(view.pool) if view.pool else members
     named = f"the pool {view.pool}" if view.pool else "the study"
     faulty = int(members.values("failed").sum())
+    turns = " An algorithm's own seeds take turns." if len(seeds_of(members)) > 1 else ""
     return (
         "Non-dominated: solutions that none from the same seed dominates, among the"
-        f" {counted(len(members.contenders), 'algorithm')} of {named}."
+        f" {counted(len(members.contenders), 'algorithm')} of {named}.{turns}"
         + (f" The pool lacks {counted(faulty, 'faulty run')}." if faulty else "")
     )
 

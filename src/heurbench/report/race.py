@@ -27,6 +27,8 @@ class Duel:
     runs: int = 0
     cpu_seconds: float = 0.0
     """With `runs`, of both sides."""
+    has_bound_only: bool = False
+    """Whether some of those runs have a bound in place of a solution."""
     notes: list[str] = field(default_factory=list)
 
     def as_json(self) -> dict[str, Any]:
@@ -83,6 +85,8 @@ def _verdict(duel: Duel) -> str:
     assert duel.reading
     if duel.verdict in ("better", "worse"):
         tier = _BY_TIER.get(duel.reading.tier)
+        if duel.has_bound_only and duel.reading.tier == FAILURES:
+            tier = "runs that lack a solution or miss a target"
         cause = f", with {'fewer' if duel.verdict == 'better' else 'more'} {tier}," if tier else ""
         return f"{duel.name} is {duel.verdict} than {duel.against}{cause}"
     if duel.verdict == "negligible":

@@ -3,6 +3,7 @@
 import json
 from collections import defaultdict
 from collections.abc import Mapping
+from itertools import repeat
 from typing import Any
 
 import pandas as pd
@@ -18,11 +19,12 @@ from heurbench.analysis.provenance import (
 )
 from heurbench.analysis.view import View
 from heurbench.problems.load import kind_named
-from heurbench.report.notes import METHODS, name_of, provisional_notes
+from heurbench.report.notes import METHODS, indicator_notes, name_of, provisional_notes, seeds_of
 from heurbench.report.table import Column, Table
 from heurbench.report.tables.tuning import tunings_in
 from heurbench.report.wording import counted, joined, listed, phrase
 from heurbench.study.outline import InstanceOutline, TuningOutline
+from heurbench.study.presentation.vocabulary import INDICATORS
 
 LIMITS = {
     "iterations": "{} iterations",
@@ -106,9 +108,8 @@ def _parameter(value: Any) -> str:
 
 def _scope(view: View, instances: list[InstanceOutline]) -> str:
     """The sentence that counts the algorithms, instances, seeds and runs."""
-    seeds = view.results.outline.seeds
-    run = len(seeds) > 2 and seeds == list(range(seeds[0], seeds[0] + len(seeds)))
-    which = f"{seeds[0]} to {seeds[-1]}" if run else listed([str(seed) for seed in seeds], 30)
+    usual, *others = by_seeds = seeds_of(view)
+    own = (phrase(_named(view, by_seeds[one]), f" with {_seeds(one)}") for one in others)
     sizes = sorted({one.n for one in instances if one.n is not None})
     size = " to ".join(map(str, dict.fromkeys([sizes[0], sizes[-1]]))) if sizes else ""
     sets = list(dict.fromkeys(one.set or "our own" for one in instances))
@@ -117,11 +118,18 @@ def _scope(view: View, instances: list[InstanceOutline]) -> str:
     if sets:
         details.append(f"sets: {listed(sets)}")
     about = f" ({'; '.join(details)})" if details else ""
-    return (
+    return phrase(
         f"We ran {counted(len(view.contenders), 'algorithm')} on"
-        f" {counted(len(instances), 'instance')}{about}"
-        f" with {counted(len(seeds), 'seed')} ({which}): {counted(len(view.runs), 'run')} in all."
+        f" {counted(len(instances), 'instance')}{about} with {_seeds(usual)}",
+        phrase(", but ", listed(list(own))) if others else "",
+        f": {counted(len(view.runs), 'run')} in all.",
     )
+
+
+def _seeds(seeds: tuple[int, ...]) -> str:
+    run = len(seeds) > 2 and seeds == tuple(range(seeds[0], seeds[0] + len(seeds)))
+    which = f"{seeds[0]} to {seeds[-1]}" if run else listed([str(seed) for seed in seeds], 30)
+    return f"{counted(len(seeds), 'seed')} ({which})"
 
 
 def _budget(name: str, view: View) -> list[str]:
@@ -163,8 +171,16 @@ def _tests(view: View) -> list[str]:
         clauses[0] += " and by Student's t test"
     across = sorted({test.method for test in tests} & {"wilcoxon", "friedman"})
     clauses += [f"across instances by {METHODS[method]}" for method in across]
+    last = "runs without a solution" if view.runs["bound_only"].any() else "faulty runs"
+    indicator, of_fronts = view.results.choices.tests.indicator, []
+    if fronts := view.where("instance", view.results.with_fronts):
+        of_fronts = [f"Fronts were compared by their {INDICATORS[indicator]}."]
+        keys = view.results.choices.fronts
+        if indicator != "hypervolume" or all(map(keys.point_of, fronts.instances)):
+            of_fronts += indicator_notes(fronts, [indicator])
     return [
-        f"Algorithms were compared {', and '.join(clauses)}, with faulty runs ranked last.",
+        f"Algorithms were compared {', and '.join(clauses)}, with {last} ranked last.",
+        *of_fronts,
         f"All tests are two-sided, at the level {view.results.choices.tests.level:g}, and corrected"
         " for the number of pairs.",
     ]
@@ -221,18 +237,25 @@ def _conventions(instances: list[InstanceOutline]) -> list[str]:
         for words, names in by_distance.items()
     ]
     sentences = [f"Distances were {'; '.join(kinds)}."] if kinds else []
-    aims = dict.fromkeys(
-        "to minimise vehicles first, then distance"
-        if one.vehicles_first
-        else f"to {'maximise' if one.maximise else 'minimise'} {listed(one.objectives)}"
-        for one in instances
-    )
+    aims = dict.fromkeys(map(_aim, instances))
     sentences.append(f"The aim was {', or '.join(aims)}.")
     if routed := [one for one in instances if kind_named(one.kind).has_fleet]:
         limited = sum(one.vehicles is not None for one in routed)
         some = "" if limited == len(routed) else f" on {counted(limited, 'instance')}"
         sentences.append(f"The fleet was limited{some}." if limited else "The fleet was free.")
     return sentences
+
+
+def _aim(one: InstanceOutline) -> str:
+    if one.vehicles_first:
+        return "to minimise vehicles first, then distance"
+    names = one.objectives
+    if len(names) < len(one.directions):  # the problem does not name them
+        names = tuple(f"objective {place + 1}" for place in range(len(one.directions)))
+    by_verb = defaultdict(list)
+    for name, is_maximised in zip(names, one.directions or repeat(one.maximise), strict=False):
+        by_verb["maximise" if is_maximised else "minimise"].append(name)
+    return " and ".join(f"to {verb} {listed(some)}" for verb, some in by_verb.items())
 
 
 def _sources(view: View, instances: list[InstanceOutline]) -> list[str]:

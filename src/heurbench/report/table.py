@@ -52,6 +52,8 @@ class Column:
     bold: bool = False
     """Whether every entry is bold. A p is bold if its verdict has a direction."""
     tone: str = ""
+    optional: bool = False
+    """Whether it is left out under a value of `across` for which it has no value."""
     total: bool = True
     total_text: Callable[[pd.DataFrame], str] | None = None
     """Writes a total that has no value, from the rows behind it."""
@@ -111,8 +113,13 @@ def lay_out(results: Results, table: Table) -> Sheet:
     signs = "".join([*(mark for _, mark in entries), *table.titles.values()])
     notes = [f"{sign} {meaning}" for sign, meaning in LEGEND.items() if sign in signs]
     if any(bold for bold, _ in entries) and any(c.better != "neither" for c in table.columns):
-        is_faulty = any(c.first for c in described) and table.frame["failed"].any()
-        notes.insert(0, f"The best is bold{'; fewer faulty runs come first' if is_faulty else ''}.")
+        first = ""
+        if any(c.first for c in described):
+            if table.frame["bound_only"].any():
+                first = "; fewer runs without a solution come first"
+            elif table.frame["failed"].any():
+                first = "; fewer faulty runs come first"
+        notes.insert(0, f"The best is bold{first}.")
     return Sheet(table.caption, headings, body, foot, table.notes + notes, len(table.labels))
 
 
@@ -120,14 +127,15 @@ def _side_by_side(
     results: Results, table: Table, across: Column, frame: pd.DataFrame, headings: list[Heading]
 ) -> tuple[list[Heading], pd.DataFrame]:
     """Join the lines that have the same labels. A quoted column needs a value to be shown."""
-    labels, width = len(table.labels), len(headings)
+    labels = len(table.labels)
     is_total = frame["is_total"] & (across.key != "instance")
     rows: dict[tuple[str | bool, ...], dict[str, list[Entry]]] = {}
     shown: dict[str, set[int]] = {}
     sources = zip(frame["line"], frame[across.key], frame["quoted"], is_total, strict=True)
     for line, side, is_quoted, in_foot in sources:
         rows.setdefault((in_foot, *(entry.text for entry in line[:labels])), {})[side] = line
-        given = (k for k in range(labels, width) if not is_quoted or line[k].value is not None)
+        wanted = (not (is_quoted or column.optional) for column in table.columns)
+        given = (k for k, one in enumerate(wanted, labels) if one or line[k].value is not None)
         shown.setdefault(side, set()).update(given)
     places, more = [(side, k) for side, some in shown.items() for k in sorted(some)], []
     for side, k in places:

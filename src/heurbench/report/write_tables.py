@@ -24,6 +24,7 @@ from heurbench.report.sheet import for_page
 from heurbench.report.solutions import records, write_solutions
 from heurbench.report.table import Tables, lay_out
 from heurbench.report.tables import (
+    bounds,
     checkpoints,
     comparisons,
     fronts,
@@ -40,6 +41,7 @@ MAKERS: dict[str, Callable[[View, TableChoice], Tables | None]] = {
     "summary": summary.summary,
     "vehicles": vehicles.vehicles,
     "fronts": fronts.fronts,
+    "bounds": bounds.bounds,
     "grid": fronts.grid,
     "speedup": speedup.speedup,
     "ranks": comparisons.ranks,
@@ -100,8 +102,8 @@ def write_tables(folder: Path) -> None:
         marks=outline.marks,
         extent=outline.extent,
         runs=len(whole.runs),
-        faulty=int((~whole.runs["ok"]).sum()),
-        errors=trouble.impossible_costs(results),
+        faulty=int(whole.runs["faulty"].sum()),
+        errors=trouble.errors(results),
         failures=trouble.failures(whole),
         warnings=warnings,
         overruns=for_page(lay_out(results, overruns)) if overruns else None,
@@ -118,6 +120,7 @@ def write_tables(folder: Path) -> None:
 
 def _formatted(results: Results, choice: TableChoice) -> Output:
     """A table's sheets for the page, and its files by suffix. It has none if it does not apply."""
+    choice = trouble.without_unknown_names(results, choice)
     view = View.of(results, choice)
     needs_no_runs = choice.kind == "published" or choice.name == choice.kind == "summary"
     made = MAKERS[choice.kind](view, choice) if view or needs_no_runs else None

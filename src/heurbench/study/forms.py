@@ -28,6 +28,9 @@ def deciding_keys(file: StudyFile) -> DecidingKeys:
     others = {*Presentation.model_fields, *guards, "title", "quick", "best_known", "seeds"}
     data = file.model_dump(exclude_defaults=True, exclude=others, warnings=False)
     data["seeds"] = list(file.seeds)
+    for name, one in file.algorithms.items():
+        if one.seeds:
+            data["algorithms"][name]["seeds"] = list(one.seeds)
     as_json = partial(json.dumps, sort_keys=True, default=str)
     algorithms = {
         name: as_json({key: value for key, value in one.items() if key not in guards})
@@ -72,15 +75,39 @@ class StudyForm:
         """The patterns of the budgets' `per_instance` that match an instance."""
         return {pattern for pattern in self._patterns if instance.name in self.named_by(pattern)}
 
-    def whole(self) -> Whole:
+    def whole(self, own_seeds: dict[str, list[int]]) -> Whole:
         algorithms = sum(len(one.variants) for one in self.algorithms if one.budgets)
-        seeds = list(self.file.seeds)
-        return Whole(algorithms=algorithms, instances=len(self.instances), seeds=seeds)
+        return Whole(
+            algorithms=algorithms,
+            instances=len(self.instances),
+            seeds=list(self.file.seeds),
+            own_seeds={name: len(seeds) for name, seeds in own_seeds.items()},
+        )
 
     def check_size(self, seeds: Sequence[int]) -> None:
-        runs = len(seeds) * len(self.instances) * sum(c.cells_per_instance for c in self.algorithms)
+        runs = len(self.instances) * sum(
+            one.cells_per_instance * len(self.file.algorithms[one.name].seeds or seeds)
+            for one in self.algorithms
+        )
         if runs > MAX_RUNS:
             raise Mistake(f"the study has {runs:,} runs, and the limit is {MAX_RUNS:,}", "seeds")
+
+
+def own_seeds_of(form: StudyForm, full: StudyForm) -> dict[str, list[int]]:
+    """The seeds of the algorithms that name their own. Those of `quick` cut the inherited ones."""
+    own = {name: list(one.seeds) for name, one in form.file.algorithms.items() if one.seeds}
+    replaced = {key.lower() for key in full.file.quick} if form is not full else set()
+    is_cut = "seeds" in replaced and "algorithms" not in replaced
+    return cut_to(own, form.file.seeds) if is_cut else own
+
+
+def cut_to(own_seeds: dict[str, list[int]], asked: Sequence[int]) -> dict[str, list[int]]:
+    """No algorithm keeps more of its own seeds than are `asked` for, and those come first."""
+    cut = {}
+    for name, seeds in own_seeds.items():
+        kept = set(sorted(seeds, key=lambda seed: seed not in asked)[: len(asked)])
+        cut[name] = [seed for seed in seeds if seed in kept]
+    return cut
 
 
 def _add_sides_at_a_revision(file: StudyFile, race: RaceRequest | None) -> None:

@@ -219,6 +219,7 @@ class Algorithm(RunGuards, ProgramKeys):
     grid: dict[str, Axis] = {}
     tune: Tune | None = None
     ablate: dict[str, Any] = {}
+    seeds: Annotated[Any, PlainValidator(seeds_from)] = None
     processes: Annotated[
         list[Annotated[int, PlainValidator(lambda value: _whole(value, 1))]],
         BeforeValidator(_listed),

@@ -10,11 +10,13 @@ from typing import Any, NamedTuple
 
 from pydantic import BaseModel, ConfigDict
 
-from heurbench.problems.best_known import BestKnown
+from heurbench.problems.best_known import BestKnown, KnownBound
 from heurbench.study.tuning.space import Configuration, Space
 
 WITH_INFINITY = ConfigDict(ser_json_inf_nan="constants")
 """A parameter may be infinite, which would otherwise be written as null."""
+LEFT_OUT = "Left out:"
+"""How the notice begins that some runs need more cores than there are."""
 
 
 class InstanceOutline(BaseModel):
@@ -36,6 +38,8 @@ class InstanceOutline(BaseModel):
     """If only some of its objectives are maximised: for each, whether it is."""
     vehicles: int | None = None
     best_known: BestKnown | None = None
+    bound: KnownBound | None = None
+    """From the study's table of best-known values."""
     path: str = ""
     """With `options` and `problem`, it lets the report read the instance again."""
     options: dict[str, Any] = {}
@@ -46,6 +50,11 @@ class InstanceOutline(BaseModel):
     def vehicles_first(self) -> bool:
         """Whether a solution with fewer vehicles is better, whatever its distance."""
         return self.objective == "vehicles-then-distance"
+
+    @property
+    def signs(self) -> tuple[int, ...]:
+        """What a front is multiplied by to minimise all of it: one factor, or one an objective."""
+        return tuple(-1 if one else 1 for one in self.directions or [self.maximise])
 
     def tolerance_of(self, target: Any) -> float:
         """By how much a cost may miss a target. One that is the best known has its tolerance."""
@@ -70,6 +79,8 @@ class AlgorithmOutline(BaseModel):
     """The entry of `ablate` that it stands for, if any."""
     ablation_of: str | None = None
     """The label of the algorithm that differs from it only in that entry."""
+    seeds: list[int] | None = None
+    """Its own, which it has in place of the study's."""
 
 
 class Effect(BaseModel):
@@ -119,6 +130,8 @@ class Whole(BaseModel):
     algorithms: int
     instances: int
     seeds: list[int]
+    own_seeds: dict[str, int] = {}
+    """How many seeds each algorithm has that names its own."""
 
 
 class DecidingKeys(NamedTuple):
@@ -171,6 +184,11 @@ class Outline(BaseModel):
         return [name for one in self.tunings for name in (one.file, one.test_file) if name]
 
     @property
+    def all_seeds(self) -> set[int]:
+        """The study's seeds, and those that its algorithms have of their own."""
+        return {*self.seeds, *(seed for one in self.algorithms for seed in one.seeds or ())}
+
+    @property
     def extent(self) -> Extent:
         lacking = self._lacking()
         if self.quick or lacking.keys() - {"seeds"}:
@@ -208,4 +226,7 @@ class Outline(BaseModel):
         lacking = {what: f"{n} of {of} {what}" for what, (n, of) in counts.items() if n < of}
         if "seeds" in lacking and counts["seeds"][0] < len(self.seeds):
             lacking["seeds"] = "other seeds than the study's"
+        for one in self.algorithms:
+            if one.seeds and len(one.seeds) < (of := self.whole.own_seeds.get(one.name, 0)):
+                lacking.setdefault("seeds", f"{len(one.seeds)} of the {of} seeds of {one.name}")
         return lacking

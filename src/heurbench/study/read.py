@@ -10,7 +10,8 @@ from typing import Any
 
 from heurbench.common.document import Document
 from heurbench.common.errors import InputError
-from heurbench.common.mistakes import Mistake, under
+from heurbench.common.mistakes import Mistake, under, unknown
+from heurbench.common.patterns import matches
 from heurbench.fingerprints.importing import Importer
 from heurbench.fingerprints.sources import users_roots
 from heurbench.fingerprints.units import users_code
@@ -22,7 +23,9 @@ from heurbench.study.cells import Cell, PlannedRun
 from heurbench.study.forms import (
     StudyForm,
     check_names,
+    cut_to,
     deciding_keys,
+    own_seeds_of,
     quick_data,
     training_instances,
 )
@@ -31,6 +34,7 @@ from heurbench.study.instances import LocatedInstance, load, locate_instances
 from heurbench.study.keys import validated
 from heurbench.study.model import StudyFile
 from heurbench.study.outline import AlgorithmOutline, DecidingKeys, Outline
+from heurbench.study.presentation.fronts import reference_fronts
 from heurbench.study.request import NothingSelected, Request, locate, selected
 from heurbench.study.solvers import function_solver
 from heurbench.study.tuning.space import Configuration
@@ -78,9 +82,8 @@ class Study:
                 cells = tuning.testing_cells(variant, winner)
             except Mistake as mistake:
                 raise InputError(f"with the tuned values, {mistake.cause}", self.file) from None
-            runs[variant.label] = [
-                PlannedRun(c, seed) for c in cells for seed in self.outline.seeds
-            ]
+            seeds = variant.seeds or self.outline.seeds
+            runs[variant.label] = [PlannedRun(cell, seed) for cell in cells for seed in seeds]
         waiting = self.waiting - {variant.label for variant in decided}
         return replace(self, runs=[run for some in runs.values() for run in some], waiting=waiting)
 
@@ -158,9 +161,15 @@ def _expand(
     form.check_size(seeds := request.seeds or file.seeds)
     names = [wanted.name for one in forms for wanted in one.all_instances]
     presentation = _presentation(form, forms, path, names)
+    for pattern in file.fronts.reference_point:
+        if not any(matches(pattern, one, any_case=True) for one in names):
+            raise Mistake(unknown("instance", pattern, names), "fronts", "reference_point", pattern)
+    whole_seeds = own_seeds_of(form, forms[0])
+    own_seeds = cut_to(whole_seeds, request.seeds) if request.seeds else whole_seeds
     points: dict[str, tuple[CheckedAlgorithm, AlgorithmOutline]] = {}
     for algorithm in form.algorithms:
         for point in algorithm.variants:
+            point.seeds = own_seeds.get(algorithm.name)
             if points.setdefault(point.label, (algorithm, point))[1] is not point:
                 raise Mistake(f"two algorithms are labelled {point.label}", "algorithms")
     labels, instances = _narrowed(list(points), form.instances, request)
@@ -174,6 +183,7 @@ def _expand(
     for wanted in instances:  # one at a time, as their matrices may be large
         loaded = load(wanted, module, quoted)
         outlines.append(loaded.outline)
+        loaded.outline.bound = quoted.bound_of(loaded.outline) if quoted else None
         notices += [notice for notice in loaded.notices if notice not in notices]
         matched = Matched(loaded, form.matching(wanted))
         if tuned:  # a winner's cells are made later
@@ -207,15 +217,20 @@ def _expand(
         title=file.title or name,
         quick=request.quick and len(forms) > 1,
         narrowed=request.narrowed,
-        whole=form.whole(),
+        whole=form.whole(whole_seeds),
         algorithms=[points[label][1] for label in labels if cells[label]],
         instances=outlines,
         budgets={key: as_written(budget) for key, budget in file.budgets.items()},
         seeds=list(seeds),
         notices=list(dict.fromkeys(notices)),
-        presentation=presentation,
+        presentation=presentation | reference_fronts(file.fronts, path.parent, outlines),
     )
-    runs = [PlannedRun(cell, seed) for label in labels for cell in cells[label] for seed in seeds]
+    runs = [
+        PlannedRun(cell, seed)
+        for label in labels
+        for cell in cells[label]
+        for seed in points[label][1].seeds or seeds
+    ]
     return Study(
         name, path, outline, runs, tuple(tunings), frozenset(tuned), keys=deciding_keys(file)
     )

@@ -15,6 +15,7 @@ from pydantic import BaseModel
 from heurbench.common.errors import InputError
 from heurbench.common.files import write
 from heurbench.common.mistakes import Mistake
+from heurbench.common.statuses import SOUND
 from heurbench.fingerprints.syntax import digest_of
 from heurbench.store.parts import REDO, Attempt, RowsMissing, key_of
 from heurbench.store.selection import Selection
@@ -100,7 +101,14 @@ def _failure(progress: Progress, selection: Selection) -> str:
     final = attempts[-len(progress.rounds[-1].trials) :] if attempts else []
     if not final or any(one.status == "ok" for one in final):
         return ""
-    faulty = [pair for pair in zip(progress.runs, attempts, strict=True) if pair[1].status != "ok"]
+    faulty = [
+        pair for pair in zip(progress.runs, attempts, strict=True) if pair[1].status not in SOUND
+    ]
+    if not faulty:
+        return (
+            f"the tuning of {progress.tuning.label} cannot choose, as its finalists gave only"
+            " bounds and no solution. Give it a larger budget, or easier instances"
+        )
     run, attempt = faulty[0]
     rows = next(selection.store.find([key_of(run.fingerprint, attempt)], ["message"]))
     first = ": ".join(filter(None, [attempt.status, rows["message"][0].as_py()]))

@@ -29,12 +29,12 @@ _COLUMNS = ["status", "late", "cost", "vehicles", "front", "trace"]
 def results_of(
     store: Store, keys: Sequence[RowKey], cells: Sequence[tuple[Cell, InstanceOutline]]
 ) -> list[Result | None]:
-    """The result of the run with each key, or None if it is faulty."""
+    """The result of the run with each key, or None if it has no solution."""
     rows = [row for _, row in sorted(_rows(store, keys), key=lambda pair: pair[0])]
     fronts = defaultdict(list)
     for row, (_, instance) in zip(rows, cells, strict=True):
         if row["status"] == "ok" and row["front"]:
-            row["front"] = np.array(row["front"]) * (-1 if instance.maximise else 1)
+            row["front"] = np.array(row["front"]) * instance.signs
             fronts[instance.name].append(row["front"])
     corners = {name: reference_point(np.concatenate(some)) for name, some in fronts.items()}
     return [

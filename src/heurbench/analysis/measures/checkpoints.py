@@ -1,23 +1,33 @@
-"""The results at shares of the budget, from each run's trace of improvements."""
+"""The results at shares of the budget, from each run's trace of improvements or snapshots."""
 
 from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
+from heurbench.analysis.measures.fronts import chosen_values, front_traces, without_snapshots
 from heurbench.analysis.measures.traces import traces
 from heurbench.analysis.reference import rpd
 from heurbench.analysis.results import LABELS, Floats
 from heurbench.analysis.view import View
 from heurbench.study.presentation.choices import AXES
+from heurbench.study.presentation.vocabulary import SOLVED
 
 COLUMNS = [*LABELS, "at", "runs", "mean", "rpd_mean", "unsolved", "mean_of_solved"]
 COLUMNS += ["vehicles_mean", "failed", "late"]
+UNBROKEN = ["ok", "no_solution", "bound_only"]
+"""The statuses of the runs whose progress is shown."""
+
+
+def with_histories(view: View) -> View:
+    """Leave out the cells in which a run has a front, but no snapshots."""
+    lacking = view.results.runs["cell"][without_snapshots(view.results)]
+    return View(view.results, view.cells[~view.cells.index.isin(lacking)], view.pool)
 
 
 def with_checkpoints(view: View) -> View:
-    """The cells with one objective whose budget has shares: a time, or a count that runs keep."""
-    view = view.single_objective()
+    """The cells whose budget has shares: a time, or a count that runs keep."""
+    view = with_histories(view)
     divisible = pd.Series(False, view.cells.index)
     for axis in AXES:
         limited = [axis in limits for limits in view.cells["limits"]]
@@ -30,9 +40,10 @@ def at_checkpoints(view: View, shares: Sequence[float]) -> pd.DataFrame:
 
     `unsolved` counts the runs that have no solution by then. While there is one, the cell has no
     mean, since that of the other runs would flatter it. Runs that crashed, hung or gave an
-    infeasible solution are not `counted`, as they are left out of every mean.
+    infeasible solution are not `counted`, as they are left out of every mean. The `mean` of fronts
+    is that of the study's indicator.
     """
-    runs = view.runs[view.runs["status"].isin(["ok", "no_solution"])]
+    runs = view.runs[view.runs["status"].isin(UNBROKEN)]
     known = view.results.references.loc[runs["instance"]]
     costs, fleets = _best_so_far(view, runs, shares)
     frames = []
@@ -59,7 +70,7 @@ def at_checkpoints(view: View, shares: Sequence[float]) -> pd.DataFrame:
 
 def _is_kept(view: View, axis: str) -> pd.Series:
     """Whether each cell's runs keep this time or count. A cell without results may well do so."""
-    return (view.values(axis) > 0) | (view.values("runs - failed") == 0)
+    return (view.values(axis) > 0) | (view.values(SOLVED) == 0)
 
 
 def _best_so_far(view: View, runs: pd.DataFrame, shares: Sequence[float]) -> tuple[Floats, Floats]:
@@ -73,7 +84,8 @@ def _best_so_far(view: View, runs: pd.DataFrame, shares: Sequence[float]) -> tup
     limits, cells = view.cells["limits"].to_dict(), runs["cell"].tolist()
     counting = {axis: (runs[axis] > 0).tolist() for axis in AXES}
     place_of = {row: place for place, row in enumerate(runs.index)}
-    for row, trace in traces(view.results, runs.index[runs["ok"]]):
+    read = front_traces if view.has_fronts else traces
+    for row, trace in read(view.results, runs.index[runs["ok"]]):
         place = place_of[row]
         own = limits[cells[place]]
         spent = [getattr(trace, a) / own[a] for a in AXES if a in own and counting[a][place]]
@@ -83,4 +95,6 @@ def _best_so_far(view: View, runs: pd.DataFrame, shares: Sequence[float]) -> tup
             fleets[place] = np.r_[np.nan, trace.vehicles][found]
     for final, column in ((costs, "cost"), (fleets, "vehicles")):
         final[:, at == 1] = runs[[column]].where(runs["ok"], axis=0).to_numpy()
+    if view.has_fronts:
+        costs[:, at == 1] = chosen_values(view.results)[runs.index, None]
     return costs, fleets

@@ -19,14 +19,15 @@ def costs(results: Results) -> pd.DataFrame:
     constant = frame["min"] == frame["max"]  # whose mean may be off in its last bit
     frame["mean"] = frame["mean"].mask(constant, frame["min"])
     frame["runs"] = runs["counted"].groupby(runs["cell"]).sum()
-    frame["failed"] = (runs["counted"] & ~runs["ok"]).groupby(runs["cell"]).sum()
+    frame["failed"] = runs["faulty"].groupby(runs["cell"]).sum()
+    frame["bound_only"] = runs["bound_only"].groupby(runs["cell"]).sum()
     frame["late"] = (runs["counted"] & runs["late"]).groupby(runs["cell"]).sum()
     frame["best"] = _of_extreme(results, "first", runs["cost"].to_numpy())
     frame["worst"] = _of_extreme(results, "last", runs["cost"].to_numpy())
     frame["vehicles_best"] = _of_extreme(results, "first", runs["vehicles"].to_numpy())
     frame["vehicles_mean"], frame["vehicles_min"] = fleet.mean(), fleet.min()
     for column in PLAIN_MEANS:
-        frame[column] = results.mean_by_cell(runs[column])
+        frame[column] = results.mean_of_sound(runs[column])
     instances = [results.instances[name] for name in cells["instance"]]
     frame["n"], frame["m"] = [one.n for one in instances], [one.m for one in instances]
     frame["best_known"] = [one.best_known and one.best_known.value for one in instances]

@@ -24,7 +24,8 @@ class Grid:
 
     def default_measure(self) -> str:
         if self.view.has_fronts:
-            return "non_dominated"
+            indicator = self.view.results.choices.tests.indicator
+            return "non_dominated" if indicator == "hypervolume" else indicator
         if self.view.is_timed:
             return "seconds"
         if self.view.vehicles_first:

@@ -35,13 +35,11 @@ def traces(results: Results, rows: Iterable[int]) -> Iterator[tuple[int, Trace]]
             yield row, Trace(*(field[start:end] for field in fields))
 
 
-def without_counts(results: Results, rows: Iterable[int], count: str) -> list[int]:
+def without_counts(results: Results, read: Iterable[tuple[int, Trace]], count: str) -> list[int]:
     """The rows whose traces do not tell their `evaluations` or `iterations`, as a program's."""
     totals = results.runs[count].to_numpy()
     return [
-        row
-        for row, trace in traces(results, rows)
-        if np.isnan(totals[row]) or np.isnan(getattr(trace, count)).any()
+        row for row, trace in read if np.isnan(totals[row]) or np.isnan(getattr(trace, count)).any()
     ]
 
 

@@ -15,6 +15,7 @@ import pandas as pd
 
 from heurbench.analysis.fair_time import advantage
 from heurbench.analysis.instance_tests import run_tests, verdict
+from heurbench.analysis.measures.fronts import indicator_values
 from heurbench.analysis.measures.lookup import measure
 from heurbench.analysis.published.measured import (
     COUNTED,
@@ -40,7 +41,7 @@ from heurbench.study.presentation.claims import (
     Side,
     Tolerance,
 )
-from heurbench.study.presentation.vocabulary import OF_EXTREME_RUNS, Better
+from heurbench.study.presentation.vocabulary import INDICATORS, OF_EXTREME_RUNS, Better
 
 VERDICTS = ("reproduced", "better", "worse", "differs", "unclear", "not comparable", "not run")
 _SIGN_OF = {"better": "+", "worse": "-", "not significant": "*"}
@@ -228,6 +229,8 @@ def _judge_sign(results: Results, claim: Claim, point: ClaimPoint, finding: Find
     values = None
     if side.measure.endswith("_seconds"):
         values = results.runs[side.measure].to_numpy()
+    elif side.measure in INDICATORS:
+        values, sign = sign * indicator_values(results, side.measure), 1
     else:
         sign = results.cells.at[cells[0], "direction"]
     (outcome,) = run_tests(results, cells, others, claim.test, values).itertuples()

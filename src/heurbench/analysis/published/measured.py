@@ -21,7 +21,7 @@ from heurbench.analysis.results import (
 from heurbench.analysis.significance import are_equal
 from heurbench.common.formulas import evaluate
 from heurbench.study.presentation.claims import Claim, ClaimPoint, Side
-from heurbench.study.presentation.vocabulary import FLEET_OF, Better, good_side, is_pooled
+from heurbench.study.presentation.vocabulary import FLEET_OF, SOLVED, Better, good_side, is_pooled
 
 MOST_GROUPS = 20
 """More seeds than this are left out in groups."""
@@ -190,7 +190,7 @@ def interval(results: Results, statistic: Callable[[Results], Reading]) -> Inter
     value, cells = statistic(results)
     if not cells:
         return None
-    fewest = int(measure(results, "runs - failed")[cells].min())
+    fewest = int(measure(results, SOLVED)[cells].min())
     if fewest < 2 or counts(results)["copies"][cells].any():
         raise TooFewRuns(_ONE_RUN)
     try:

@@ -8,6 +8,7 @@ from heurbench.analysis.measures.lookup import measure
 from heurbench.analysis.published.judging import Finding, judge_shape, judge_values
 from heurbench.analysis.results import Results, cached_per_results
 from heurbench.study.presentation.claims import Claim
+from heurbench.study.presentation.vocabulary import SOLVED
 
 OUTCOMES = {
     "fails": {"worse", "differs"},
@@ -59,7 +60,7 @@ def verdicts(results: Results) -> pd.DataFrame:
                     "column": found.column,
                     "details": details,
                     "findings": findings,
-                    "failed": int(measure(results, "failed")[found.cells].sum()),
+                    "failed": int(measure(results, "failed + bound_only")[found.cells].sum()),
                 }
             )
     return pd.DataFrame(rows, dtype=object)
@@ -75,9 +76,11 @@ def _fewer_runs(results: Results, claim: Claim, cells: list[int]) -> list[str]:
     """Notes on faulty runs, and on a number of runs that differs from the paper's."""
     if not cells:
         return []
-    ours, notes = int(measure(results, "runs - failed")[cells].min()), []
+    ours, notes = int(measure(results, SOLVED)[cells].min()), []
     if failed := int(measure(results, "failed")[list(set(cells))].sum()):
         notes.append(f"{failed} faulty run{'s' if failed > 1 else ''} left out")
+    if bounds := int(measure(results, "bound_only")[list(set(cells))].sum()):
+        notes.append(f"{bounds} run{'s' if bounds > 1 else ''} with only a bound left out")
     if claim.runs and ours != claim.runs:
         notes.append(f"{ours} run{'' if ours == 1 else 's'}, the paper {claim.runs}")
     return notes

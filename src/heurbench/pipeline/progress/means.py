@@ -11,6 +11,7 @@ from statistics import fmean
 from typing import Literal
 
 from heurbench.analysis.reference import Reference, reference_of, rpd
+from heurbench.common.statuses import BOUND_ONLY
 from heurbench.study.cells import Cell
 from heurbench.study.outline import InstanceOutline
 from heurbench.study.read import Study
@@ -27,10 +28,13 @@ class RunCount:
     total: int = 0
     done: int = 0
     faulty: int = 0
+    bound_only: int = 0
 
     def count(self, status: str) -> None:
         self.done += 1
-        if status != "ok":
+        if status == BOUND_ONLY:
+            self.bound_only += 1
+        elif status != "ok":
             self.faulty += 1
 
 
@@ -182,8 +186,8 @@ def _has_mean(measure: RankedBy, reference: Reference) -> bool:
 
 
 def _as_in_the_report(one: AlgorithmMean) -> tuple[float, ...]:
-    """Faulty runs decide first, then vehicles, and then the RPD."""
-    faults = one.faulty / (one.done or 1)
+    """Runs without a solution decide first, then vehicles, and then the RPD."""
+    faults = (one.faulty + one.bound_only) / (one.done or 1)
     return not one.averaged, faults, one.extra_vehicles or 0, one.rpd is None, one.rpd or 0
 
 
@@ -193,6 +197,7 @@ def _mean(name: str, cells: list[CellSums], references: dict[int, Reference]) ->
         total=sum(one.total for one in cells),
         done=sum(one.done for one in cells),
         faulty=sum(one.faulty for one in cells),
+        bound_only=sum(one.bound_only for one in cells),
     )
     solved = [one for one in cells if one.solved and one.instance in references]
     if solved:

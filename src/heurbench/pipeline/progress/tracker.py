@@ -8,6 +8,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from heurbench.common.statuses import SOUND
 from heurbench.pipeline.progress.events import (
     SUFFIX,
     ClockChanged,
@@ -169,7 +170,7 @@ class Tracker:
         for index in run.others:
             self._others[index].count(end.status)
         cell = self._cells[run.cell]
-        if end.status == "ok":
+        if end.status in SOUND:
             self._run_times.add(cell, end.wall_seconds or 0)
             return
         if any(self._means.cells[index].total for index in run.sums):

@@ -130,8 +130,10 @@ def _cells(one: AlgorithmMean, ranking: RankingSoFar) -> Iterator[str]:
     if ranking.shared:
         if ranking.measure == "vehicles":
             yield "-" if one.extra_vehicles is None else f"{one.extra_vehicles:+.2f}"
-        yield "-" if one.rpd is None else f"{one.rpd:z.2f}%{'†' if one.faulty else ''}"
+        mark = "†" if one.faulty or one.bound_only else ""
+        yield "-" if one.rpd is None else f"{one.rpd:z.2f}%{mark}"
         some = f" on {one.covered:,} of them" if one.covered < ranking.shared else ""
         yield f"over {runs(one.averaged)}{some}" if one.averaged else ""
-    yield f"{one.done:,} of {one.total:,} done"
+    bounds = f", {one.bound_only:,} with only a bound" if one.bound_only else ""
+    yield f"{one.done:,} of {one.total:,} done{bounds}"
     yield f"{one.faulty:,} faulty" if one.faulty else ""

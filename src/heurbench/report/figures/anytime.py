@@ -2,13 +2,17 @@
 
 from array import array
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
+from heurbench.analysis.measures.checkpoints import UNBROKEN, with_histories
+from heurbench.analysis.measures.fronts import front_traces
 from heurbench.analysis.measures.traces import (
     CLOCKS,
+    Trace,
     arrival,
     time_limit,
     times_to_target,
@@ -20,9 +24,10 @@ from heurbench.analysis.results import Floats
 from heurbench.analysis.view import View
 from heurbench.report.figures import canvas, scope
 from heurbench.report.figures.canvas import Drawing
-from heurbench.report.notes import name_of
+from heurbench.report.notes import indicator_notes, name_of, snapshot_notes
 from heurbench.report.wording import listed
 from heurbench.study.presentation.choices import FigureChoice
+from heurbench.study.presentation.vocabulary import INDICATORS, term
 
 AXES = {
     "cpu_seconds": "CPU seconds",
@@ -39,16 +44,18 @@ MOST_LEVELS = 2**22
 
 
 def convergence(view: View, choice: FigureChoice) -> Iterator[Drawing]:
-    if view.has_fronts:
+    lacking = snapshot_notes(view)
+    if not (view := with_histories(view)):
         return
     view, omitted_note = canvas.featured(view)
     limits = view.cells["limits"].iloc[0]
-    runs = view.runs[view.runs["status"].isin(["ok", "no_solution"])]
+    runs = view.runs[view.runs["status"].isin(UNBROKEN)]
+    read = partial(_histories, view, runs)
     counted = "evaluations" in limits and view.runs["evaluations"].min() > 0
-    counted = counted and not without_counts(view.results, runs.index, "evaluations")
+    counted = counted and not without_counts(view.results, read(), "evaluations")
     x = choice.x or time_limit(limits) or ("evaluations" if counted else "cpu_seconds")
     parts, instances_note = scope.sections(view)
-    if x not in CLOCKS and (uncounted := without_counts(view.results, runs.index, x)):
+    if x not in CLOCKS and (uncounted := without_counts(view.results, read(), x)):
         names = listed(
             [name_of(view.results, n) for n in runs.loc[uncounted, "contender"].unique()]
         )
@@ -67,6 +74,16 @@ def convergence(view: View, choice: FigureChoice) -> Iterator[Drawing]:
         _bands(axes, part, here, curves, (here[x] / here["instance"].map(ends)), scale)
     if not view.vehicles_first:
         _share_scale(grid, [bool(scope.with_gaps(part)) for part in parts.values()])
+    if view.has_fronts:
+        indicator = view.results.choices.tests.indicator
+        canvas.label_axes(figure, AXES[x], term(indicator).heading, legend_of=view)
+        caption = (
+            f"Convergence: the median {INDICATORS[indicator]} of the runs' latest snapshots, in a"
+            " band between the quartiles."
+        )
+        caption = " ".join([caption, *indicator_notes(view, [indicator]), *lacking])
+        yield Drawing(figure, caption + instances_note + omitted_note)
+        return
     gaps = len(scope.with_gaps(view).instances) == len(view.instances) or pooled
     up = "Vehicles above the best known" if view.vehicles_first else "RPD (%)"
     if not gaps and not view.vehicles_first:
@@ -76,6 +93,10 @@ def convergence(view: View, choice: FigureChoice) -> Iterator[Drawing]:
     caption += " Each instance's longest run counts as 1." if pooled else ""
     caption += scope.late_reporting_sentence(view)
     yield Drawing(figure, caption + scope.reference_sentence(view) + instances_note + omitted_note)
+
+
+def _histories(view: View, runs: pd.DataFrame) -> Iterator[tuple[int, Trace]]:
+    return (front_traces if view.has_fronts else traces)(view.results, runs.index)
 
 
 class _Curves:
@@ -92,9 +113,11 @@ class _Curves:
         names, signs, all_levels = runs["instance"].tolist(), runs["sign"].tolist(), array("d")
         self._rows, self._starts = runs.index, np.empty((len(runs), 1), int)
         self._picks = np.empty((len(runs), len(SHARES)), np.uint8)
-        for place, (_, trace) in enumerate(traces(view.results, runs.index)):
+        for place, (_, trace) in enumerate(_histories(view, runs)):
             name, sign = names[place], signs[place]
-            if fleets:
+            if view.has_fronts:
+                levels = np.r_[view.cells["direction"].iloc[0] * UNSOLVED, trace.cost]
+            elif fleets:
                 levels = np.concatenate(([UNSOLVED], trace.vehicles - fleet[name]))
             elif value[name]:
                 gaps = rpd(trace.cost, value[name], sign)
@@ -206,10 +229,10 @@ def _times_within(view: View, within: float) -> Floats:
 
 
 def series(view: View, choice: FigureChoice) -> Iterator[Drawing]:
-    seed = choice.seed if isinstance(choice.seed, int) else int(view.runs["seed"].min())
     view, omitted_note = canvas.featured(view)
     parts, instances_note = scope.first_instances(view, 3)
-    runs = view.runs[(view.runs["seed"] == seed) & view.runs["instance"].isin(list(parts))]
+    runs, seed = scope.of_one_seed(view, choice.seed if isinstance(choice.seed, int) else None)
+    runs = runs[runs["instance"].isin(list(parts))]
     lines: dict[tuple[str, str], dict[str, list[float]]] = {}
     recorded, each_iteration = view.results.fetch("series", runs.index), True
     for row, instance, name in runs.sort_values("cell")[["instance", "contender"]].itertuples():
@@ -230,5 +253,5 @@ def series(view: View, choice: FigureChoice) -> Iterator[Drawing]:
     drawn = {name for key in keys for name in lines[key]}
     label = "Iteration" if each_iteration else "Record"
     canvas.label_axes(figure, label, "", legend_of=view.where("contender", drawn))
-    caption = f"What the run with seed {seed} recorded."
+    caption = f"What the run with {seed} recorded."
     yield Drawing(figure, caption + instances_note + omitted_note)

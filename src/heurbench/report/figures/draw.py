@@ -28,13 +28,15 @@ from heurbench.report.files import PageFigure
 from heurbench.report.freshness import Output
 from heurbench.report.notes import caveat_notes, subset_notes
 from heurbench.study.presentation.choices import FigureChoice
+from heurbench.study.presentation.vocabulary import SOLVED
 
 MAKERS: dict[str, Callable[[View, FigureChoice], Iterator[Drawing]]] = {
     maker.__name__: maker
     for maker in (
         *(quality.boxplot, quality.size, quality.profile, ranks.critical_difference),
         *(anytime.convergence, anytime.time_to_target, anytime.series, speedup.speedup),
-        *(fronts.fronts, fronts.attainment, heatmap.heatmap, solutions.solutions),
+        *(fronts.fronts, fronts.attainment, fronts.attainment_difference),
+        *(heatmap.heatmap, solutions.solutions),
         *(tuning.tuning, tuning.effects),
     )
 }
@@ -80,9 +82,7 @@ def _drawings_by_part(results: Results, choice: FigureChoice) -> Iterator[tuple[
     for name, budget in view.each("budget") if by_budget else [("", view)]:
         whole = choice.kind in (*OF_ALL_BUDGETS, "critical_difference")
         families = [
-            one
-            for one in ([budget] if whole else budget.families())
-            if one.values("runs - failed").any()
+            one for one in ([budget] if whole else budget.families()) if one.values(SOLVED).any()
         ]
         for family in families:
             kind = "fronts" if family.has_fronts else "vehicles" if family.vehicles_first else ""

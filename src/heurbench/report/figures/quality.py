@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.cbook import boxplot_stats
 from matplotlib.ticker import MaxNLocator
 
-from heurbench.analysis.measures.fronts import hypervolumes
+from heurbench.analysis.measures.fronts import chosen_values
 from heurbench.analysis.view import View, common
 from heurbench.report.figures import canvas, scope
 from heurbench.report.figures.canvas import Drawing
@@ -35,8 +35,8 @@ def boxplot(view: View, choice: FigureChoice) -> Iterator[Drawing]:
         ]
         instances_note = f" Runs on {counted(len(pooled.instances), 'instance')} are pooled."
     else:
-        other = "Hypervolume" if view.has_fronts else "Cost"
-        values = hypervolumes(view.results) if view.has_fronts else runs["cost"].to_numpy()
+        other = term(view.results.choices.tests.indicator).heading if view.has_fronts else "Cost"
+        values = chosen_values(view.results) if view.has_fronts else runs["cost"].to_numpy()
         shown = [
             (title, part, gaps, "RPD (%)")
             if scope.with_gaps(part)
@@ -153,7 +153,8 @@ def profile(view: View, choice: FigureChoice) -> Iterator[Drawing]:
     if len(view.contenders) < 2 or (view.vehicles_first and not choice.show):
         return
     shown, omitted_note = canvas.featured(view)
-    mean = "hypervolume" if view.has_fronts else "seconds" if view.is_timed else "mean"
+    indicator = view.results.choices.tests.indicator
+    mean = indicator if view.has_fronts else "seconds" if view.is_timed else "mean"
     show = choice.show or {"Mean": mean}
     ratios = {head: _ratios(view, formula) for head, formula in show.items()}
     if not (ratios := {head: table for head, table in ratios.items() if len(table) >= 3}):

@@ -8,8 +8,9 @@ import pandas as pd
 from heurbench.analysis.results import Floats, Results, cached_per_results
 from heurbench.analysis.view import View, common
 from heurbench.report.figures.canvas import MOST_PANELS
-from heurbench.report.notes import late_reporting_notes, reference_words
-from heurbench.report.wording import counted
+from heurbench.report.notes import late_reporting_notes, name_of, reference_words, seeds_of
+from heurbench.report.wording import counted, listed
+from heurbench.study.presentation.vocabulary import SOLVED
 
 
 def with_gaps(view: View) -> View:
@@ -39,7 +40,7 @@ def noise(results: Results) -> pd.Series:
 
 def shared(view: View) -> View:
     """The instances on which all contenders have results."""
-    solved = view.matrix(view.values("runs - failed").where(lambda count: count > 0))
+    solved = view.matrix(view.values(SOLVED).where(lambda count: count > 0))
     return view.where("instance", common(solved).index)
 
 
@@ -66,6 +67,19 @@ def first_instances(view: View, most: int = MOST_PANELS) -> tuple[dict[str, View
     more = f" Shown are the first {most} of {len(view.instances)} instances."
     parts = {name: view.where("instance", [name]) for name in view.instances[:most]}
     return parts, more if len(view.instances) > most else ""
+
+
+def of_one_seed(view: View, asked: int | None) -> tuple[pd.DataFrame, str]:
+    """The runs with a seed, by default the least, and its name.
+
+    An algorithm whose own seeds lack it gives the run with its first.
+    """
+    seed = min(next(iter(seeds_of(view)))) if asked is None else asked
+    own = {label: view.results.algorithms[label].seeds for label in view.cells["algorithm"]}
+    other = {label: seeds[0] for label, seeds in own.items() if seeds and seed not in seeds}
+    runs = view.runs[view.runs["seed"] == view.runs["algorithm"].map(other).fillna(seed)]
+    buts = listed([f"{one} for {name_of(view.results, label)}" for label, one in other.items()])
+    return runs, f"seed {seed}" + (f" ({buts})" if other else "")
 
 
 def reference_sentence(view: View) -> str:

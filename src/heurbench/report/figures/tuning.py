@@ -25,7 +25,7 @@ DOT = {"linestyle": "", "marker": "o", "markersize": 2.5, "markeredgewidth": 0}
 STYLES: dict[str, dict[str, Any]] = {
     "a run of the search": DOT | {"color": COLOURS[0], "alpha": 0.55},
     "a run of the race": DOT | {"color": COLOURS[1]},
-    "a faulty run": DOT | {"color": COLOURS[2], "marker": "x", "markeredgewidth": 0.7},
+    "a run without a solution": DOT | {"color": COLOURS[2], "marker": "x", "markeredgewidth": 0.7},
     "a round's median": {"color": "black"},
 }
 
@@ -83,7 +83,7 @@ def effects(view: View, choice: FigureChoice) -> Iterator[Drawing]:
             f" best value, with two standard deviations. {SCORE} The dashed line is the winner."
         )
         if any(max(effect.risk) > RISKY for effect in one.effects):
-            caption += " Crosses mark values at which most runs are expected to be faulty."
+            caption += " Crosses mark values at which most runs are expected to give no solution."
         yield Drawing(figure, caption, one.label if len(found) > 1 else "")
 
 

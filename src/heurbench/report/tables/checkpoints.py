@@ -5,7 +5,12 @@ from functools import partial
 
 import pandas as pd
 
-from heurbench.analysis.measures.checkpoints import COLUMNS, at_checkpoints, with_checkpoints
+from heurbench.analysis.measures.checkpoints import (
+    COLUMNS,
+    at_checkpoints,
+    with_checkpoints,
+    with_histories,
+)
 from heurbench.analysis.view import View
 from heurbench.report import notes
 from heurbench.report.notes import name_of
@@ -13,6 +18,7 @@ from heurbench.report.table import Column, Table, Tables
 from heurbench.report.tables.measures import ALGORITHM, INSTANCE, caption, means_wanted
 from heurbench.report.wording import MISSING, decimals, listed, phrase
 from heurbench.study.presentation.choices import TableChoice
+from heurbench.study.presentation.vocabulary import INDICATORS
 
 SHARES = [0.1, 0.5, 1.0]
 UNSOLVED = f"{MISSING} (k of n): k of the n runs have no solution yet, so there is no mean."
@@ -20,6 +26,7 @@ PLANNING = (
     "Each share is read from the traces of runs that had the whole budget. A solver that plans over"
     " its budget, as annealing does, would do otherwise with less: give it a budget of its own."
 )
+SNAPSHOTS = "A run's value is that of its last snapshot by then, so it may have had a better front."
 
 
 def checkpoints(view: View, choice: TableChoice) -> Tables | None:
@@ -28,8 +35,12 @@ def checkpoints(view: View, choice: TableChoice) -> Tables | None:
         if family := with_checkpoints(whole):
             frame = at_checkpoints(family, choice.at or SHARES)
             frames.append(frame[COLUMNS].join(notes.flags(family)["own_best"]))
+            if family.has_fronts:
+                frames[-1]["indicator"] = view.results.choices.tests.indicator
             shown.append(table := _table(family, frame, choice))
-            if absent := [name for name in whole.contenders if name not in family.contenders]:
+            table.notes += notes.snapshot_notes(whole)
+            known = with_histories(whole).contenders
+            if absent := [name for name in known if name not in family.contenders]:
                 names = listed([name_of(view.results, name) for name in absent])
                 table.notes.append(phrase("No share of the budget is known for ", names, "."))
     return Tables(pd.concat(frames), shown) if shown else None
@@ -37,6 +48,7 @@ def checkpoints(view: View, choice: TableChoice) -> Tables | None:
 
 def _table(view: View, long: pd.DataFrame, choice: TableChoice) -> Table:
     with_gaps = not view.vehicles_first and bool((view.references["value"].abs() > 0).all())
+    with_gaps &= not view.has_fronts
     value, frame, columns = "rpd_mean" if with_gaps else "mean", notes.flags(view), []
     places = 2 if with_gaps else decimals("cost", long[value])
     for share, rows in long.groupby("at"):
@@ -47,11 +59,18 @@ def _table(view: View, long: pd.DataFrame, choice: TableChoice) -> Table:
         columns.append(replace(column, fleet=fleet, total_text=partial(_unsolved, at)))
         frame[f"{value}{at} text"] = [_unsolved(at, frame.loc[[cell]]) for cell in frame.index]
     what = "mean RPD" if with_gaps else "mean vehicles/distance" if view.vehicles_first else "mean"
+    if view.has_fronts:
+        what += f" {INDICATORS[view.results.choices.tests.indicator]}"
     title = f"{caption(choice, 'Results at checkpoints', view)}: {what}"
     table = Table(
         title, frame, [INSTANCE, replace(ALGORITHM, marks=notes.FLAGS)], columns, view=view
     )
     table.notes = [PLANNING, *notes.late_reporting_notes(view)]
+    if view.has_fronts:
+        table.notes += [
+            SNAPSHOTS,
+            *notes.indicator_notes(view, [view.results.choices.tests.indicator]),
+        ]
     if with_gaps:
         table.totals = means_wanted(view)[-1:]
         table.notes.append(notes.gap_note(view))

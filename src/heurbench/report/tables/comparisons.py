@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from heurbench.analysis import differences as measures
-from heurbench.analysis.caveats import KINDS, caveats_of
+from heurbench.analysis.caveats import KINDS, WITHOUT_A_SOLUTION, caveats_of
 from heurbench.analysis.comparison import Comparison, Standings, standings
 from heurbench.analysis.differences import Difference
 from heurbench.analysis.view import View
@@ -88,13 +88,17 @@ def _ranks(found: Standings, title: str) -> Table:
     if frame["rpd_instances"].any() and not misleads:
         frame["rpd_mean mark"] = is_partial.map({True: notes.FEWER, False: ""})
         ends = "rpd_low", "rpd_high"
-        columns.append(Column("rpd_mean", "Mean RPD", "percent", interval=ends, marks=("failed",)))
+        columns.append(
+            Column("rpd_mean", "Mean RPD", "percent", interval=ends, marks=WITHOUT_A_SOLUTION)
+        )
         told.append(notes.gap_note(view))
     against = phrase("Against ", name_of(found.results, found.against))
     for measure in (one for one in measures.MEASURES if one in frame and frame[one].count()):
         ends = f"{measure} low", f"{measure} high"
         columns.append(Column(measure, measure, _unit(measure), against, interval=ends))
         told += [EXPLAINED[measure]] if measure in EXPLAINED else []
+    if measures.IGD_PLUS in frame or measures.EPSILON in frame:
+        told += notes.indicator_notes(view, [found.results.choices.tests.indicator])
     columns += [Column("W/T/L", "W/T/L", "figure", against), *_p_columns(frame, against)]
     if duels[0].test.method == "friedman":
         result = friedman.note or f"statistic {fixed(friedman.statistic)}, {p_phrase(friedman.p)}"
@@ -138,12 +142,14 @@ def _tested(one: Comparison) -> Row:
 
 def difference_marks(comparison: Comparison, found: Difference) -> str:
     """The signs of a difference that leaves out faulty runs, or some instances."""
-    is_faulty = any(one.kind == "failed" for one in comparison.caveats)
+    is_faulty = any(one.kind in WITHOUT_A_SOLUTION for one in comparison.caveats)
     marks = notes.FAULTY if is_faulty and found.measure not in measures.OF_EVERY_RUN else ""
     return marks + notes.FEWER if 0 < found.instances < comparison.instances else marks
 
 
 def _unit(measure: str) -> str:
+    if measure in (measures.IGD_PLUS, measures.EPSILON):
+        return "number"
     return "cost" if measure == measures.OBJECTIVE else "percent"
 
 

@@ -23,6 +23,7 @@ from heurbench.study.presentation.choices import TableChoice
 from heurbench.study.presentation.vocabulary import FLEET_OF
 
 COLUMNS = ["obtained", "non_dominated", "ratio", "hypervolume", "iterations", "cpu_seconds"]
+DISTANCES = ["igd_plus", "epsilon"]
 
 
 def fronts(view: View, choice: TableChoice) -> Tables | None:
@@ -33,12 +34,14 @@ def fronts(view: View, choice: TableChoice) -> Tables | None:
         pooled = {label for labels in pools.values() for label in labels}
         rest = view.where("algorithm", set(view.cells["algorithm"]) - pooled)
         parts = [*map(view.in_pool, pools), rest]
-    show, frames, shown = choice.show or with_headings(COLUMNS), [], []
+    show = choice.show or with_headings([*COLUMNS[:4], *DISTANCES, *COLUMNS[4:]])
+    frames, shown = [], []
     for part in filter(None, parts):
         frame = part.frame(dict.fromkeys([*COLUMNS, *show.values()]))
         places = zip(frame["instance"], frame["budget"], strict=True)
         points = [reference_point_text(view.results, *place) for place in places]
-        frames.append(frame.assign(pool=part.pool, reference_point=points))
+        distances = {one: part.values(one) for one in DISTANCES}
+        frames.append(frame.assign(pool=part.pool, reference_point=points, **distances))
         for _, budget in part.each("budget"):
             pool = f"pool {part.pool}" if part.pool and not choice.title else ""
             title = caption(choice, "Fronts", budget, pool, "means")
@@ -78,7 +81,7 @@ def _table(one: Grid, show: Show, title: str, choice: TableChoice) -> Table:
     formulas = [*show.values(), *(FLEET_OF[f] for f in show.values() if f in FLEET_OF)]
     frame = one.points.add_prefix("parameter ").join(sums)
     frame = frame.assign(**{key_of(formula): one.means(formula)[0] for formula in formulas})
-    frame["faulty share"] = frame["failed"] / frame["runs"]
+    frame["faulty share"] = (frame["failed"] + frame["bound_only"]) / frame["runs"]
     labels = [Column(f"parameter {name}", name, "figure") for name in one.points]
     columns = columns_of(one.view, show, choice)
     table = Table(title, frame, labels, columns, rivals=(), view=one.view)

@@ -5,16 +5,19 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 import pandas as pd
 
+from heurbench.analysis.caveats import WITHOUT_A_SOLUTION
+from heurbench.analysis.measures.lookup import is_a_counter
 from heurbench.analysis.reference import rpd
 from heurbench.analysis.view import View
 from heurbench.common.formulas import evaluate, names_in
 from heurbench.report import notes
 from heurbench.report.table import Column, Table, Total
-from heurbench.report.wording import counted, phrase
+from heurbench.report.wording import counted, listed, phrase
 from heurbench.study.presentation.choices import OutputChoice, TableChoice
 from heurbench.study.presentation.quoted import QUOTED
 from heurbench.study.presentation.vocabulary import (
     FLEET_OF,
+    OF_OWN_BOUNDS,
     OF_SOLVED_RUNS,
     TERMS,
     good_side,
@@ -26,6 +29,14 @@ Show = Mapping[str, str]
 """Measures by their headings."""
 INSTANCE, ALGORITHM = Column("instance", "Instance"), Column("contender", "Algorithm", "name")
 MOST_MEASURES_ACROSS = 10
+OF_BOUNDS_EXPLAINED = {
+    "bound": "Best bound: the tightest from any run of the study, or from the known values.",
+    "gap": "Gap: between a run's cost and the best bound from any source, in percent of the cost.",
+    "proven": "Optimal: the runs whose cost the best bound from any source proves optimal.",
+    "own_bound": "Own bound: the mean of the bounds that the algorithm's runs stated.",
+    "own_gap": "Own gap: between a run's cost and its own bound, in percent of the cost.",
+    "own_proven": "Proofs: the runs whose own bound proves their solution optimal.",
+}
 
 
 def with_headings(formulas: Iterable[str]) -> dict[str, str]:
@@ -48,7 +59,7 @@ def measured(view: View, show: Show, choice: OutputChoice | None = None) -> pd.D
     """Each cell's flags and these measures, and then the quoted results that `choice` takes."""
     formulas = [*show.values(), *(FLEET_OF[f] for f in show.values() if f in FLEET_OF)]
     frame = notes.flags(view).assign(quoted=False, **{key_of(f): view.values(f) for f in formulas})
-    frame["faulty share"] = frame["failed"] / frame["runs"]
+    frame["faulty share"] = (frame["failed"] + frame["bound_only"]) / frame["runs"]
     order = {name: place for place, name in enumerate(view.contenders)}
     frames = [frame.sort_values("contender", key=lambda names: names.map(order), kind="stable")]
     rows: dict[str, dict[str, dict[str, float]]] = {}
@@ -102,7 +113,8 @@ def columns_of(view: View, show: Show, choice: TableChoice) -> list[Column]:
                 better=better,
                 first=("faulty share",) if may_gain or formula == "seconds" else (),
                 fleet=key_of(FLEET_OF[formula]) if is_paired else "",
-                marks=notes.FLAGS if not columns else ("failed",) if may_gain else (),
+                marks=notes.FLAGS if not columns else WITHOUT_A_SOLUTION if may_gain else (),
+                optional=formula in OF_OWN_BOUNDS,
                 # Each instance has a scale of its own for these.
                 total=formula != "hypervolume" and (unit != "cost" or len(kinds) == 1),
             )
@@ -123,10 +135,15 @@ def means_wanted(view: View, by_group: bool = False) -> list[Total]:
 def measure_notes(view: View, show: Show, columns: list[Column], where: str = "") -> list[str]:
     """`where` names the instances, if each entry is a mean over several."""
     names = {name for formula in show.values() for name in names_in(formula)}
-    seeds = counted(int(view.values("runs").max()), "run")
-    if view.values("runs").nunique() > 1:
-        seeds = f"up to {seeds}"
-    found = [f"Each entry is from {seeds}{f' on {where}' if where else ''}."]
+    by_runs: dict[str, list[str]] = {}
+    for labels in notes.seeds_of(view).values():
+        by_runs.setdefault(_runs_behind(view.where("algorithm", labels)), []).extend(labels)
+    usual, *others = by_runs
+    parts = [f"Each entry is from {usual}{f' on {where}' if where else ''}"]
+    for runs in others:
+        whose = listed([notes.name_of(view.results, label) for label in by_runs[runs]], 4)
+        parts += [f", or {runs} for ", whose]
+    found = [phrase(*parts, ".")]
     if any(column.fleet for column in columns):
         found.append("Entries are vehicles/distance.")
     if any(name.startswith("rpd_") or name == "primal_integral" for name in names):
@@ -135,9 +152,14 @@ def measure_notes(view: View, show: Show, columns: list[Column], where: str = ""
         found.append("Seconds: the wall time of all runs, over the number that reached the target.")
     if any(map(is_pooled, show.values())):
         found.append(notes.pool_note(view))
-    if "hypervolume" in names:
-        found.append(notes.hypervolume_note(view))
-    return found
+    names = {name for name in names if not is_a_counter(view.results, name)}
+    found += [text for name, text in OF_BOUNDS_EXPLAINED.items() if name in names]
+    return found + notes.indicator_notes(view, names)
+
+
+def _runs_behind(view: View) -> str:
+    runs = view.values("runs")
+    return ("up to " if runs.nunique() > 1 else "") + counted(int(runs.max()), "run")
 
 
 def listing(view: View, show: Show, title: str, choice: TableChoice) -> Table:

@@ -163,7 +163,7 @@ def _quoted_notes(view: View, frame: pd.DataFrame, columns: list[Column]) -> lis
 def _default_show(view: View, choice: TableChoice) -> tuple[Show, list[str]]:
     """As many measures as fit across the page, and the headings of those that do not."""
     if view.has_fronts:
-        return with_headings(["hypervolume", "obtained", "cpu_seconds"]), []
+        return with_headings([view.results.choices.tests.indicator, "obtained", "cpu_seconds"]), []
     if view.is_timed:
         return with_headings(["seconds", "reached", "mean"]), []
     gap = "rpd_min" if view.vehicles_first else "rpd_mean"
@@ -194,7 +194,7 @@ def _default_show(view: View, choice: TableChoice) -> tuple[Show, list[str]]:
 def _mark_significance(view: View, table: Table) -> None:
     """Mark each mean that differs from that of the study's reference, or else of the leader."""
     results, budget = view.results, view.budgets[0]
-    tested = ["seconds"] if view.is_timed else ["mean", "rpd_mean", "hypervolume"]
+    tested = ["seconds"] if view.is_timed else ["mean", "rpd_mean", results.choices.tests.indicator]
     at = next((k for k, c in enumerate(table.columns) if c.key in map(key_of, tested)), None)
     first, others = standings(view).against, view.contenders
     if results.choices.tests.pairs:

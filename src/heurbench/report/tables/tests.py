@@ -7,7 +7,7 @@ import pandas as pd
 
 from heurbench.analysis.comparison import standings
 from heurbench.analysis.families import MOST_FOR_ALL_PAIRS, Pair, family_of, planned_pairs
-from heurbench.analysis.instance_tests import instance_tests
+from heurbench.analysis.instance_tests import instance_tests, own_runs
 from heurbench.analysis.results import LABELS
 from heurbench.analysis.view import View
 from heurbench.report import notes
@@ -16,12 +16,13 @@ from heurbench.report.table import Column, Table, Tables, Total
 from heurbench.report.tables.measures import ALGORITHM, INSTANCE, caption
 from heurbench.report.wording import counted, phrase
 from heurbench.study.presentation.choices import TableChoice
+from heurbench.study.presentation.vocabulary import INDICATORS
 
 COLUMNS = [*LABELS, "against", "test", "statistic", "p", "p_adjusted", "effect", "outcome", "note"]
 COLUMNS += ["runs_needed", "failed", "late", "failed_against", "late_against"]
 COLUMNS += ["caveats", "caveats_against"]
 TITLES = {"mann-whitney": "Mann-Whitney tests", "t": "Student's t tests"}
-COMPARED = {"cost": "cost", "vehicles": "result", "target": "time", "fronts": "hypervolume"}
+COMPARED = {"cost": "cost", "vehicles": "result", "target": "time"}
 MOST_PAIRS_ACROSS = 6
 
 
@@ -35,13 +36,20 @@ def tests(view: View, choice: TableChoice) -> Tables | None:
             frame = frame.join(flags.add_suffix("_against"), on="other")
             if len(frame) and test == (choice.test or "mann-whitney"):
                 shown.append(_table(budget, frame, caption(choice, TITLES[test], budget)))
-            few = "too few runs for any significance: it takes {} a side"
-            frame["note"] = [
-                "; ".join(filter(None, [note, "" if pd.isna(runs) else few.format(int(runs))]))
-                for note, runs in zip(frame["note"], frame["runs_needed"], strict=True)
-            ]
+            rows = frame[["note", "runs_needed", "cell", "other"]].itertuples(index=False)
+            frame["note"] = [_note(view, *row) for row in rows]
             frames.append(frame[COLUMNS])
     return Tables(pd.concat(frames), shown) if shown else None
+
+
+def _note(view: View, note: str, needed: int, cell: int, other: int) -> str:
+    if pd.isna(needed):
+        return note
+    own = own_runs(view.results, cell, other)
+    sides = f"against {own}" if own and own < needed else "a side"
+    return "; ".join(
+        filter(None, [note, f"too few runs for any significance: it takes {needed} {sides}"])
+    )
 
 
 def shown_pairs(view: View) -> list[Pair]:
@@ -86,7 +94,8 @@ def _tally(rows: pd.DataFrame) -> str:
 
 def _notes(view: View, frame: pd.DataFrame, is_t: bool) -> list[str]:
     asked, first = view.results.choices.tests, frame.iloc[0]
-    what = " or ".join(COMPARED[question] for question in view.cells["question"].unique())
+    compared = COMPARED | {"fronts": INDICATORS[asked.indicator]}
+    what = " or ".join(compared[question] for question in view.cells["question"].unique())
     family = family_of(view.results, first["budget"], (first["contender"], first["against"]), True)
     scope = "on each instance" if asked.family == "instance" else "on all instances together"
     found = [

@@ -9,14 +9,16 @@ from heurbench.common.mistakes import require_known
 from heurbench.common.patterns import expand
 from heurbench.study.keys import Keys
 from heurbench.study.presentation.claims import Paper, RunTestName
+from heurbench.study.presentation.fronts import FrontKeys, Points
 from heurbench.study.presentation.quoted import Quoted
-from heurbench.study.presentation.vocabulary import checked_measure, term
+from heurbench.study.presentation.vocabulary import INDICATORS, checked_measure, term
 
 # Each kind, in the default order, with the keys that only some kinds take.
 TABLES = {
     "summary": ("show", "pool", "decimals", "rows"),
     "vehicles": (),
     "fronts": ("show", "pool", "decimals"),
+    "bounds": ("show", "decimals", "rows"),
     "grid": ("show", "pool", "decimals"),
     "speedup": (),
     "ranks": (),
@@ -43,6 +45,7 @@ FIGURES = {
     "series": ("series", "seed"),
     "fronts": ("seed", "pool"),
     "attainment": ("pool",),
+    "attainment_difference": (),
     "heatmap": ("show", "pool"),
     "speedup": (),
     "tuning": (),
@@ -184,6 +187,11 @@ class FigureChoice(OutputChoice):
         return self
 
 
+def _indicator(name: str) -> str:
+    require_known("indicator", name.lower(), INDICATORS)
+    return name.lower()
+
+
 class ComparisonKeys(Keys, coerce_numbers_to_str=True):
     """The key `tests`: which algorithms are compared, and at which significance level."""
 
@@ -194,6 +202,8 @@ class ComparisonKeys(Keys, coerce_numbers_to_str=True):
     """The comparisons that Holm's correction takes together: those of one instance, or all."""
     across: Literal["wilcoxon", "nemenyi"] = "wilcoxon"
     """The test across instances: Wilcoxon's with Holm's correction, or Friedman's and Nemenyi's."""
+    indicator: Annotated[str, AfterValidator(_indicator)] = "hypervolume"
+    """What runs with several objectives are compared by."""
 
 
 def _points(written: Any) -> float:
@@ -274,8 +284,18 @@ class Choices(BaseModel):
     pools: dict[str, list[str]] = {}
     baselines: dict[str, str] = {}
     tests: ComparisonKeys = ComparisonKeys()
+    fronts: FrontKeys = FrontKeys()
+    reference_fronts: dict[str, Points] = {}
+    """The points in each file that `fronts` names."""
     quoted: list[Quoted] = []
     published: Paper | None = None
     latex: Latex = Latex()
     names: dict[str, Name] = {}
     """By the label of an algorithm, the name of a grid, or a name in the file of quoted results."""
+
+
+def scoring_keys(presentation: dict[str, Any]) -> dict[str, Any]:
+    """The part of an outline's `presentation` that any comparison of the study's runs needs."""
+    tests = {k: v for k, v in presentation.get("tests", {}).items() if k in ("level", "indicator")}
+    fronts = {k: v for k, v in presentation.items() if k in ("fronts", "reference_fronts")}
+    return {"tests": tests, **fronts}

@@ -22,6 +22,7 @@ from heurbench.study.presentation.choices import (
     TableChoice,
     Words,
 )
+from heurbench.study.presentation.fronts import FrontKeys
 from heurbench.study.presentation.labels import Labels, StudyNames
 from heurbench.study.presentation.quoted import QUOTED, read_quoted
 from heurbench.study.presentation.read_claims import read_printed
@@ -38,6 +39,7 @@ class Presentation(Keys):
     pools: dict[str, Words] = {}
     baselines: dict[str, str] = {}
     tests: ComparisonKeys = ComparisonKeys()
+    fronts: FrontKeys = FrontKeys()
     quoted: str | None = None
     published: str | None = None
     latex: Latex = Latex()
@@ -58,6 +60,7 @@ class Presentation(Keys):
         """
         labels = Labels(algorithms)
         choices = Choices(algorithms=labels.all, groups=self.groups, latex=self.latex)
+        choices.fronts = self.fronts
         for name, members in self.pools.items():
             with _errors_at(f"pools.{name}"):
                 choices.pools[name] = labels.select_all(members)

@@ -28,7 +28,7 @@ from heurbench.study.presentation.claims import (
     parse_tolerance,
 )
 from heurbench.study.presentation.labels import Labels, StudyNames
-from heurbench.study.presentation.vocabulary import checked_measure, is_pooled
+from heurbench.study.presentation.vocabulary import INDICATORS, checked_measure, is_pooled
 
 SIDE_KEYS = ("algorithm", "measure", "instances", "over", "budget", "processes", "pool", "centre")
 COLUMN_KEYS = (*SIDE_KEYS, "against", "tolerance", "better", "label")
@@ -327,8 +327,10 @@ def _require_sides(claim: Claim, point: ClaimPoint) -> None:
         return
     if any(side.quoted or len(side.instances) + len(side.algorithms) > 2 for side in sides):
         raise ValueError("a sign compares the runs of two algorithms on one instance")
-    if point.side.measure not in ("mean", "cpu_seconds", "wall_seconds", "hypervolume"):
-        raise ValueError("a sign's measure is mean, cpu_seconds, wall_seconds or hypervolume")
+    if point.side.measure not in ("mean", "cpu_seconds", "wall_seconds", *INDICATORS):
+        raise ValueError(
+            "a sign's measure is mean, cpu_seconds, wall_seconds, hypervolume, igd_plus or epsilon"
+        )
     if point.printed and point.printed.samples and (claim.runs or 0) < 2:
         raise ValueError("recomputing t needs `runs`, of at least 2")
 

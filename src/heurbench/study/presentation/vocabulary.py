@@ -20,6 +20,7 @@ class MeasureStyle(NamedTuple):
 TERMS = {
     "runs": MeasureStyle("Runs", "count"),
     "failed": MeasureStyle("Failed", "count"),
+    "bound_only": MeasureStyle("Bound only", "count"),
     "late": MeasureStyle("Late", "count"),
     "mean": MeasureStyle("Mean", "cost", "objective"),
     "min": MeasureStyle("Min", "cost", "objective"),
@@ -34,6 +35,12 @@ TERMS = {
     "rpd_min": MeasureStyle("Best RPD", "percent", "lower"),
     "rpd_max": MeasureStyle("Worst RPD", "percent", "lower"),
     "hits_best_known": MeasureStyle("Hits", "count", "higher"),
+    "bound": MeasureStyle("Best bound", "cost"),
+    "gap": MeasureStyle("Gap", "percent", "lower"),
+    "proven": MeasureStyle("Optimal", "count", "higher"),
+    "own_bound": MeasureStyle("Own bound", "cost"),
+    "own_gap": MeasureStyle("Own gap", "percent"),
+    "own_proven": MeasureStyle("Proofs", "count"),
     "vehicles_mean": MeasureStyle("Mean veh.", "fleet", "lower"),
     "vehicles_min": MeasureStyle("Least veh.", "count", "lower"),
     "vehicles_best": MeasureStyle("Veh.", "count", "lower"),
@@ -48,6 +55,8 @@ TERMS = {
     "non_dominated": MeasureStyle("Non-dominated", "fleet", "higher"),
     "ratio": MeasureStyle("Ratio", "share", "higher"),
     "hypervolume": MeasureStyle("Hypervolume", "number", "higher"),
+    "igd_plus": MeasureStyle("IGD+", "number", "lower"),
+    "epsilon": MeasureStyle("Epsilon", "number", "lower"),
     "reached": MeasureStyle("Reached", "count", "higher"),
     "seconds": MeasureStyle("Seconds", "seconds"),
     "speedup": MeasureStyle("Speedup", "fleet", "higher"),
@@ -56,6 +65,12 @@ TERMS = {
     "n": MeasureStyle("n", "count"),
     "m": MeasureStyle("m", "count"),
 }
+INDICATORS = {"hypervolume": "hypervolume", "igd_plus": "IGD+", "epsilon": "additive epsilon"}
+"""The measures by which fronts can be compared, and what a sentence calls them."""
+OF_OWN_BOUNDS = ("own_bound", "own_gap", "own_proven")
+OF_BOUNDS = ("bound", "gap", "proven", *OF_OWN_BOUNDS)
+SOLVED = "runs - failed - bound_only"
+"""The formula for the number of runs that have a solution."""
 POOLED = {"non_dominated", "ratio"}
 OF_EXTREME_RUNS = {
     *("min", "max", "best", "worst", "rpd_min", "rpd_max"),
@@ -65,7 +80,7 @@ FLEET_OF = {"best": "vehicles_best", "mean": "vehicles_mean"}
 """The vehicles behind a distance."""
 OF_SOLVED_RUNS = {
     *("mean", "median", "worst", "rpd_mean", "rpd_max", "vehicles_mean"),
-    *("non_dominated", "ratio", "hypervolume"),
+    *("gap", "own_gap", "non_dominated", "ratio", *INDICATORS),
 }
 """The measures of quality that leave faulty runs out, and so may gain by a fault."""
 
@@ -92,13 +107,16 @@ def is_pooled(formula: str) -> bool:
 
 
 def checked_measure(formula: str) -> str:
-    """Refuse what is no formula, and near misses of our names. Any other name is a counter's."""
+    """Refuse what is no formula, and near misses of our names. Any other name is a counter's.
+
+    So is one with capitals, and one near a measure that counters often resemble, such as `bounds`.
+    """
     for name in names_in(formula):
         if name in TERMS or name.startswith(COUNTER):
             continue
         swapped = "_".join(reversed(name.split("_")))
         near = swapped if swapped in TERMS else nearest(name, TERMS, 0.85)
-        if near and name.islower():  # a name with capitals is a counter's
+        if near and name.islower() and near not in (*OF_BOUNDS, "epsilon"):
             raise ValueError(
                 f"unknown measure {name!r}: did you mean {near!r}, or counter({name!r})?"
             )
