@@ -1,9 +1,11 @@
 """One run of a user's program. One thread follows the program, while another checks solutions."""
 
+import math
 import sys
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
@@ -19,8 +21,14 @@ from heurbench.execution.programs.counters import COLUMNS
 from heurbench.execution.programs.output import OutputParser, PrintedSolution
 from heurbench.execution.programs.program import Program, ProgramClock
 from heurbench.execution.programs.run_folder import note_command
+from heurbench.problems.any_solution import INTEGERS
 from heurbench.problems.instance import Instance
-from heurbench.problems.solutions import ParsedSolution, parse_solution, read_solution, stated_costs
+from heurbench.problems.solutions import (
+    BOUND_LINE,
+    ParsedSolution,
+    parse_solutions,
+    stated_costs,
+)
 from heurbench.problems.stated_cost import WRONG_COST, fitting_distance, is_explained
 from heurbench.runs.clock import SharedClock, Times
 from heurbench.runs.run import Run, is_past_a_count
@@ -40,8 +48,31 @@ class ProgramRun(Run):
     ) -> None:
         super().__init__(instance, seed, budget, ProgramClock(shared_clock))
         self.instance, self._arrived = instance, Times(0, 0)
+        self.takes_more = instance.definition.solution_form != INTEGERS
+        """Whether its solutions may hold more than whole numbers."""
         self.supervisor_pid = shared_clock.supervisor_pid
         self._source_of_best: PrintedSolution | Path | None = None
+
+    def offer_bounds(self, lines: str, arrival: Times) -> None:
+        """Take the lines `Bound 123`. They mean nothing where one number cannot be a bound."""
+        if self._why_no_bound():
+            return
+        numbers = {float(word): word for word in BOUND_LINE.findall(lines)}
+        if (bound := self.order.tighter(*filter(math.isfinite, numbers))) is None:
+            return
+        self._keep_bound(bound, arrival)
+        if self.best_bound == bound:
+            digit = int(Decimal(numbers[bound]).as_tuple().exponent)
+            self.bound_rounding = 10.0 ** min(digit, 300) / 2 if digit else 0.0
+
+    def offer_file(self, file: Path, arrival: Times, is_whole: bool, has_exited_well: bool) -> None:
+        """Take the bounds and the solution in a file, which may hold nothing but bounds."""
+        with suppress(InputError):  # `offer` says what is wrong with it
+            text = read_text(file)
+            self.offer_bounds(text if has_exited_well else text.rpartition("\n")[0], arrival)
+            if text.strip() and not BOUND_LINE.sub("", text).strip():
+                return
+        self.offer(file, arrival, is_whole)
 
     def offer(self, source: PrintedSolution | Path, arrival: Times, is_whole: bool) -> None:
         """Report a solution that was printed or written. If it is whole, it must be feasible."""
@@ -49,13 +80,14 @@ class ProgramRun(Run):
         with suppress(Infeasible):
             try:
                 if isinstance(source, Path):
-                    solution = read_solution(source, self.instance)
+                    parsed = parse_solutions(read_text(source), self.instance, source)
                 else:
-                    solution = parse_solution(source.routes, self.instance)
+                    parsed = parse_solutions(source.routes, self.instance)
             except (InputError, Infeasible) as error:
                 self.refusal = f"its solution cannot be read: {getattr(error, 'cause', error)}"
             else:
-                self.report(solution)
+                for one in parsed if self.takes_more else parsed[-1:]:
+                    self.report(one.solution)
         if self.best is not best:
             self._source_of_best = source
         if not is_whole:
@@ -79,7 +111,7 @@ class ProgramRun(Run):
         if isinstance(source, Path):
             return stated_costs(read_text(source), self.instance)[::-1]
         before, after = (stated_costs(text, self.instance) for text in source.remarks())
-        if not after and not source.is_whole:  # the program was stopped before it could state one
+        if not after and (source.is_one_line or not source.is_whole):  # its cost was yet to come
             return []
         return after + before[::-1]
 
@@ -97,7 +129,9 @@ def run_command(cell: Cell, run: ProgramRun, probe: Probe, folder: Path) -> Outc
     note_command(folder, call.line)
     call.write_files()
     backlog = Backlog(run.deadlines, is_urgent="target" in run.budget)
-    program = Program(call, cell, probe, OutputParser(backlog.add))
+    program = Program(
+        call, cell, probe, OutputParser(backlog.add, run.offer_bounds, run.takes_more)
+    )
     share_cores_of(run.supervisor_pid)  # the run's cores are for the program, and not for reading
     code = _check_while_following(program, backlog, run)
     files = call.solution_files()
@@ -105,7 +139,7 @@ def run_command(cell: Cell, run: ProgramRun, probe: Probe, folder: Path) -> Outc
         # A program that was stopped may have been writing the last of several.
         may_be_cut = bool(code) or (code is None and file == files[-1] and len(files) > 1)
         if not run.refusal:
-            run.offer(file, program.ended_at, is_whole=not may_be_cut)
+            run.offer_file(file, program.ended_at, not may_be_cut, has_exited_well=code == 0)
     if code and not run.refusal:
         return fault("failed", f"the program {how_it_ended(code)}")
     run.spent()
@@ -116,15 +150,24 @@ def run_command(cell: Cell, run: ProgramRun, probe: Probe, folder: Path) -> Outc
     if backlog.dropped:
         run.counters[UNREAD] = backlog.dropped
     run.is_late |= is_past_a_count(run.budget, counted)  # its solutions come without counts
+    if run.front:  # only its solutions have shown that the problem has several objectives
+        run.best_bound = None
     outcome = outcome_of(run)
+    if outcome["status"] == "invalid" and not run.refusal:
+        outcome["message"] += ". If its line `Bound` means something else, reword that line"
     outcome["iterations"] = counted.get("iterations")
     outcome["evaluations"] = counted.get("evaluations")
-    for point in outcome.get("trace", ()):  # a total does not tell the count at an improvement
+    # A total does not tell the count at an improvement.
+    for point in (*outcome.get("trace", ()), *outcome.get("snapshots", ())):
         point.update({name: None for name in COLUMNS if name in program.counters.patterns})
     if outcome["status"] == "ok" and (message := run.wrong_cost()):
         outcome["message"] = message
     if call.output and not files and outcome["status"] == "no_solution":
         outcome["message"] += f", and wrote none in {cell.code.output}"
+    if run.instance.kind == "custom" and outcome["status"] == "no_solution":
+        line = "`Solution` and its JSON or its numbers, on one line"
+        needs = "" if run.takes_more else ', once the module says SOLUTION = "reals" or "json"'
+        outcome["message"] += f". It can print `Route #k:` lines, or else {line}{needs}"
     return outcome
 
 
