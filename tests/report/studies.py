@@ -62,7 +62,7 @@ def awkward_study(folder):
     ]
     figures += [{"figure": "heatmap", "instances": "shop"}, "fronts", "attainment"]
     figures += [{"figure": "time_to_target", "instances": "routes"}, "speedup", "solutions"]
-    figures += ["tuning", "effects"]
+    figures += ["tuning", "effects", "attainment_difference"]
     return made(
         folder,
         rows,

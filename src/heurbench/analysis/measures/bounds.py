@@ -22,9 +22,10 @@ from heurbench.analysis.results import (
 )
 from heurbench.analysis.significance import are_equal
 from heurbench.problems.best_known import tolerance
+from heurbench.runs.best import Order
 
 NOISE = 1e-9
-"""The share of its value by which a solver's arithmetic may take a bound past the optimum."""
+"""The share of a cost by which arithmetic may take a bound past it, and still prove it."""
 
 
 class StatedBound(NamedTuple):
@@ -60,9 +61,15 @@ def stated_bounds(results: Results) -> pd.DataFrame:
     best = best.assign(best=best["cost"], best_row=best.index)
     frame = frame.merge(best[["instance", "fleet", "best", "best_row"]], how="left")
     sign = np.array([results.instances[name].signs[0] for name in frame["instance"]], float)
+    is_refuted = [
+        Order(factor < 0).beats(one.best, one.value, one.tolerance)
+        if one.source == "run"
+        else factor * (one.value - one.best) > one.tolerance
+        for one, factor in zip(frame.itertuples(), sign, strict=True)
+    ]
     return frame.assign(
         signed=sign * frame["value"],
-        is_refuted=sign * (frame["value"] - frame["best"]) > frame["tolerance"],
+        is_refuted=np.array(is_refuted, bool),
         is_met=_meets(frame["best"], frame["value"], sign),
     ).sort_values("signed", ascending=False, kind="stable")
 
@@ -95,9 +102,6 @@ def bounds(results: Results) -> pd.DataFrame:
     proven = are_equal(runs["cost"], pooled).groupby(runs["cell"]).sum()
     proofs = _meets(runs["cost"], own, runs["sign"])
     states_any = cells["algorithm"].isin(runs["algorithm"][runs["bound"].notna()])
-    states_any &= np.array(
-        [not results.instances[n].vehicles_first for n in cells["instance"]], bool
-    )
     return pd.DataFrame(
         {
             "bound": bound,
@@ -129,7 +133,7 @@ def _sources(results: Results) -> Iterator[StatedBound]:
     runs = results.runs[results.runs["bound"].notna()]
     for row, name, fleet, value in runs[["instance", "fleet", "bound"]].itertuples():
         if name not in results.with_fronts:
-            rounding = max(tolerance(value), NOISE * max(abs(value), 1))
+            rounding = 0.0 if value.is_integer() else tolerance(value)  # a program may round
             yield StatedBound(name, fleet, value, rounding, "run", row)
     for name, one in results.instances.items():
         optimum = one.best_known if one.best_known and one.best_known.proven_optimal else None

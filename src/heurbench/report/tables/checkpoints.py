@@ -17,6 +17,7 @@ from heurbench.report.notes import name_of
 from heurbench.report.table import Column, Table, Tables
 from heurbench.report.tables.measures import ALGORITHM, INSTANCE, caption, means_wanted
 from heurbench.report.wording import MISSING, decimals, listed, phrase
+from heurbench.runs.snapshots import MARKS
 from heurbench.study.presentation.choices import TableChoice
 from heurbench.study.presentation.vocabulary import INDICATORS
 
@@ -26,7 +27,10 @@ PLANNING = (
     "Each share is read from the traces of runs that had the whole budget. A solver that plans over"
     " its budget, as annealing does, would do otherwise with less: give it a budget of its own."
 )
-SNAPSHOTS = "A run's value is that of its last snapshot by then, so it may have had a better front."
+SNAPSHOTS = (
+    "Between multiples of 5%, a run has the value of its last snapshot, and may have had a better"
+    " front."
+)
 
 
 def checkpoints(view: View, choice: TableChoice) -> Tables | None:
@@ -67,10 +71,8 @@ def _table(view: View, long: pd.DataFrame, choice: TableChoice) -> Table:
     )
     table.notes = [PLANNING, *notes.late_reporting_notes(view)]
     if view.has_fronts:
-        table.notes += [
-            SNAPSHOTS,
-            *notes.indicator_notes(view, [view.results.choices.tests.indicator]),
-        ]
+        table.notes += [] if long["at"].isin(MARKS).all() else [SNAPSHOTS]
+        table.notes += notes.indicator_notes(view, [view.results.choices.tests.indicator])
     if with_gaps:
         table.totals = means_wanted(view)[-1:]
         table.notes.append(notes.gap_note(view))
