@@ -246,3 +246,13 @@ def test_rough_times():
     assert [rough_time(s) for s in (0.01, 6.2, 600, 5400, 4e6)] == [
         *("1 second", "6 seconds", "10 minutes", "1.5 hours", "1,111 hours")
     ]
+
+
+def test_a_run_with_only_a_bound_is_no_fault_but_ranks_last(project):
+    running = Running(project)
+    running.end("a", X, 100, "bound_only")
+    running.end("b", X, 200, 200)
+    assert not running.tracker.catch_up()
+    progress = running.progress()
+    assert (progress.runs.done, progress.runs.faulty) == (4, 0)
+    assert [one.name for one in progress.rankings[0].algorithms] == ["b", "a"]

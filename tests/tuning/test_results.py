@@ -3,10 +3,12 @@
 from types import SimpleNamespace
 
 import numpy as np
+import pyarrow as pa
 import pytest
 
+from heurbench.store.streaming import PLACE
 from heurbench.study.outline import InstanceOutline
-from heurbench.tuning.results import result_of
+from heurbench.tuning.results import result_of, results_of
 
 
 def result(limits=(), instance=(), cost=5, vehicles=3, seconds=0.5, iterations=1, **row):
@@ -47,3 +49,13 @@ def test_faults_have_no_result_and_rounding_errors_tie():
     assert result(status="no_solution") is None
     assert result(cost=0.1 + 0.2) == result(cost=0.3)
     assert result(cost=None, front=[[1, 9], [5, 5]]).value == -29
+
+
+def test_each_objective_has_its_own_direction():
+    fronts = [[[1.0, 9.0]], [[1.0, 2.0]], [[5.0, 9.0]]]
+    alike = {"status": "ok", "late": False, "cost": None, "trace": []}
+    rows = [{PLACE: place, "front": front, **alike} for place, front in enumerate(fronts)]
+    store = SimpleNamespace(find=lambda *_: [pa.Table.from_pylist(rows)])
+    outline = InstanceOutline(name="i", kind="custom", directions=(False, True))
+    best, *others = results_of(store, [], [(None, outline)] * 3)
+    assert best < min(others)

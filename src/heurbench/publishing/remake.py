@@ -128,6 +128,8 @@ def _write(study: StoredStudy, contents: Contents, is_running: bool, say: Say) -
     say(f"{study.folder}: {counted(state['runs'], 'run')}{faulty}")
     for line in (*(claim for claim, _ in state["answer"]), *filter(None, [outline.compared])):
         say(f"  {line}")
+    for error in state["errors"]:
+        say(f"  error: {error}")
     if is_aside:
         cause = "running" if is_running else "unfinished"
         say(f"  The study is {cause}, so {layout.study(study.folder)} stays as it is.")

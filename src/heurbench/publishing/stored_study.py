@@ -191,11 +191,11 @@ class StoredStudy:
         return shown | self._reference_fronts(outline)
 
     def _reference_fronts(self, outline: Outline) -> dict[str, Any]:
-        """If a file is gone, or a package left it out, the record has its points."""
+        """If a package left a file out, the record has its points."""
         keys, folder = self.forms[-1].fronts, self.path.parent
         recorded = outline.presentation.get("reference_fronts", {})
         named = {keys.file_of(one.name) for one in outline.instances} & recorded.keys()
-        if named and not all((folder / name).is_file() for name in named):
+        if self.record.packed is not None and not all((folder / name).is_file() for name in named):
             return {"reference_fronts": recorded}
         try:
             return reference_fronts(keys, folder, outline.instances)

@@ -63,7 +63,7 @@ def setup_paragraph(view: View) -> str:
         *provisional_notes(view.results.outline),
         _scope(view, instances),
         *(sentence for name, one in view.each("budget") for sentence in _budget(name, one)),
-        *_conventions(instances),
+        *_conventions(instances, view.results.with_fronts),
         *(_tuning(one, name_of(view.results, one.label)) for one in tunings_in(view)),
         *_sources(view, instances),
         *_machine(view),
@@ -227,7 +227,7 @@ def _amount(value: Any) -> str:
     return value if isinstance(value, str) else f"{round(value, 4):,.10g}"
 
 
-def _conventions(instances: list[InstanceOutline]) -> list[str]:
+def _conventions(instances: list[InstanceOutline], with_fronts: set[str]) -> list[str]:
     by_distance = defaultdict(list)
     for one in instances:
         if one.distance:
@@ -237,7 +237,7 @@ def _conventions(instances: list[InstanceOutline]) -> list[str]:
         for words, names in by_distance.items()
     ]
     sentences = [f"Distances were {'; '.join(kinds)}."] if kinds else []
-    aims = dict.fromkeys(map(_aim, instances))
+    aims = dict.fromkeys(_aim(one, one.name in with_fronts) for one in instances)
     sentences.append(f"The aim was {', or '.join(aims)}.")
     if routed := [one for one in instances if kind_named(one.kind).has_fleet]:
         limited = sum(one.vehicles is not None for one in routed)
@@ -246,12 +246,14 @@ def _conventions(instances: list[InstanceOutline]) -> list[str]:
     return sentences
 
 
-def _aim(one: InstanceOutline) -> str:
+def _aim(one: InstanceOutline, has_fronts: bool) -> str:
     if one.vehicles_first:
         return "to minimise vehicles first, then distance"
     names = one.objectives
-    if len(names) < len(one.directions):  # the problem does not name them
-        names = tuple(f"objective {place + 1}" for place in range(len(one.directions)))
+    if has_fronts and len(names) == 1:  # the problem does not name them
+        names = tuple(f"objective {k + 1}" for k in range(len(one.directions))) or (
+            "all objectives",
+        )
     by_verb = defaultdict(list)
     for name, is_maximised in zip(names, one.directions or repeat(one.maximise), strict=False):
         by_verb["maximise" if is_maximised else "minimise"].append(name)

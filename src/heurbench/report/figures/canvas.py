@@ -189,8 +189,8 @@ def logarithmic(axis: Axis, low: float, high: float) -> None:
     plain_numbers(axis)
 
 
-def few_ticks(axis: Axis) -> None:
-    axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5]))
+def few_ticks(axis: Axis, most: int = 5) -> None:
+    axis.set_major_locator(MaxNLocator(most, steps=[1, 2, 5]))
 
 
 def plain_numbers(axis: Axis) -> None:

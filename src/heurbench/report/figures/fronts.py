@@ -21,12 +21,15 @@ from heurbench.analysis.view import View
 from heurbench.report.figures import canvas, scope
 from heurbench.report.figures.canvas import Drawing
 from heurbench.report.notes import name_of
+from heurbench.report.wording import decimals, fixed
 from heurbench.study.presentation.choices import FigureChoice
 
 MOST_IN_PAIRS = 3
 """How many instances of three objectives are drawn. Each takes three panels."""
 MOST_LINES = 200
 """How many of an algorithm's points a panel of parallel coordinates shows."""
+AXIS_INCHES = 0.6
+"""The room that an axis of parallel coordinates takes, with its numbers."""
 PIXELS = 500
 PARALLEL = (
     " Each line is a point, and each axis runs from the least value to the greatest. Of more than"
@@ -87,7 +90,7 @@ def _in_pairs(parts: dict[str, View], runs: pd.DataFrame, width: int) -> Figure:
 
 
 def _in_parallel(parts: dict[str, View], runs: pd.DataFrame, width: int) -> Figure:
-    figure, grid = canvas.panels(list(parts), 2.3, 2 if width < 6 else 1)
+    figure, grid = _parallel_panels(list(parts), width)
     for axes, part in zip(grid, parts.values(), strict=True):
         _parallel(axes, part, runs, part.contenders)
     return figure
@@ -96,7 +99,7 @@ def _in_parallel(parts: dict[str, View], runs: pd.DataFrame, width: int) -> Figu
 def _all_seeds(view: View, width: int) -> Figure:
     names = [name_of(view.results, name) for name in view.contenders]
     if width > 2:
-        figure, grid = canvas.panels(names, 2.3, 2 if width < 6 else 1)
+        figure, grid = _parallel_panels(names, width)
         for axes, name in zip(grid, view.contenders, strict=True):
             _parallel(axes, view, view.runs, [name])
         return figure
@@ -111,6 +114,10 @@ def _all_seeds(view: View, width: int) -> Figure:
 def _dots(axes: Axes, points: Floats, style: dict[str, Any], size: float, alpha: float) -> None:
     x, y = points.T
     axes.scatter(x, y, size, style["color"], marker=style["marker"], alpha=alpha, linewidths=0)
+
+
+def _parallel_panels(titles: list[str], width: int) -> tuple[Figure, list[Axes]]:
+    return canvas.panels(titles, 2.3, 2 if canvas.width() >= 2 * width * AXIS_INCHES else 1)
 
 
 def _parallel(axes: Axes, view: View, runs: pd.DataFrame, names: list[str]) -> None:
@@ -132,13 +139,23 @@ def _parallel(axes: Axes, view: View, runs: pd.DataFrame, names: list[str]) -> N
         alpha = np.clip(20 / len(lines), 0.2, 0.8)
         axes.add_collection(LineCollection(lines, colors=colour, linewidths=0.6, alpha=alpha))
     axes.vlines(places, 0, 1, ".15", linewidth=0.8)
-    for place, (bottom, top) in enumerate(zip(low, high, strict=True)):
-        axes.text(place, -0.02, f"{bottom:.4g}", ha="center", va="top", fontsize=7)
-        axes.text(place, 1.02, f"{top:.4g}", ha="center", va="bottom", fontsize=7)
-    axes.set(xlim=(-0.4, len(low) - 0.6), ylim=(-0.13, 1.13), yticks=[])
+    columns = axes.get_gridspec().ncols  # type: ignore[union-attr]
+    room = 0.9 * axes.figure.bbox.width / axes.figure.dpi / columns / len(low)
+
+    def angle(texts: list[str]) -> int:
+        return 90 if max(map(canvas.text_width, texts)) > room else 0
+
+    digits = [decimals("number", [extent]) for extent in high - low]
+    bottoms, tops = (list(map(fixed, ends, digits)) for ends in (low, high))
+    turned = angle(bottoms + tops)
+    for place, (bottom, top) in enumerate(zip(bottoms, tops, strict=True)):
+        axes.text(place, -0.02, bottom, ha="center", va="top", fontsize=7, rotation=turned)
+        axes.text(place, 1.02, top, ha="center", va="bottom", fontsize=7, rotation=turned)
+    margin = 0.5 if turned else 0.13
+    axes.set(xlim=(-0.4, len(low) - 0.6), ylim=(-margin, 1 + margin), yticks=[])
     labels = [canvas.short(one, 24) for one in _objectives(view, len(low))]
-    is_tight = len(low) * max(map(canvas.text_width, labels)) > 0.4 * canvas.width()
-    axes.set_xticks(places, labels, rotation=90 if is_tight else 0)
+    labels = [one.replace("Objective ", "f") for one in labels] if angle(labels) else labels
+    axes.set_xticks(places, labels, rotation=angle(labels))
     axes.tick_params(length=0)
     axes.grid(False)
     axes.spines[:].set_visible(False)
@@ -244,6 +261,6 @@ def _label(figure: Figure, grid: list[Axes], parts: list[View]) -> None:
     names = [_objectives(part, 2) for part in parts]
     for axes, (across, up) in zip(grid, names, strict=True):
         axes.set(xlabel=across, ylabel=up)
-        canvas.few_ticks(axes.xaxis)
+        canvas.few_ticks(axes.xaxis, 7)
     if all(one == names[0] for one in names):
         canvas.label_axes(figure, names[0][0], names[0][1])

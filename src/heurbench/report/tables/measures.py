@@ -17,6 +17,7 @@ from heurbench.study.presentation.choices import OutputChoice, TableChoice
 from heurbench.study.presentation.quoted import QUOTED
 from heurbench.study.presentation.vocabulary import (
     FLEET_OF,
+    INDICATORS,
     OF_OWN_BOUNDS,
     OF_SOLVED_RUNS,
     TERMS,
@@ -96,6 +97,7 @@ def _quoted(view: View, formulas: list[str], rows: dict[str, dict[str, float]]) 
 def columns_of(view: View, show: Show, choice: TableChoice) -> list[Column]:
     """A time is bold only if it is shown alone: under a time budget, which is least is noise."""
     kinds, columns = {view.results.instances[name].kind for name in view.instances}, list[Column]()
+    unscaled = ["hypervolume"] if view.results.choices.fronts.normalise else list(INDICATORS)
     for heading, formula in show.items():
         unit, better = term(formula).unit, good_side(formula, view.maximise)
         is_paired = view.vehicles_first and formula in FLEET_OF
@@ -116,7 +118,7 @@ def columns_of(view: View, show: Show, choice: TableChoice) -> list[Column]:
                 marks=notes.FLAGS if not columns else WITHOUT_A_SOLUTION if may_gain else (),
                 optional=formula in OF_OWN_BOUNDS,
                 # Each instance has a scale of its own for these.
-                total=formula != "hypervolume" and (unit != "cost" or len(kinds) == 1),
+                total=formula not in unscaled and (unit != "cost" or len(kinds) == 1),
             )
         )
     return columns
