@@ -226,6 +226,8 @@ class Outline(BaseModel):
         lacking = {what: f"{n} of {of} {what}" for what, (n, of) in counts.items() if n < of}
         if "seeds" in lacking and counts["seeds"][0] < len(self.seeds):
             lacking["seeds"] = "other seeds than the study's"
+        if self.algorithms and all(one.seeds for one in self.algorithms):
+            lacking.pop("seeds", None)
         for one in self.algorithms:
             if one.seeds and len(one.seeds) < (of := self.whole.own_seeds.get(one.name, 0)):
                 lacking.setdefault("seeds", f"{len(one.seeds)} of the {of} seeds of {one.name}")
