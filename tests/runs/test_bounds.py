@@ -119,3 +119,5 @@ def test_a_printed_bound_may_be_rounded_in_its_last_decimal(word, status):
     run = after_printing(f"Bound {word}\n")
     run.report(5.616)
     assert outcome_of(run)["status"] == status
+    if status == "ok":  # the rounding proves nothing
+        assert outcome_of(run)["bound"] == pytest.approx(5.615)

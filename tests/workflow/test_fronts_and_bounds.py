@@ -16,7 +16,6 @@ PROBLEM = """
 import numpy as np
 from pymoo.problems import get_problem
 
-SOLUTION = "reals"
 
 
 def read(path):

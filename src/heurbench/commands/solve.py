@@ -46,7 +46,7 @@ def solve(
     heurbench solve solver.py:solve depot.vrp --cpu-seconds 2 -o depot.sol
     """
     from heurbench.common.errors import InputError
-    from heurbench.execution.outcome import NO_FAULT
+    from heurbench.common.statuses import SOUND
     from heurbench.pipeline.single_run import SingleRun, perform, summary
 
     limits = {
@@ -72,7 +72,7 @@ def solve(
     budget = {key: _typed(value) for key, value in limits.items() if value}
     run = SingleRun(solver, instance, seed, params, processes, budget, keys)
     row, text = perform(run, debugging=True, profiling=profile)
-    if row["status"] not in NO_FAULT:
+    if row["status"] not in SOUND:
         print(f"{row.get('log', '')}{row['status']}: {row['message']}", file=sys.stderr)
         raise Exit(1)
     print(summary(row), file=sys.stderr)

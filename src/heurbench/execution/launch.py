@@ -18,10 +18,11 @@ from multiprocessing.connection import wait
 from pathlib import Path
 
 from heurbench.common.linux.process_tree import die_with_parent
+from heurbench.common.statuses import SOUND
 from heurbench.execution.batch import Batch, Site, Task
 from heurbench.execution.conditions import of_all_ranks
 from heurbench.execution.host_start import environment_of_host
-from heurbench.execution.outcome import NO_FAULT, Outcome, fault
+from heurbench.execution.outcome import Outcome, fault
 from heurbench.execution.processes import end_descendants, how_it_ended
 from heurbench.execution.salvage import salvaged
 from heurbench.execution.supervisor import Log, Supervisor
@@ -75,10 +76,10 @@ def launch(
     if changed := next((one for one in outcomes if "changed" in one), None):
         return changed
     ended = [one for one in outcomes if "status" in one]
-    first = min(ended, key=lambda one: one["status"] in NO_FAULT, default=None)
-    if not first or (first["status"] in NO_FAULT and process.returncode):
+    first = min(ended, key=lambda one: one["status"] in SOUND, default=None)
+    if not first or (first["status"] in SOUND and process.returncode):
         first = fault("failed", f"{words[0]} {how_it_ended(process.returncode)}") | {"log": printed}
-    if first["status"] not in NO_FAULT:
+    if first["status"] not in SOUND:
         first |= salvaged(runs_files, task.cell.processes)
     if lists := [parse_inputs(one["inputs"]) for one in outcomes if "inputs" in one]:
         first["inputs"] = _without_the_launchers_files(reduce(operator.or_, lists)).to_text()

@@ -7,9 +7,6 @@ from heurbench.common.text import number_row
 from heurbench.problems.checking import Checked, CheckedFlat, CheckedJson
 from heurbench.runs.run import NO_BOUND_ON_A_FRONT, Run
 
-NO_FAULT = ("ok", "bound_only")
-"""The statuses of a run that is not faulty."""
-
 
 class Outcome(TypedDict, total=False):
     """Most keys are columns of the store, which docs/reference/store.md describes."""
@@ -82,7 +79,10 @@ def outcome_of(run: Run) -> Outcome:
             "snapshots": run.snapshots.rows(run.order.signs),
         }
     if run.best_bound is not None:  # noise must not leave it beyond a cost
-        work["bound"] = cast(float, run.order.better(run.best_bound, run.best_checked))
+        bound, cost = run.best_bound, run.best_checked
+        if cost is not None and run.order.beats(cost, bound):  # nor may rounding make it a proof
+            bound += run.bound_rounding if run.order.maximise else -run.bound_rounding
+        work["bound"] = cast(float, run.order.better(bound, cost))
     if not run.best and "bound" in work:
         return work | {"status": "bound_only", "late": False}
     if not run.best:

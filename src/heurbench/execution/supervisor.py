@@ -18,13 +18,14 @@ from typing import Any, NamedTuple, cast
 
 import psutil
 
+from heurbench.common.statuses import SOUND
 from heurbench.execution import salvage
 from heurbench.execution.batch import MOST_HOSTS, Batch, Task, host_key
 from heurbench.execution.conditions import Conditions
 from heurbench.execution.host import Host, HostTools, MakeHost
 from heurbench.execution.host_start import become_host, load_for_hosts
 from heurbench.execution.observing.host_observer import HostObserver
-from heurbench.execution.outcome import NO_FAULT, Outcome, fault
+from heurbench.execution.outcome import Outcome, fault
 from heurbench.execution.processes import Child, how_it_ended, usage
 from heurbench.execution.programs.run_folder import RunFolder
 from heurbench.execution.watchdog import NO_FIRST_SOLUTION, Watchdog
@@ -122,7 +123,7 @@ class Supervisor:
         if is_last or meeting or "changed" in outcome:
             self.dismiss(host_key(cell.code))
         log = self.log.take()
-        if outcome.get("status", "ok") in NO_FAULT:
+        if outcome.get("status", "ok") in SOUND:
             return outcome
         outcome |= salvage.salvaged([os.pread(descriptor, os.fstat(descriptor).st_size, 0)])
         if outcome["status"] == "timeout" and cell.seconds and "solution" not in outcome:

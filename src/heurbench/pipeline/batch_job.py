@@ -73,14 +73,14 @@ def run_batch(marker: Path) -> None:
     events = JobEventWriter(marker)
     worker = Worker(batch, marker.parent, int(os.environ.get("HEURBENCH_OWNER", 0)), events.look_at)
     with closing(events), closing(journal), closing(worker):
-        for place in range(len(batch.tasks)):
+        for place, task in enumerate(batch.tasks):
             if place in finished:
                 continue
             if not marker.with_suffix(".batch").exists():  # Snakemake ended, but cancelled no job
                 raise KeyboardInterrupt
             events.began(place)
             try:
-                row = worker.perform(place)
+                row = worker.perform(task)
             except Changed as change:
                 changes[str(change)] = None
                 continue

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from heurbench.common.errors import InputError
-from heurbench.execution.outcome import NO_FAULT
+from heurbench.common.statuses import SOUND
 from heurbench.problems.resources import ROOT
 from heurbench.runs.run import Improvement
 from heurbench.store.solutions import stored_solution
@@ -73,7 +73,7 @@ def solve(
         row = _row_from_memory(solver, instance, seed, params or {}, keys)
     else:
         raise InputError("with several processes, the solver and the instance must be in files")
-    if row["status"] not in NO_FAULT:
+    if row["status"] not in SOUND:
         raise RuntimeError(f"{row['status']}: {row['message']}\n{row.get('log', '')}".strip())
     row["trace"] = [Improvement(**point) for point in row.get("trace", ())]
     row["solution"] = stored_solution(row)

@@ -10,8 +10,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from heurbench.common.errors import InputError
+from heurbench.common.statuses import SOUND
 from heurbench.execution.batch import Site, Task
-from heurbench.execution.outcome import NO_FAULT
 from heurbench.execution.programs.call import program_call
 from heurbench.execution.speed import rating_of
 from heurbench.fingerprints.sources import Changed
@@ -66,11 +66,11 @@ def replay(
             folder.mkdir(mode=0o700)
             call.write_files()
             say(f"{folder} is left as the run found it, so that the line above can be run again.")
-    if row["status"] in NO_FAULT:
+    if row["status"] in SOUND:
         say(summary(row))
         print(solution_text(row, instance), end="", flush=True)
     say(f"This run: {_result(row)}. {_stored(history.selection.store, plan, Task(cell, seed))}")
-    return row["status"] in NO_FAULT
+    return row["status"] in SOUND
 
 
 def _chosen(

@@ -58,18 +58,26 @@ def import_function(text: str, folder: Path, importer: Importer, python: str = "
     """Import a solver in this process. `python` is the algorithm's name for it, if it has one."""
     file, name = file_and_name(text, folder)
     module = users_module(file, folder, importer) if file else _built_in_module(text, python)
+    declared = require_a_solver(function := function_in(module, name), name)
+    traits: Traits = getattr(function, "traits", Traits())
+    roots = tuple(map(str, users_roots())) if file else ()
+    return Function(declared, traits, traits.peer and version_of(traits.peer), roots)
+
+
+def function_in(module: ModuleType, name: str) -> Callable[..., Any]:
     function: Callable[..., Any] | None = getattr(module, name, None)
     if not callable(function):
         raise Mistake(
             unknown("function", name, (k for k, v in vars(module).items() if callable(v)))
         )
+    return function
+
+
+def require_a_solver(function: Callable[..., Any], name: str) -> Declared:
     try:
-        declared = declared_by(function)
+        return declared_by(function)
     except (TypeError, ValueError):
         raise Mistake(f"{name} must take (problem, run), and then its parameters") from None
-    traits: Traits = getattr(function, "traits", Traits())
-    roots = tuple(map(str, users_roots())) if file else ()
-    return Function(declared, traits, traits.peer and version_of(traits.peer), roots)
 
 
 def users_module(file: Path, folder: Path, importer: Importer) -> ModuleType:

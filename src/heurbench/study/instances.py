@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from types import ModuleType
+from typing import Any
 
 from heurbench.common import patterns
 from heurbench.common.errors import InputError
@@ -117,20 +118,8 @@ def load(
             best = _best_in_arrays(path, wanted, instance, bool(problem))
         if not best and isinstance(wanted.origin, Path) and not wanted.member:
             best = best_known.from_solution_file(path, instance, bool(options["distance"]))
-    facts = (
-        "name",
-        "kind",
-        "n",
-        "m",
-        "distance",
-        "objective",
-        "objectives",
-        "maximise",
-        "directions",
-        "vehicles",
-    )
-    outline = InstanceOutline(
-        **{fact: getattr(instance, fact) for fact in facts},
+    outline = outline_of_instance(
+        instance,
         set=entry.set if entry else None,
         group=entry.group if entry else None,
         best_known=best,
@@ -143,6 +132,13 @@ def load(
     notices = [str(w.message) for w in caught if issubclass(w.category, UserWarning)]
     file = InstanceFile(wanted.name, str(path), options, instance.digest)
     return LoadedInstance(instance, file, outline, notices)
+
+
+def outline_of_instance(instance: Instance, **others: Any) -> InstanceOutline:
+    """`others` are the fields that the instance itself does not know."""
+    facts = ("name", "kind", "n", "m", "distance", "objective", "objectives", "vehicles")
+    known = {fact: getattr(instance, fact) for fact in (*facts, "maximise", "directions")}
+    return InstanceOutline(**known, **others)
 
 
 def _best_in_arrays(

@@ -14,7 +14,6 @@ from heurbench.report.figures import canvas
 from heurbench.report.figures.canvas import Drawing
 from heurbench.report.solutions import fetch_solutions, lists_of_point, users_problem
 from heurbench.report.wording import counted, decimals, fixed, listed
-from heurbench.runs.best import Order
 from heurbench.study.presentation.choices import FigureChoice
 
 ON_A_PAGE = 12
@@ -78,10 +77,7 @@ def _best(view: View) -> pd.DataFrame:
         for rows, fronts in view.results.stream("front", runs.index):
             firsts = pc.list_element(pc.list_element(fronts, 0), 0)
             costs.update(zip(rows, firsts.to_pylist(), strict=True))
-        outlines = view.results.instances.items()
-        signs = {
-            name: Order(one.maximise, directions=one.directions).signs[0] for name, one in outlines
-        }
+        signs = {name: one.signs[0] for name, one in view.results.instances.items()}
         runs = runs.assign(cost=pd.Series(costs), is_front=True)
         runs = runs.assign(signed=runs["cost"] * runs["instance"].map(signs).astype(float))
         best.append(runs.sort_values("signed", kind="stable").drop_duplicates("instance"))
