@@ -1,21 +1,24 @@
 """What the pipeline costs beside the solvers. Run it on an idle machine.
 
-    python -m benchmarks.scale [grid] [planning] [plain] [--folder DIR]
+    python -m benchmarks.scale [grid] [planning] [plain] [arrays] [--folder DIR]
 
 grid      one Ishibuchi grid from command to report, and then again
 planning  planning and tables with 108,900 stored runs, against 10,890
 plain     the grid's runs under a plain Snakefile with one job a run, at a size that it can bear
+arrays    1,000 instances from one .npz and a trivial function, from command to report
 """
 
 import argparse
 import json
 import os
+import resource
 import subprocess
 import sys
 import tempfile
 import time
 from pathlib import Path
 
+import numpy as np
 import pyarrow.parquet as pq
 
 from heurbench.common.linux.machine import usable_cores
@@ -23,6 +26,16 @@ from heurbench.problems.resources import ROOT
 
 BIN = Path(sys.executable).parent
 GRID = "ishibuchi2002/table4"
+TRIVIAL = """
+def solve(problem, run):
+    run.report([[customer] for customer in problem.customers])
+"""
+OF_ARRAYS = """
+instances: [set.npz]
+seeds: 1
+budgets: {b: {cpu_seconds: 0.1}}
+algorithms: {mine: solver.py}
+"""
 
 
 def measure(*words: str | Path, folder: Path = ROOT) -> tuple[float, float]:
@@ -88,12 +101,31 @@ def plain(folder: Path) -> None:
     print(f"plain planning: {small:.1f} s for 1,089 runs, {large:.1f} s for 10,890")
 
 
+def arrays(folder: Path) -> None:
+    """A study of two instances comes first, and fills the caches that any study would."""
+    rng = np.random.default_rng(1)
+    for count in (2, 1000):
+        (work := folder / f"arrays-{count}").mkdir()
+        places, demands = rng.random((count, 51, 2), np.float32), rng.integers(1, 10, (count, 50))
+        np.savez(work / "set.npz", locs=places, demand=demands, capacity=40)
+        (work / "solver.py").write_text(TRIVIAL)
+        (work / "study.yaml").write_text(OF_ARRAYS)
+        words = [BIN / "snakemake", "-s", ROOT / "Snakefile", "--cores", "2"]
+        before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+        wall, _ = measure(*words, "--config", "study=study.yaml", folder=work)
+        cpu = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
+        times = pq.read_table(work / "results/study/runs.parquet")["wall_seconds"].to_pylist()
+        outside = 1000 * (wall - sum(times)) / count
+        print(f"arrays: {count:,} runs in {wall:.1f} s and {cpu:.1f} CPU s;", end=" ")
+        print(f"{outside:.1f} ms a run outside the solver")
+
+
 def main() -> None:
-    parts = {part.__name__: part for part in (grid, planning, plain)}
+    parts = {part.__name__: part for part in (grid, planning, plain, arrays)}
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
-    parser.add_argument("parts", nargs="*", metavar="PART", help="by default, all three")
+    parser.add_argument("parts", nargs="*", metavar="PART", help="by default, all")
     parser.add_argument("--folder", type=Path, help="an empty folder in which to keep the results")
     arguments = parser.parse_args()
     if unknown := set(arguments.parts) - parts.keys():

@@ -108,16 +108,21 @@ class Imported(NamedTuple):
     stopped_at: list[str]
 
 
-def scan(entry: Path, roots: Sequence[Path] = (), stop_at: Container[str] = ()) -> Imported:
+def scan(
+    entry: Path,
+    roots: Sequence[Path] = (),
+    stop_at: Container[str] = (),
+    imports: Sequence[Import] | None = None,
+) -> Imported:
     """Our and the user's modules that `entry` imports, however indirectly, apart from itself.
 
-    Modules in `stop_at` are only named, and not looked into.
+    Modules in `stop_at` are only named, and not looked into. `imports` replace the entry's own.
     """
     found, stopped_at, pending = {entry: ""}, set(), [entry]
     while pending:
         importer = pending.pop()
         is_ours = importer.is_relative_to(PACKAGE)
-        for wanted in _imports_of(importer):
+        for wanted in _imports_of(importer) if imports is None or importer != entry else imports:
             files = list(_locate_ours(wanted) if is_ours else _locate(wanted, importer, roots))
             if module := _module_among(stop_at, wanted, files):
                 stopped_at.add(module)

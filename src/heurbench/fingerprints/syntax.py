@@ -62,7 +62,7 @@ def _digest_and_imports(source: bytes) -> tuple[str, tuple[Import, ...]]:
         digest, imports = json.loads(file.read_bytes())
     except (OSError, ValueError):
         tree = ast.parse(source)
-        digest, imports = digest_of(_spell(tree)), list(_imports(tree))
+        digest, imports = digest_of(spell(tree)), list(imports_of(tree))
         with suppress(OSError):
             write(file, json.dumps([digest, imports]))
     return digest, tuple(Import(*one) for one in imports)
@@ -78,7 +78,7 @@ def wording_of(source: bytes) -> Wording:
     pending: list[tuple[ast.AST, bool]] = [(ast.parse(source), False)]
     while pending:
         node, is_shown = pending.pop()
-        if _is_inert(node):
+        if is_inert(node):
             docstrings += [
                 ascii(one.value) for one in ast.walk(node) if isinstance(one, ast.Constant)
             ]
@@ -107,12 +107,12 @@ def _only_shows(node: ast.AST) -> bool:
     return isinstance(node, ast.keyword) and node.arg in _SHOWING
 
 
-def _spell(node: Any) -> str:
+def spell(node: Any) -> str:
     """Like `ast.dump`, but the same in every Python: it leaves out all that is empty."""
     if isinstance(node, ast.Constant):
         return ascii(node.value)
     if isinstance(node, list):
-        return "[" + ",".join(_spell(item) for item in node if not _is_inert(item)) + "]"
+        return "[" + ",".join(spell(item) for item in node if not is_inert(item)) + "]"
     if not isinstance(node, ast.AST):
         return ascii(node)
     fields = dict(ast.iter_fields(node))
@@ -120,7 +120,7 @@ def _spell(node: Any) -> str:
         fields.pop("is_lazy", None)
     if isinstance(node, ast.JoinedStr):  # some versions pad f-strings with empty pieces
         fields["values"] = [part for part in node.values if getattr(part, "value", None) != ""]
-    spelled = (f"{k}={_spell(v)}" for k, v in sorted(fields.items()) if v is not None and v != [])
+    spelled = (f"{k}={spell(v)}" for k, v in sorted(fields.items()) if v is not None and v != [])
     return f"{type(node).__name__}({','.join(spelled)})"
 
 
@@ -129,12 +129,12 @@ def _inside(call: ast.Call) -> Iterator[ast.AST]:
         yield from ast.walk(argument)
 
 
-def _is_inert(node: Any) -> bool:
+def is_inert(node: Any) -> bool:
     is_constant = isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)
     return is_constant or isinstance(node, ast.Pass)
 
 
-def _imports(tree: ast.AST) -> Iterator[Import]:
+def imports_of(tree: ast.AST) -> Iterator[Import]:
     for node in ast.walk(tree):
         if isinstance(node, ast.Import):
             yield from (Import(alias.name) for alias in node.names)

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from heurbench.fingerprints.ledger import LEDGER, Unit, unlisted
 from heurbench.fingerprints.sources import PACKAGE, Source, read_source, scan
-from heurbench.fingerprints.syntax import digest_of
+from heurbench.fingerprints.syntax import Import, digest_of
 
 HARNESS = {
     "harness": ("execution.host_start", "execution.watchdog", "execution.conditions"),
@@ -104,11 +104,16 @@ def unit(name: str) -> Unit:
     return Unit(name, identity, sources)
 
 
-def users_code(entry: Path, role: str, roots: Sequence[Path]) -> tuple[list[Source], list[Unit]]:
-    """A user's file with all that it imports, however indirectly: other files, and our units."""
+def users_code(
+    entry: Path, role: str, roots: Sequence[Path], imports: Sequence[Import] | None = None
+) -> tuple[list[Source], list[Unit]]:
+    """A user's file with all that it imports, however indirectly: other files, and our units.
+
+    `imports` replace those of the file itself.
+    """
     names = {module: name for name, module in built_in_modules().items()}
     names |= {module: module for module in IMPORTABLE}
     sources = [read_source(entry, role)]
-    files, modules = scan(entry, roots, stop_at=names)
+    files, modules = scan(entry, roots, names, imports)
     sources += [read_source(path, name) for path, name in files.items()]
     return sources, [unit(names[module])._replace(imported_as=module) for module in modules]

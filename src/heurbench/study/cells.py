@@ -116,6 +116,8 @@ class SolverCode:
     """Whether the function starts a thread for each of a run's `processes`."""
     revision: Revision | None = None
     """The commit that its files come from. `folder` is then in a snapshot of that commit."""
+    counted: tuple[Source, ...] = ()
+    """If set, these are fingerprinted in place of `sources`. They lack a problem's drawing."""
 
     @property
     def study_folder(self) -> str:
@@ -125,7 +127,7 @@ class SolverCode:
     @cached_property
     def digest(self) -> str:
         """A hash of the code. It depends neither on the order of the files nor on their paths."""
-        pairs = {(source.role, source.digest) for source in self.sources}
+        pairs = {(source.role, source.digest) for source in self.counted or self.sources}
         pairs.update(pair for unit in self.units for pair in unit.fingerprinted)
         return digest_of(self.identity + digest_of(repr(sorted(pairs))))
 
@@ -153,10 +155,13 @@ class SolverCode:
     @cached_property
     def summary(self) -> str:
         """JSON from which a later plan can tell how the code has changed since a run."""
+        return self.summary_of(self.counted or self.sources)
+
+    def summary_of(self, sources: tuple[Source, ...]) -> str:
         return canonical(
             {
                 "identity": self.identity,
-                "files": {self._shown(s.path): s.digest for s in self.sources},
+                "files": {self._shown(s.path): s.digest for s in sources if s.path},
                 "units": {unit.name: unit.identity for unit in self.units if unit.identity},
                 "unlisted": unlisted(source for unit in self.units for source in unit.sources),
                 "mended": len(LEDGER.mended),

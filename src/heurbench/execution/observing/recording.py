@@ -24,6 +24,7 @@ from heurbench.common.files import cache_root
 from heurbench.execution.batch import Site
 from heurbench.execution.observing.access import Access, Use
 from heurbench.execution.observing.looks import Looks
+from heurbench.execution.observing.method import PYTHON
 from heurbench.execution.observing.sharing import Sharing
 from heurbench.execution.observing.unread import UnreadInputs
 from heurbench.execution.outcome import Outcome
@@ -100,6 +101,8 @@ class Recording:
         self._entry, self._observer, store = code.entry, observer, Path(site.store)
         self._named = {os.path.realpath(source.path) for source in code.sources}
         """The files that are in the fingerprint, and so need not be among the inputs."""
+        self._trimmed = [one for one in code.sources if code.counted and one not in code.counted]
+        """Those of which the fingerprint lacks what only draws or writes a problem's solutions."""
         self._written, self._digests = WrittenFiles(store, code.folder), Digests()
         self._code = code
         ours = (store, store.with_name("_work"), cache_root() / "numba", cache_root() / "syntax")
@@ -319,6 +322,9 @@ class Recording:
                 if not (is_search and _LOADERS_GUESS.search(name)):
                     files[name] = digest
                 bound |= not is_search
+        if self._may_use_the_drawing(files):
+            files |= {entry.name(source.path): source.digest for source in self._trimmed}
+            bound = True
         packages = {
             package_name(origin.package, entry) if origin.package else origin.name: origin.version
             for origin in others
@@ -337,6 +343,22 @@ class Recording:
             packages=packages,
             solvers={o.name: _version(o) for o in others if o.owner == Owner.SOLVER},
             machine=this_machine(),
+        )
+
+    def _may_use_the_drawing(self, files: dict[str, str]) -> bool:
+        """Whether code that the plan has not seen may have reached the trimmed files' rest.
+
+        That is so if the solver opened one itself, as a program does that imports the problem, or
+        if the run's `files` hold further Python, or if we may have missed either.
+        """
+        if not self._code.counted:
+            return False
+        is_seen = self._observer != PYTHON if self._code.command else True
+        opened = {read.real_path for read in self._run.reads}
+        return (
+            not (self._observer and is_seen)
+            or any(os.path.realpath(source.path) in opened for source in self._trimmed)
+            or any(name.endswith(".py") and one != ABSENT for name, one in files.items())
         )
 
     def _digest_as_read(self, read: _Read, is_generated: bool) -> str | None:
