@@ -113,7 +113,7 @@ def test_runs_that_were_fingerprinted_by_whole_files_stay_done(command, read, su
     }
     old = replace(code(tmp_path, files, "red", command), counted=())
     (parts := tmp_path / "results/_store/parts").mkdir(parents=True)
-    inputs = Inputs((), "kernel", files=read).to_text()
+    inputs = Inputs(("",), "kernel", files=read).to_text()
     pq.write_table(pa.table({"code": [old.summary], "inputs": [inputs]}), parts / "old.parquet")
     assert digest(tmp_path, files, "blue", command) != old.digest  # edited before any plan saw it
     for _ in range(2):

@@ -5,8 +5,6 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
-from bs4 import UnicodeDammit
-
 from heurbench.common.errors import InputError
 from heurbench.common.limits import MAX_FILE_BYTES, MAX_LINES, MAX_NUMBER
 
@@ -36,7 +34,12 @@ def read_text(path: Path | str, max_bytes: int = MAX_FILE_BYTES) -> str:
     for start, what in _NOT_TEXT.items():
         if data.startswith(start):
             raise InputError(f"this is {what}", path, 1)
-    text = UnicodeDammit(data, user_encodings=_ENCODINGS).unicode_markup or ""
+    try:
+        text = data.decode()
+    except UnicodeDecodeError:
+        from bs4 import UnicodeDammit  # slow to import, and each job would
+
+        text = UnicodeDammit(data, user_encodings=_ENCODINGS).unicode_markup or ""
     text = text.lstrip("\ufeff").rstrip("\x1a")
     del data
     for ending in ("\r\r\n", "\r\n", "\r"):

@@ -85,7 +85,9 @@ def needed_by_heurbench() -> set[str]:
 
     def requirements(name: str) -> list[str]:
         installed = next(iter(metadata.distributions(name=name)), None)
-        listed = map(Requirement, (installed and installed.requires) or ())
+        lines = (installed and installed.requires) or ()
+        # Most are of extras, and each job would spend a tenth of a second on parsing them.
+        listed = (Requirement(line) for line in lines if "extra ==" not in line or " or " in line)
         return [_normal(r.name) for r in listed if not r.marker or r.marker.evaluate({"extra": ""})]
 
     return _closure(["heurbench", "mpi4py", "mpich"], requirements)

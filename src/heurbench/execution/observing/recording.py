@@ -142,6 +142,9 @@ class Recording:
                 source = importlib.util.source_from_cache(access.path)
                 access = access._replace(path=source, stamp=stamp_now(source))
         use, path = access.use, access.path
+        is_missing_library = use == Use.READ and not access.stamp and _LIBRARY.search(path)
+        if is_missing_library and _LOADERS_GUESS.search(self._entry.name(path)):
+            return  # it is no input, and each run of the host would look at dozens of them again
         real_path = _real_name(path) if use in _NAMING else os.path.realpath(path)
         if use in (Use.READ, Use.EXECUTE):
             self._note_link(access, real_path, is_solving)
