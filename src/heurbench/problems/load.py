@@ -142,7 +142,7 @@ def as_instance(problem: Any) -> Instance:
     """Make an instance, with its checker, of a copy of a built-in problem. Raises InputError."""
     if not isinstance(problem, Problem):
         raise InputError(f"a {type(problem).__name__} is not a built-in problem")
-    copy: Any = checked_copy(problem)
+    copy = checked_copy(problem)
     return kind_named(copy.kind).instance(copy)
 
 

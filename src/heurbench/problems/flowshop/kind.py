@@ -11,8 +11,10 @@ from heurbench.problems.digest import digest
 from heurbench.problems.drawing import COLOURS, draw_gantt
 from heurbench.problems.flowshop.check import FlowShopChecker
 from heurbench.problems.flowshop.problem import FlowShop
+from heurbench.problems.formats.array_fields import Arrays
+from heurbench.problems.formats.array_shops import shop_of
 from heurbench.problems.formats.shops import flow_shop_text, parse_flow_shop, recognise_flow_shop
-from heurbench.problems.instance import Instance, Kind, Options, Recognised
+from heurbench.problems.instance import Instance, Kind, Options, Problem, Recognised
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -29,6 +31,9 @@ class PermutationFlowShop(Kind):
 
     def read(self, text: str, path: Path, name: str, options: Options) -> Instance:
         return self.under_options(parse_flow_shop(text, path, name), options, path)
+
+    def of_arrays(self, name: str, given: Arrays, capacity: float | None) -> Problem:
+        return shop_of(name, given)
 
     def under_options(self, problem: FlowShop, options: Options, path: Path) -> Instance:
         if options.objective == "makespan-tardiness" and problem.due_dates is None:

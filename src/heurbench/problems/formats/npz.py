@@ -20,7 +20,7 @@ from numpy.typing import NDArray
 from heurbench.common import patterns
 from heurbench.common.errors import InputError
 from heurbench.common.limits import MAX_ARRAY_BYTES
-from heurbench.problems.formats.arrays import FIELDS, fields_of
+from heurbench.problems.formats.array_fields import FIELDS, fields_of
 
 _NAMES, _BEST_KNOWN = "names", "best_known"
 _ADDRESS = re.compile(r"(.*\.npz)/([^/]+)", re.I | re.S)

@@ -15,8 +15,10 @@ from heurbench.common.text import numbered_lines, whole
 from heurbench.problems.checking import integers, is_nested
 from heurbench.problems.digest import digest
 from heurbench.problems.drawing import COLOURS, draw_gantt
+from heurbench.problems.formats.array_fields import Arrays
+from heurbench.problems.formats.array_shops import shop_of
 from heurbench.problems.formats.shops import is_job_shop, job_shop_text, parse_job_shop
-from heurbench.problems.instance import Instance, Kind, Options, Recognised
+from heurbench.problems.instance import Instance, Kind, Options, Problem, Recognised
 from heurbench.problems.jobshop.check import JobShopChecker, check_schedule
 from heurbench.problems.jobshop.problem import JobShop
 
@@ -42,6 +44,9 @@ class JobShopKind(Kind):
 
     def read(self, text: str, path: Path, name: str, options: Options) -> Instance:
         return self.under_options(parse_job_shop(text, path, name), options, path)
+
+    def of_arrays(self, name: str, given: Arrays, capacity: float | None) -> Problem:
+        return shop_of(name, given)
 
     def under_options(self, problem: JobShop, options: Options, path: Path) -> Instance:
         if options.objective == "makespan-tardiness":

@@ -17,6 +17,8 @@ from heurbench.common.errors import Infeasible, InputError
 from heurbench.problems.checking import require_each_once
 from heurbench.problems.digest import digest
 from heurbench.problems.drawing import draw_walks
+from heurbench.problems.formats.array_fields import Arrays
+from heurbench.problems.formats.array_nodes import routing_problem_of
 from heurbench.problems.formats.cordeau import SEVERAL_DEPOTS, cordeau_nodes, cordeaus_type
 from heurbench.problems.formats.customers import customer_nodes
 from heurbench.problems.formats.orlibrary import is_orlibrary, orlibrary_nodes
@@ -71,6 +73,9 @@ class Routing(Kind):
             nodes = (solomon_nodes if is_solomon else customer_nodes)(text, path, options.capacity)
         problem = under_conventions(options, nodes.problem(name), path)
         return replace(self.instance(problem), depot=nodes.depot)
+
+    def of_arrays(self, name: str, given: Arrays, capacity: float | None) -> RoutingProblem:
+        return routing_problem_of(name, given, capacity)
 
     def under_options(self, problem: RoutingProblem, options: Options, path: Path) -> Instance:
         """The instance that a study's options make of a problem that came from arrays."""
