@@ -7,6 +7,7 @@ from types import ModuleType
 import numpy as np
 import pytest
 
+import heurbench
 from heurbench.common.errors import Infeasible, InputError
 from heurbench.common.mistakes import Mistake
 from heurbench.problems import generate
@@ -134,7 +135,7 @@ def test_a_constructed_problem_is_checked_and_copied():
     ]:
         with pytest.raises(InputError, match=cause):
             as_instance(problem)
-    for made in generate.bundled().values():
+    for made in (*generate.bundled().values(), heurbench.generate_mixed_fleet(5)):
         plain = generate.kind_named(made.kind).instance(made)
         assert as_instance(made).digest == plain.digest
 

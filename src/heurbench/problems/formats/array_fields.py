@@ -34,6 +34,11 @@ FIELDS: dict[str, tuple[int, *tuple[str, ...]]] = {
     "machines": (2,),
 }
 """For each field, the number of axes that it has in one instance, and its other names."""
+_MAY_BE_INFINITE: dict[str, Any] = {
+    "capacity": True,
+    "max_duration": True,
+    "time_windows": [False, True],
+}
 _FIELD_OF = {name: field for field, row in FIELDS.items() for name in (field, *row[1:])}
 
 
@@ -74,7 +79,7 @@ class Arrays(dict[str, Any]):
             wanted = " or ".join(str(shape).replace("None", "n") for shape in shapes)
             raise InputError(f"{self.called(field)} needs the shape {wanted}, not {array.shape}")
         values = array.astype(np.float64, order="C")
-        is_no_limit = values == math.inf if field in ("capacity", "max_duration") else False
+        is_no_limit = (values == math.inf) & _MAY_BE_INFINITE.get(field, False)
         wrong = ~((np.abs(values) <= MAX_NUMBER) | is_no_limit)
         self.refuse(field, values, wrong, f"finite, and at most {MAX_NUMBER:g}")
         return values

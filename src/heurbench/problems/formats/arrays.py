@@ -1,6 +1,6 @@
 """Makes a built-in problem of arrays, and checks one that a user has constructed.
 
-Each kind that can be made so has a method `of_arrays`.
+The kinds of routing and of shops have a method `of_arrays`.
 """
 
 from collections.abc import Mapping
@@ -44,10 +44,11 @@ def checked_copy(problem: Any) -> Any:
     """Check a problem that a user has constructed, and copy its arrays. Raises InputError."""
     values = {one.name: getattr(problem, one.name) for one in fields(problem)}
     copies = {key: np.array(one) for key, one in values.items() if isinstance(one, np.ndarray)}
-    if of_arrays := getattr(KINDS.get(problem.kind), "of_arrays", None):
+    kind: Any = KINDS.get(problem.kind)
+    if kind and kind.family in ("routing", "flowshop", "jobshop"):  # but no variant of routing
         given = Arrays({key: one for key, one in values.items() if key in FIELDS}, problem.kind)
         try:
-            made = of_arrays(problem.name, given, None)
+            made = kind.of_arrays(problem.name, given, None)
             if made.kind != problem.kind:
                 raise InputError(f"its kind is {problem.kind!r}, but its data are a {made.kind}'s")
         except InputError as error:
