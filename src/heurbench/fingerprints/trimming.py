@@ -20,7 +20,11 @@ from heurbench.fingerprints.syntax import Import, digest_of, imports_of, is_iner
 FOR_SHOW = frozenset({"draw_solution", "solution_to_text", "describe_problem", "features"})
 FOR_PROGRAMS = "solution_from_text"
 """It decides what a program's output means, and no run of a function calls it."""
-_FOR_RUNS = {"read", "read_arrays", "evaluate", "MAXIMISE", "MAXIMIZE", "OBJECTIVES", "warm_up"}
+_FOR_RUNS = {
+    *("read", "read_arrays", "evaluate", "warm_up"),
+    *("MAXIMISE", "MAXIMIZE", "OBJECTIVES", "SOLUTION"),
+}
+"""Every other name that heurbench asks a module for. These count even if the drawing uses them."""
 
 _DRAWING_LIBRARIES = {"matplotlib", "mpl_toolkits", "seaborn", "cycler", "colorsys"}
 _PURE = {
