@@ -84,10 +84,13 @@ def _load(name: str, options: Options, problem: Path | None) -> tuple[Instance, 
     from heurbench.fingerprints.importing import import_users_file
     from heurbench.problems import catalog
     from heurbench.problems.fetch import fetch
-    from heurbench.problems.load import bare_name
+    from heurbench.problems.load import bare_name, load_member
     from heurbench.problems.own_problem import custom_instance
     from heurbench.problems.registry import read_file
 
+    module = import_users_file(problem) if problem else None
+    if member := load_member(name, options, module):
+        return member, ""
     path = Path(name)
     in_a_set = name.partition("/")[0].casefold() in catalog.sets()
     if _exists(path) or not (in_a_set or (not path.suffix and len(path.parts) <= 2)):
@@ -97,8 +100,8 @@ def _load(name: str, options: Options, problem: Path | None) -> tuple[Instance, 
         if others:
             raise InputError(f"{name} is {len(others) + 1} instances: name one of them")
         path = fetch(entry)
-    if problem:
-        return custom_instance(import_users_file(problem), path, bare_name(path), options), ""
+    if module:
+        return custom_instance(module, path, bare_name(path), options), ""
     if entry is None:
         return read_file(path, options, bare_name(path)), ""
     resolved = entry.resolve(options)

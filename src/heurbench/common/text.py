@@ -34,12 +34,9 @@ def read_text(path: Path | str, max_bytes: int = MAX_FILE_BYTES) -> str:
     for start, what in _NOT_TEXT.items():
         if data.startswith(start):
             raise InputError(f"this is {what}", path, 1)
-    try:
-        text = data.decode()
-    except UnicodeDecodeError:
-        from bs4 import UnicodeDammit  # slow to import, and each job would
+    from bs4 import UnicodeDammit  # slow to import, and not every job reads text
 
-        text = UnicodeDammit(data, user_encodings=_ENCODINGS).unicode_markup or ""
+    text = UnicodeDammit(data, user_encodings=_ENCODINGS).unicode_markup or ""
     text = text.lstrip("\ufeff").rstrip("\x1a")
     del data
     for ending in ("\r\r\n", "\r\n", "\r"):

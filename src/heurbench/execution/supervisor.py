@@ -101,7 +101,7 @@ class Supervisor:
         if not folder and not cell.code.module:
             self._folder = self._folder or RunFolder()
             folder = self._folder.path
-        host.observer.begin(cell.instance.path, folder, self._team)
+        host.observer.begin(cell.instance.address, folder, self._team)
         self._conditions.begin(cell, host.process.pid)
         outcome = self._await(host, watchdog, (task, scale, folder))
         is_broken = outcome.get("status") in ("failed", "timeout")
@@ -111,7 +111,7 @@ class Supervisor:
         if self._folder and not self._folder.is_untouched():
             command = self._folder.command_line()
             self._remove_folder()
-        seen = host.observer.end()
+        seen = host.observer.end(host.process.pid)
         if meeting := seen.pop("meeting", None):
             outcome = _spoilt(outcome, meeting)
         outcome |= seen

@@ -22,7 +22,7 @@ FOR_PROGRAMS = "solution_from_text"
 """It decides what a program's output means, and no run of a function calls it."""
 _FOR_RUNS = {
     *("read", "read_arrays", "evaluate", "warm_up"),
-    *("MAXIMISE", "MAXIMIZE", "OBJECTIVES", "SOLUTION"),
+    *("MAXIMISE", "MAXIMIZE", "OBJECTIVES", "INTEGERS_ONLY"),
 }
 """Every other name that heurbench asks a module for. These count even if the drawing uses them."""
 

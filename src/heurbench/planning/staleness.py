@@ -117,8 +117,9 @@ class History:
         shown = defaultdict(list)
         try:
             columns = ["fingerprint", "solver", *_PLACE]
-            rows = pq.read_table(self._layout.study(folder) / RUNS_FILE, columns=columns)
-        except (OSError, pa.ArrowException):
+            with pq.ParquetFile(self._layout.study(folder) / RUNS_FILE) as file:
+                rows = file.read(columns).select(columns)  # `read_table` would import pandas
+        except (OSError, KeyError, pa.ArrowException):
             return {}
         for batch in rows.to_batches(8192):
             for name, solver, *place in zip(*batch.to_pydict().values(), strict=True):

@@ -48,7 +48,11 @@ def _file(plan: Plan, selection: Selection | None) -> RecordedFile:
     codes = dict.fromkeys(cell.code for cell in plan.study.cells)
     solvers = [
         RecordedSolver(
-            c.entry, c.unit_names, parse_code(c.summary), c.build, c.python.name if c.python else ""
+            c.entry,
+            c.unit_names,
+            parse_code(c.summary_of(c.sources)),
+            c.build,
+            c.python.name if c.python else "",
         )
         for c in codes
     ]

@@ -45,6 +45,7 @@ from heurbench.store.parts import SCHEMA, RowKey, RowsMissing, Store, key_of
 from heurbench.store.record import StudyRecord
 from heurbench.store.selection import Selection
 from heurbench.store.versions import Versions
+from heurbench.study.problem_code import NOTES
 from heurbench.study.request import Request, locate
 from heurbench.study.revisions.snapshots import pin
 
@@ -153,6 +154,8 @@ class ReplicationPackage:
             Versions(layout, plan.study.name).write(hidden)
             for step in (file for one in plan.tunings for file in one.progress.files):
                 _copy(step, layout.store / "tunings" / step.name)
+        for note in (self._selection.store.folder / NOTES).glob("*.json"):
+            _copy(note, layout.store / NOTES / note.name)
         try:
             Store(layout.store).add(map(self._hidden, self._selection.store.find(rows)), "exported")
         except RowsMissing as missing:

@@ -82,6 +82,7 @@ class StoredStudy:
                 instance.path, instance.problem = "", None  # so that nothing is drawn on it
                 continue
             instance.path, instance.problem = now.outline.path, now.outline.problem
+            instance.options = now.outline.options  # which say where in a .npz file it is
             if self.record.packed is None and not self._lacks_values:
                 instance.best_known = now.outline.best_known
                 instance.bound = self._best_known.bound_of(instance) if self._best_known else None

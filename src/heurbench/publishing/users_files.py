@@ -22,6 +22,7 @@ from heurbench.fingerprints.revisions import Revision, revision_of
 from heurbench.fingerprints.sources import PACKAGE
 from heurbench.planning.plan import Plan
 from heurbench.problems.catalog import CatalogEntry
+from heurbench.problems.formats.npz import split_address
 from heurbench.problems.load import bare_name
 from heurbench.publishing.private import hidden_part, holds_a_secret, ignored_by_git, is_secret
 from heurbench.store.selection import Selection
@@ -262,7 +263,8 @@ def _forms(path: Path, results: Path) -> list[StudyForm]:
 def _as_written(instances: set[Path], patterns: list[str], folder: Path) -> set[Path]:
     """The instances' paths as the study reaches them, as locating resolves links to folders."""
     found = set()
-    for match in (path for pattern in patterns for path in expand(pattern, folder)):
+    files = [*patterns, *(split_address(pattern)[0] for pattern in patterns)]
+    for match in (path for pattern in files for path in expand(pattern, folder)):
         for path in match.iterdir() if match.is_dir() else [match]:
             if path.parent.resolve() / path.name in instances:
                 found.add(_tidy(folder, str(path)))

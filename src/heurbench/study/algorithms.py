@@ -5,7 +5,7 @@ processes.
 """
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -13,7 +13,6 @@ from typing import Any
 from heurbench.common.formulas import Variables
 from heurbench.common.mistakes import Key, Mistake, under, unknown
 from heurbench.fingerprints.inputs import EntryPoint
-from heurbench.fingerprints.ledger import Unit
 from heurbench.fingerprints.sources import Source
 from heurbench.fingerprints.syntax import imports_in
 from heurbench.fingerprints.units import unit
@@ -25,22 +24,13 @@ from heurbench.study.instances import LoadedInstance
 from heurbench.study.interpreters import can_import, find_interpreter
 from heurbench.study.model import Budget, StudyFile, Tune
 from heurbench.study.outline import AlgorithmOutline
+from heurbench.study.problem_code import UsersProblem, with_problem
 from heurbench.study.program_keys import require_command
 from heurbench.study.solvers import Solver, depending_on, with_entry_point
 from heurbench.study.tuning.space import Configuration
 from heurbench.study.variants import Variants
 
 FindSolver = Callable[[str, Environment, Interpreter | None, str], Solver]
-
-
-@dataclass(frozen=True)
-class UsersProblem:
-    """The file of a user's own problem, the code that it uses, and where that is imported from."""
-
-    file: Path
-    sources: list[Source]
-    units: list[Unit]
-    roots: list[Path]
 
 
 class CheckedAlgorithm:
@@ -227,14 +217,7 @@ class CheckedAlgorithm:
         if (family, parallel, dropped) not in self._codes:
             code = without_words(self.solver.code, dropped)
             if problem:
-                roots = [] if code.python else problem.roots  # or ours would come before its own
-                code = replace(
-                    code,
-                    sources=tuple(dict.fromkeys([*code.sources, *problem.sources])),
-                    units=(*code.units, *problem.units),
-                    problem=str(problem.file),
-                    roots=tuple(dict.fromkeys([*code.roots, *map(str, roots)])),
-                )
+                code = with_problem(code, problem)
             assert code.entry
             is_users = bool(problem or not code.module or code.python or code.build)
             uses_numba = not code.command and any(map(_imports_numba, code.watched))

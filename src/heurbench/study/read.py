@@ -17,7 +17,7 @@ from heurbench.fingerprints.sources import users_roots
 from heurbench.fingerprints.units import users_code
 from heurbench.problems.best_known import read_best_known
 from heurbench.problems.catalog import CatalogEntry
-from heurbench.study.algorithms import CheckedAlgorithm, UsersProblem
+from heurbench.study.algorithms import CheckedAlgorithm
 from heurbench.study.budgets import as_written
 from heurbench.study.cells import Cell, PlannedRun
 from heurbench.study.forms import (
@@ -35,6 +35,7 @@ from heurbench.study.keys import validated
 from heurbench.study.model import StudyFile
 from heurbench.study.outline import AlgorithmOutline, DecidingKeys, Outline
 from heurbench.study.presentation.fronts import reference_fronts
+from heurbench.study.problem_code import UsersProblem
 from heurbench.study.request import NothingSelected, Request, locate, selected
 from heurbench.study.solvers import function_solver
 from heurbench.study.tuning.space import Configuration
@@ -173,7 +174,7 @@ def _expand(
             if points.setdefault(point.label, (algorithm, point))[1] is not point:
                 raise Mistake(f"two algorithms are labelled {point.label}", "algorithms")
     labels, instances = _narrowed(list(points), form.instances, request)
-    module, problem = _users_problem(file, folder, importer)
+    module, problem = _users_problem(file, folder, importer, request.folder)
     quoted = read_best_known(folder / file.best_known, names) if file.best_known else None
 
     cells: dict[str, list[Cell]] = {label: [] for label in labels}
@@ -303,11 +304,11 @@ def presentation_of(
 
 
 def _users_problem(
-    file: StudyFile, folder: Path, importer: Importer
+    file: StudyFile, folder: Path, importer: Importer, results: Path
 ) -> tuple[ModuleType | None, UsersProblem | None]:
     if not file.problem:
         return None, None
     path = (folder / file.problem).resolve()
     with under("problem"):
         module, roots = users_module(path, folder, importer), users_roots()
-    return module, UsersProblem(path, *users_code(path, "problem", roots), roots)
+    return module, UsersProblem(path, *users_code(path, "problem", roots), roots, results)

@@ -62,9 +62,11 @@ class HostObserver(Observer):
             self._recording.digest_early()
             self._inspected = time.monotonic()
 
-    def end(self) -> Outcome:
-        """What the run that has just ended adds to its outcome."""
+    def end(self, host: int) -> Outcome:
+        """What the run that has just ended adds to its outcome. `host` is that process's id."""
         self._catch_up()
+        if self._recording and self._shared_clock.solver_pid == host:
+            self._recording.carry_libraries_over()
         return self._recording.end() if self._recording else {}
 
     def close(self) -> None:

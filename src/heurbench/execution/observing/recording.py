@@ -171,6 +171,10 @@ class Recording:
         was_open, self._has_opened_it = self._has_opened_it, True
         return was_open or is_solving
 
+    def carry_libraries_over(self) -> None:
+        """The host itself has done the last run. The next finds its libraries already imported."""
+        self._host.others |= self._run.others
+
     def close(self) -> None:
         self._written.close_log(is_recorded=False)
 

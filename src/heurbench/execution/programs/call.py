@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from heurbench.common.runtime_variables import thread_counts
+from heurbench.problems.load import member_file
 from heurbench.study.cells import IN_SCRATCH, PLACEHOLDER, Cell, Environment
 
 _LAUNCH = re.compile(
@@ -76,13 +77,17 @@ def program_call(
     values = {"scratch": scratch, **cell.params, **(limits or cell.limits)}
     values |= {"seed": seed, "processes": cell.processes, "distance": distance}
     values |= {"instance": cell.instance.path, "solution": solution}
+    files, file = {}, cell.instance
+    if alone := member_file(file.path, file.name, file.options, bool(code.problem)):
+        values["instance"] = folder / f"instance{alone[0]}"
+        files[values["instance"]] = os.fsdecode(alone[1])
     words = [_filled(word, values) for word in code.command]
     threads = _threads_of_each_process(cell, words)
     variables = thread_counts(threads) if threads > 1 else {}  # its host has one thread already
     return ProgramCall(
         words=words,
         env=tuple((variables | dict(code.env)).items()),
-        files={scratch / name: _filled(text, values) for name, text in code.files},
+        files=files | {scratch / name: _filled(text, values) for name, text in code.files},
         scratch=scratch,
         solution=solution,
         output=_filled(code.output.removeprefix(IN_SCRATCH), values, glob.escape),

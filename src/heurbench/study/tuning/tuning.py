@@ -8,11 +8,12 @@ import numpy as np
 from heurbench.common.mistakes import Mistake
 from heurbench.problems.digest import digest
 from heurbench.problems.instance import Problem
-from heurbench.study.algorithms import CheckedAlgorithm, UsersProblem
+from heurbench.study.algorithms import CheckedAlgorithm
 from heurbench.study.cells import Cell
 from heurbench.study.instances import LoadedInstance
 from heurbench.study.model import Tune
 from heurbench.study.outline import AlgorithmOutline
+from heurbench.study.problem_code import UsersProblem
 from heurbench.study.tuning.space import Configuration
 
 _CONVENTION = ("name", "distance", "objective", "vehicles")
@@ -87,7 +88,7 @@ def _marks(loaded: LoadedInstance) -> set[str]:
 
     The data of a built-in problem count without the convention, and in any order of the nodes.
     """
-    marks, problem = {loaded.file.path, loaded.file.digest}, loaded.instance.problem
+    marks, problem = {loaded.file.address, loaded.file.digest}, loaded.instance.problem
     if isinstance(problem, Problem):
         values = {one.name: getattr(problem, one.name) for one in fields(problem)}
         data = [_unordered(value) for key, value in values.items() if key not in _CONVENTION]
