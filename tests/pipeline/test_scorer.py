@@ -203,6 +203,27 @@ def test_warm_up_is_called_once_in_the_runs_process_unless_a_run_leaves_somethin
     assert loads == 4 if leaves else loads <= 2
 
 
+@pytest.mark.parametrize("ballast", [0, 200_000])
+def test_a_run_meets_nothing_that_another_has_left(scorer, ballast):
+    seen, weights = [], np.zeros(ballast + 1)
+
+    def solve(problem, run, memory, where):
+        places = [seen, memory, solve.notes, vars(problem).get("notes", [])]
+        run.count(sum(map(len, places)) + int(weights[-1]))
+        if where == "problem":
+            vars(problem)["notes"] = [1]
+        elif where == "weights":
+            weights[-1] = 1
+        else:
+            places[where].append(1)
+        return alone(problem, run)
+
+    solve.notes = []
+    for where in (0, 1, 2, "problem", "weights"):
+        runs = scorer.score(solve, seeds=4, params={"memory": [], "where": where})
+        assert list(runs["evaluations"]) == [0] * 8
+
+
 def test_a_problem_of_ones_own_may_be_a_class_with_instances_in_memory():
     class Knapsack:
         MAXIMISE = True

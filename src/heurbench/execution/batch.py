@@ -25,8 +25,6 @@ class Task(NamedTuple):
     seed: int
     after: int = 0
     """When its latest attempt was stored. A new one is dated later, even if a clock is behind."""
-    is_last: bool = False
-    """Whether its host is known to get no other run, and so can spare the fork."""
 
     @property
     def fingerprint(self) -> str:

@@ -100,11 +100,10 @@ class Host:
         stateless = code.module and not _is_own(instance)
         if stateless or task.cell.uses_mpi:  # ranks are started anew for each run
             return work()
-        is_last = task.is_last or self._has_a_generator or self._generators.have_been_used()
-        if self._is_warmed_up and not is_last:
-            before = self._state(instance)
+        has_drawn = self._has_a_generator or self._generators.have_been_used()
+        if not has_drawn and (before := self._state(instance)):
             return work() | {"ends_its_host": self._state(instance) != before}
-        if code.threads or is_last:
+        if has_drawn or code.threads or self._is_warmed_up:
             return work() | {"ends_its_host": True}
         return self._in_a_fork(work)
 
@@ -123,8 +122,10 @@ class Host:
         return [sys.modules[name] for name in sorted(sys.modules.keys() - self._earlier_modules)]
 
     def _state(self, instance: Instance) -> object:
-        """All that a run in this process could pass on to the next. Our problems are read-only."""
-        own_problem = instance.problem if _is_own(instance) else None
+        """All that a run in this process could pass on to the next, or None if none may follow."""
+        if not self._is_warmed_up:
+            return None
+        own_problem = instance.problem if _is_own(instance) else None  # ours are read-only
         return state_of([self._function, own_problem], self._loaded())
 
     def _in_a_fork(self, work: Callable[[], Outcome]) -> Outcome:

@@ -7,6 +7,7 @@ seen.
 
 import gc
 import hashlib
+import math
 import os
 import pickle
 import sys
@@ -22,14 +23,26 @@ from heurbench.common.linux.process_tree import descendants
 from heurbench.fingerprints.importing import is_users
 
 
-def state_of(values: list[Any], modules: Iterable[ModuleType]) -> object:
-    """A value that stays equal only while these values and the user's modules are unchanged."""
-    digest = hashlib.sha256()
+def state_of(
+    values: list[Any], modules: Iterable[ModuleType], most_bytes: float = math.inf
+) -> object:
+    """A value that stays equal only while these values and the user's modules are unchanged.
+
+    It is None if they are too large, or nested too deeply.
+    """
+    digest, size = hashlib.sha256(), 0
+
+    def write(data: Any) -> None:
+        nonlocal size
+        if (size := size + memoryview(data).nbytes) > most_bytes:
+            raise OverflowError
+        digest.update(data.raw() if isinstance(data, pickle.PickleBuffer) else data)
+
     users = [module for module in modules if _is_users_name(getattr(module, "__name__", "sys"))]
     try:
-        _Describer(SimpleNamespace(write=digest.update), protocol=5).dump([values, users])
-    except Exception:  # such as data that is nested too deeply
-        return object()
+        _Describer(SimpleNamespace(write=write), protocol=5).dump([values, users])
+    except Exception:
+        return None
     started = threading.enumerate(), [process.pid for process in descendants()]
     return digest.digest(), started, Path.cwd(), dict(os.environ)
 

@@ -20,6 +20,7 @@ from heurbench.execution.batch import Task
 from heurbench.execution.compiling import around_imports, compiling_off
 from heurbench.execution.host import Host
 from heurbench.execution.outcome import Outcome, fault
+from heurbench.execution.state import state_of
 from heurbench.fingerprints.importing import Importer
 from heurbench.fingerprints.sources import is_library
 from heurbench.pipeline.scoring.messages import Candidate
@@ -34,6 +35,8 @@ from heurbench.study.instances import LoadedInstance
 from heurbench.study.model import Algorithm, StudyFile
 from heurbench.study.parameters import signature_from
 from heurbench.study.solvers import Solver
+
+_SMALL_STATE_BYTES = 2**20
 
 
 class Bench(NamedTuple):
@@ -55,7 +58,7 @@ class Bench(NamedTuple):
 
 
 class CandidateHost(Host):
-    """Its outcomes also have the `params` with their defaults, and the `libraries` it imported."""
+    """Its outcomes have further keys for `Scoring`: `params`, `libraries` and `needs_forks`."""
 
     def __init__(self, bench: Bench, candidate: Candidate, *arguments: Any) -> None:
         self._bench, self._candidate = bench, candidate
@@ -78,7 +81,17 @@ class CandidateHost(Host):
             return cast(Outcome, refusal | {"is_refused": True})
         cell = replace(task.cell, arguments=checked.arguments | objects)
         outcome = super().perform(task._replace(cell=cell), scale, folder)
-        return cast(Outcome, outcome | {"params": canonical(checked.params)})
+        added = {"params": canonical(checked.params), "needs_forks": outcome.get("ends_its_host")}
+        return cast(Outcome, outcome | added)
+
+    def _state(self, instance: Instance) -> object:
+        """A fork costs several times as much as a short run, and comparing a small state less."""
+        values = [self._function, self._objects, instance.problem, instance.definition]
+        if self._is_warmed_up:
+            return state_of(values, self._loaded())
+        if self._candidate.needs_forks:
+            return None
+        return state_of(values, self._loaded(), _SMALL_STATE_BYTES)
 
     def _solve(self, task: Task, instance: Instance, scale: float, folder: Path | None) -> Outcome:
         with around_imports(partial(self._importing, nullcontext())):

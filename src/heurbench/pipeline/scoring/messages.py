@@ -44,10 +44,12 @@ class Candidate(NamedTuple):
     source: str = ""
     function: str = "solve"
     is_built_in: bool = False
+    needs_forks: bool = False
+    """Whether one of its runs has left something behind in its host."""
 
 
 class WantedRun(NamedTuple):
-    """It is sent with whether it is the candidate's last, and its answer is the run's row."""
+    """Its answer is the run's row."""
 
     instance: int
     seed: int

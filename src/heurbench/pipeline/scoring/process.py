@@ -53,16 +53,18 @@ class Scoring:
             code = replace(code, identity="", module=built_in_modules()[candidate.name])
         self._code = code
 
-    def perform(self, wanted: WantedRun, is_last: bool) -> Row | InputError:
+    def perform(self, wanted: WantedRun) -> Row | InputError:
         cell = replace(self._cells[wanted.instance], code=self._code, params=self._candidate.params)
         try:
-            row = self._worker.perform(Task(cell, wanted.seed, is_last=is_last))
+            row = self._worker.perform(Task(cell, wanted.seed))
         except Changed as change:
             return InputError(
                 "it has changed since the Scorer read it: make a new one", change.path
             )
         if row.pop("is_refused", False) and self._candidate.is_built_in:
             return InputError(row["message"])
+        if row.pop("needs_forks", False):
+            self._candidate = self._candidate._replace(needs_forks=True)
         self._libraries |= dict.fromkeys(row.pop("libraries", ()))
         return row | {"limits": canonical(cell.limits)}
 
@@ -106,8 +108,8 @@ def serve(connection: Connection, work: Path, owner: int) -> None:
             match connection.recv():
                 case Candidate() as candidate:
                     scoring.begin(candidate)
-                case WantedRun() as wanted, is_last:
-                    connection.send(scoring.perform(wanted, is_last))
+                case WantedRun() as wanted:
+                    connection.send(scoring.perform(wanted))
                 case None:
                     scoring.end()
 

@@ -168,7 +168,7 @@ class Scorer:
                     if connection not in told:
                         told.add(connection)
                         connection.send(candidate)
-                    connection.send((busy[connection], not waiting))
+                    connection.send(busy[connection])
             for connection in cast(list[Connection], wait(list(busy))):
                 run = busy.pop(connection)
                 try:
