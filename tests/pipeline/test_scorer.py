@@ -224,6 +224,11 @@ def test_a_run_meets_nothing_that_another_has_left(scorer, ballast):
         assert list(runs["evaluations"]) == [0] * 8
 
 
+def test_nor_does_it_meet_what_another_has_left_in_compiled_code(scorer):
+    source = ALONE.replace("return", "run.count(ctypes.CDLL(None).rand()); return")
+    assert len(set(scorer.score(f"import ctypes\n{source}", seeds=3)["evaluations"])) == 1
+
+
 def test_a_problem_of_ones_own_may_be_a_class_with_instances_in_memory():
     class Knapsack:
         MAXIMISE = True

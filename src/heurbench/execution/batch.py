@@ -5,7 +5,7 @@ The file holds all that the job needs, so a job reads neither the study nor the 
 
 import pickle
 from collections.abc import Hashable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Literal, NamedTuple, cast
 
@@ -29,6 +29,10 @@ class Task(NamedTuple):
     @property
     def fingerprint(self) -> str:
         return fingerprint(self.cell.key, self.seed)
+
+    def with_code(self, code: SolverCode | None) -> "Task":
+        """A task goes to its host without the code that the host has, as that is most of it."""
+        return self._replace(cell=replace(self.cell, code=cast(SolverCode, code)))
 
 
 @dataclass(frozen=True)

@@ -252,6 +252,7 @@ def serve(first: Cell, tools: HostTools, make_host: MakeHost, connection: Connec
         host = lru_cache(partial(make_host, first, tools, importer, generators))
 
         def perform(task: Task, scale: float, folder: Path | None) -> Outcome:
+            task = task.with_code(task.cell.code or code)
             rank = ranks.announced_rank() if task.cell.uses_mpi else 0
             generators.seed_for_loading(task.seed, rank)
             with around_imports(generators.importing):

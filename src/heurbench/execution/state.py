@@ -5,9 +5,9 @@ or a model's weights; and any thread, process or variable. What a library keeps 
 seen.
 """
 
+import ctypes
 import gc
 import hashlib
-import math
 import os
 import pickle
 import sys
@@ -15,6 +15,7 @@ import threading
 from collections.abc import Iterable
 from contextlib import suppress
 from functools import cache
+from importlib.machinery import EXTENSION_SUFFIXES
 from pathlib import Path
 from types import FunctionType, ModuleType, SimpleNamespace
 from typing import Any
@@ -22,26 +23,30 @@ from typing import Any
 from heurbench.common.linux.process_tree import descendants
 from heurbench.fingerprints.importing import is_users
 
+_SMALL_BYTES = 2**20
 
-def state_of(
-    values: list[Any], modules: Iterable[ModuleType], most_bytes: float = math.inf
-) -> object:
+
+def state_of(values: list[Any], modules: Iterable[ModuleType], could_fork: bool = False) -> object:
     """A value that stays equal only while these values and the user's modules are unchanged.
 
-    It is None if they are too large, or nested too deeply.
+    It is None if they are nested too deeply. If the host `could_fork` instead, it is also None if
+    they are large, or have compiled code of the user's, whose static variables cannot be seen.
     """
     digest, size = hashlib.sha256(), 0
 
     def write(data: Any) -> None:
         nonlocal size
-        if (size := size + memoryview(data).nbytes) > most_bytes:
+        if (size := size + memoryview(data).nbytes) > _SMALL_BYTES and could_fork:
             raise OverflowError
         digest.update(data.raw() if isinstance(data, pickle.PickleBuffer) else data)
 
     users = [module for module in modules if _is_users_name(getattr(module, "__name__", "sys"))]
     try:
-        _Describer(SimpleNamespace(write=write), protocol=5).dump([values, users])
+        describer = _Describer(SimpleNamespace(write=write), protocol=5)
+        describer.dump([values, users])
     except Exception:
+        return None
+    if could_fork and describer.has_met_compiled_code:
         return None
     started = threading.enumerate(), [process.pid for process in descendants()]
     return digest.digest(), started, Path.cwd(), dict(os.environ)
@@ -54,7 +59,10 @@ class _Describer(pickle.Pickler):
     refers. So closures, default arguments, attributes of classes and caches are in it.
     """
 
+    has_met_compiled_code = False
+
     def reducer_override(self, value: Any) -> Any:
+        self.has_met_compiled_code |= _is_users_compiled_code(value)
         if value is object:
             return NotImplemented
         if isinstance(value, type | FunctionType | ModuleType):
@@ -66,6 +74,13 @@ class _Describer(pickle.Pickler):
                 if not isinstance(reduced := value.__reduce_ex__(5), str):
                     return reduced
         return object, (id(value),), gc.get_referents(value)
+
+
+def _is_users_compiled_code(value: Any) -> bool:
+    if isinstance(value, ModuleType):
+        is_extension = str(vars(value).get("__file__")).endswith(tuple(EXTENSION_SUFFIXES))
+        return value.__name__ in ("ctypes", "cffi") or (is_extension and is_users(value))
+    return isinstance(value, ctypes.CDLL) or value is ctypes.CDLL
 
 
 @cache

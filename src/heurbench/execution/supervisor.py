@@ -30,7 +30,7 @@ from heurbench.execution.processes import Child, how_it_ended, usage
 from heurbench.execution.programs.run_folder import RunFolder
 from heurbench.execution.watchdog import NO_FIRST_SOLUTION, Watchdog
 from heurbench.runs.clock import SharedClock
-from heurbench.study.cells import Cell
+from heurbench.study.cells import Cell, SolverCode
 
 
 class Log:
@@ -61,6 +61,7 @@ class Log:
 class _Host(NamedTuple):
     process: Child
     observer: HostObserver
+    code: SolverCode
 
 
 class Supervisor:
@@ -103,7 +104,8 @@ class Supervisor:
             folder = self._folder.path
         host.observer.begin(cell.instance.address, folder, self._team)
         self._conditions.begin(cell, host.process.pid)
-        outcome = self._await(host, watchdog, (task, scale, folder))
+        sent = task.with_code(None) if cell.code is host.code else task
+        outcome = self._await(host, watchdog, (sent, scale, folder))
         is_broken = outcome.get("status") in ("failed", "timeout")
         if is_last := outcome.pop("ends_its_host", False) or is_broken:
             host.process.end()
@@ -189,7 +191,7 @@ class Supervisor:
             observer = HostObserver(code, self._site, self.shared_clock)
             tools = HostTools(self._run_file.fileno(), observer.probe)
             given = cell, tools, self._site, self.log.writing, self._make_host
-            self._hosts[key] = _Host(Child(partial(become_host, *given)), observer)
+            self._hosts[key] = _Host(Child(partial(become_host, *given)), observer, code)
         return self._hosts[key]
 
     def _make_room(self, needed: Hashable) -> None:

@@ -52,6 +52,7 @@ class Worker:
         self._batch, self._work, self._on_pulse = batch, work, on_pulse
         self._supervisor = Supervisor(batch, self._pulse, make_host=make_host)
         self._guard = SourceGuard()
+        self._confirmed: SolverCode | None = None
         self._owner = psutil.Process(owner) if owner else None
         self._looked = time.monotonic()
         self._suspension, self._may_lose = SuspensionWatch(), math.inf
@@ -93,7 +94,9 @@ class Worker:
         cell, site = task.cell, self._batch.site
         scale = cell.scale(self._rating)
         self._leave_if_orphaned()
-        self._guard.confirm(cell.code.watched)
+        if cell.code is not self._confirmed:  # else that was done a moment ago, after the last run
+            self._guard.confirm(cell.code.watched)
+        self._confirmed = None
         self._suspension.restart()
         is_by_wall_time = cell.limits.keys() & BY_WALL_TIME
         self._may_lose = 0.01 * (cell.seconds or 0) if is_by_wall_time else math.inf
@@ -106,6 +109,7 @@ class Worker:
         if "changed" in outcome:
             raise Changed(outcome["changed"])
         self._guard.confirm(cell.code.watched)
+        self._confirmed = cell.code
         settle_waiting(outcome, cell.processes)
         return rescaled(outcome, 1 / scale)
 

@@ -36,8 +36,6 @@ from heurbench.study.model import Algorithm, StudyFile
 from heurbench.study.parameters import signature_from
 from heurbench.study.solvers import Solver
 
-_SMALL_STATE_BYTES = 2**20
-
 
 class Bench(NamedTuple):
     """What all candidates of a `Scorer` are run on: a study without algorithms."""
@@ -87,11 +85,9 @@ class CandidateHost(Host):
     def _state(self, instance: Instance) -> object:
         """A fork costs several times as much as a short run, and comparing a small state less."""
         values = [self._function, self._objects, instance.problem, instance.definition]
-        if self._is_warmed_up:
-            return state_of(values, self._loaded())
-        if self._candidate.needs_forks:
+        if self._candidate.needs_forks and not self._is_warmed_up:
             return None
-        return state_of(values, self._loaded(), _SMALL_STATE_BYTES)
+        return state_of(values, self._loaded(), could_fork=not self._is_warmed_up)
 
     def _solve(self, task: Task, instance: Instance, scale: float, folder: Path | None) -> Outcome:
         with around_imports(partial(self._importing, nullcontext())):
