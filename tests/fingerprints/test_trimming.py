@@ -66,7 +66,7 @@ def test_what_is_only_for_show_can_be_added_and_edited(added, others, tmp_path):
     ("added", "others"),
     [
         ("C = 'red'\ndef read(path): return C\n" + DRAW.format("C"), {}),
-        ("INTEGERS_ONLY = True\n" + DRAW.format("INTEGERS_ONLY"), {}),
+        ("INTEGERS_ONLY = 'red'\n" + DRAW.format("INTEGERS_ONLY"), {}),
         ("OBJECTIVES = ['red']\n" + DRAW.format("OBJECTIVES"), {}),
         ("def solution_to_text(s): return 'red'\nevaluate = solution_to_text", {}),
         (RED + "draw_solution(None, None, None)", {}),

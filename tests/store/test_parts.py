@@ -86,6 +86,8 @@ def test_a_store_of_each_format_opens_whole(version, tmp_path):
     store = Store(shutil.copytree(folder, tmp_path / "store"))
     rows = latest(store, [run["fingerprint"] for run in expected])
     found = json.loads(json.dumps(rows.to_pylist(), default=str))
-    assert [{key: run[key] for key in one} for run, one in zip(found, expected, strict=True)] == expected
+    assert [
+        {key: run[key] for key in one} for run, one in zip(found, expected, strict=True)
+    ] == expected
     assert store.attempts().keys() == {run["fingerprint"] for run in expected}
     assert not store.damaged

@@ -63,8 +63,10 @@ def test_only_runs_that_show_a_fault_are_done_again(project):
 @pytest.mark.parametrize(
     ("sign", "status", "code", "is_stale"),
     [
-        ("no solution", "no_solution", {"module": "cp_sat"}, True),
-        ("no solution", "bound_only", {"module": "cp_sat"}, False),
+        ("lost bound", "no_solution", {"module": "cp_sat"}, True),
+        ("lost bound", "bound_only", {"module": "cp_sat"}, False),
+        ("lost bound", "no_solution", {"command": ("Bound 3",)}, True),
+        ("lost bound", "no_solution", {"command": ("nothing",)}, False),
         ("function without a solution", "no_solution", {}, True),
         ("function without a solution", "ok", {}, False),
         ("function without a solution", "no_solution", {"module": "neh"}, False),
@@ -73,7 +75,8 @@ def test_only_runs_that_show_a_fault_are_done_again(project):
 )
 def test_the_signs_of_a_lost_result(sign, status, code, is_stale):
     cell = SimpleNamespace(code=SimpleNamespace(**{"module": None, "command": ()} | code))
-    assert mended._shows(sign, SimpleNamespace(status=status), cell, None, dict) == is_stale
+    row = {"log": "".join(cell.code.command)}  # what it printed
+    assert mended._shows(sign, SimpleNamespace(status=status), cell, None, row.copy) == is_stale
 
 
 def redone(project):

@@ -11,9 +11,9 @@ from heurbench.common.errors import InputError
 from heurbench.common.mistakes import unknown
 from heurbench.problems import own_problem
 from heurbench.problems.catalog import identify
-from heurbench.problems.formats.arrays import checked_copy, problem_of
+from heurbench.problems.formats.arrays import problem_of
 from heurbench.problems.formats.npz import is_npz, open_npz, split_address
-from heurbench.problems.instance import AS_IN_FILE, Instance, Kind, Options, Problem
+from heurbench.problems.instance import AS_IN_FILE, Instance, Kind, Options
 from heurbench.problems.registry import KINDS, OBJECTIVES, read_file
 
 MEMBER = "member"
@@ -139,11 +139,8 @@ def _own_member(
 
 
 def as_instance(problem: Any) -> Instance:
-    """Make an instance, with its checker, of a copy of a built-in problem. Raises InputError."""
-    if not isinstance(problem, Problem):
-        raise InputError(f"a {type(problem).__name__} is not a built-in problem")
-    copy = checked_copy(problem)
-    return kind_named(copy.kind).instance(copy)
+    """Make an instance, with its checker, of a built-in problem. Its arrays become read-only."""
+    return kind_named(problem.kind).instance(problem)
 
 
 def kind_named(name: str, problem: ModuleType | None = None) -> Kind:

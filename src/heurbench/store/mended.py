@@ -14,6 +14,7 @@ from typing import Any
 
 from heurbench.fingerprints.ledger import LEDGER, Mend
 from heurbench.fingerprints.units import built_in_modules
+from heurbench.problems.solutions import BOUND_LINE
 from heurbench.runs.run import COUNTS
 from heurbench.store.journal import Row
 from heurbench.store.parts import Attempt, Attempts, RowKey, Store, key_of
@@ -126,8 +127,9 @@ def _shows(
         case "vehicles first":
             has_no_steps = instance.kind != "pdptw" or cell.limits.keys() == {"target"}
             return instance.vehicles_first and has_no_steps
-        case "no solution":
-            return attempt.status == "no_solution"
+        case "lost bound":
+            is_lost = attempt.status == "no_solution"
+            return is_lost and bool(cell.code.module or BOUND_LINE.search(row()["log"] or ""))
         case "function without a solution":
             return attempt.status == "no_solution" and not (cell.code.command or cell.code.module)
         case "terminal codes":

@@ -13,7 +13,7 @@ from heurbench.common.mistakes import Mistake
 from heurbench.problems import generate
 from heurbench.problems.flowshop.problem import FlowShop
 from heurbench.problems.formats import npz
-from heurbench.problems.formats.arrays import from_arrays
+from heurbench.problems.formats.arrays import checked_copy, from_arrays
 from heurbench.problems.jobshop.problem import JobShop
 from heurbench.problems.load import as_instance, load_instance, member_file
 from heurbench.problems.routing.problem import RoutingProblem
@@ -121,7 +121,7 @@ def test_decimals_in_single_precision_keep_their_units():
 def test_a_constructed_problem_is_checked_and_copied():
     places, zeros = np.array(PLACES), np.zeros(3)
     tour = RoutingProblem("mine", "tsp", [0, 0, 0], zeros, places)
-    instance = as_instance(tour)
+    instance = as_instance(checked_copy(tour))
     places[1] = 5
     assert instance.check([1, 2]).cost == pytest.approx(1.2) and zeros.flags.writeable
     for problem, cause in [
@@ -131,13 +131,12 @@ def test_a_constructed_problem_is_checked_and_copied():
         (replace(tour, distance="euclidean"), "`distance` must be one of exact"),
         (FlowShop("shop", [[1, -1]]), r"shop: times\[0, 1\] is -1"),
         (JobShop("shop", [[1, 2]], [[1, 1]]), "the machines 0 to 1"),
-        ({"kind": "tsp"}, "a dict is not a built-in problem"),
     ]:
         with pytest.raises(InputError, match=cause):
-            as_instance(problem)
+            checked_copy(problem)
     for made in (*generate.bundled().values(), heurbench.generate_mixed_fleet(5)):
         plain = generate.kind_named(made.kind).instance(made)
-        assert as_instance(made).digest == plain.digest
+        assert as_instance(checked_copy(made)).digest == plain.digest
 
 
 def test_a_study_names_and_selects_the_instances_of_a_file(tmp_path):

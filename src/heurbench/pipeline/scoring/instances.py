@@ -16,6 +16,7 @@ from heurbench.fingerprints.units import users_code
 from heurbench.pipeline.scoring.host import Bench
 from heurbench.pipeline.scoring.messages import ScorerSetup
 from heurbench.problems.best_known import read_best_known
+from heurbench.problems.formats.arrays import checked_copy
 from heurbench.problems.instance import Instance, Options, Problem
 from heurbench.problems.load import as_instance
 from heurbench.problems.own_problem import instance_of
@@ -91,7 +92,7 @@ def _in_memory(problem: Any, name: str, module: ModuleType | None, study: StudyF
         raise Mistake(f"it says how to read a file, and {name} is in memory", min(unheeded))
     if module:
         return instance_of(module, problem, name, Options(**options), lambda: problem, name)
-    return replace(as_instance(problem), name=name)
+    return replace(as_instance(checked_copy(problem)), name=name)
 
 
 def _as_module(own: Any) -> ModuleType:
