@@ -32,7 +32,15 @@ class Quoted(BaseModel):
     algorithm: str
     instance: str
     values: dict[str, float]
-    """The published value of each measure, by the measure's name."""
+    """The published value of each measure, by the measure's name. A time is as it was printed."""
+    decimals: dict[str, int] = {}
+    """With how many decimals each was printed."""
+    cpu_factor: float | None = None
+    """What its times are multiplied by, to stand for times on the study's machine."""
+    cite: str | None = None
+    """The BibTeX key of its publication."""
+    file: str = ""
+    """As the study names it."""
 
 
 def read_quoted(path: Path, instances: Iterable[str] = ()) -> list[Quoted]:
