@@ -129,6 +129,7 @@ def counted(text, size=1000, has_exited_well=True):
 def test_a_counter_is_its_last_match_however_the_output_arrives(size):
     text = b"it 1\ngap 9\n\xff it 20 it 3e2\rgap -0.5\r\nno gap 4\nit\n5\n"
     assert counted(text, size) == {
+        "series": {},
         "iterations": 300,
         "evaluations": None,
         "counters": {"gap": -0.5},
@@ -144,3 +145,15 @@ def test_a_number_that_a_signal_may_have_cut_short_is_not_taken():
 def test_a_counter_that_is_no_number_fails_the_run(text):
     outcome = counted(text)
     assert outcome["status"] == "failed" and text.split()[1].decode() in outcome["message"]
+
+
+@pytest.mark.parametrize("size", [1, 7, 1000])
+def test_a_series_is_all_its_matches_however_the_output_arrives(size):
+    reader = CounterReader([], [("weight", r"w=(\S+)"), ("absent", "x=(.)")])
+    data = b"w=0.5 w=1e-2\nnothing\n\x1b[1mw=\x1b[m3\r\nw=12"
+    for start in range(0, len(data), size):
+        reader.feed(1, data[start : start + size])
+    reader.finish(has_exited_well=False)
+    assert reader.outcome()["series"] == {"weight": [0.5, 0.01, 3]}
+    reader.feed(2, b"w=high\n")
+    assert "the series weight matched 'high'" in reader.outcome()["message"]

@@ -4,6 +4,7 @@ import pytest
 
 from heurbench.common.errors import InputError
 from heurbench.study.tuning.space import Range, ValueList
+from heurbench.tuning.progress import _first_name
 from tests.study.test_read import read
 
 SOLVER = """
@@ -50,6 +51,10 @@ def study(folder, entry, text=STUDY, **settings):
         ("free: {min: 1, max: 5}", Range(1, 5, whole=True)),
         ("free: {min: 1.0, max: 5}", Range(1, 5)),
         ("k: {min: 4, max: 4}", ValueList((4,))),
+        ("k: {min: 2, max: 9, step: 3}", ValueList((2, 5, 8))),
+        ("k: {min: 2, max: 9, step: 1}", Range(2, 9, whole=True)),
+        ("rate: {min: 0, max: 0.3, step: 0.1}", ValueList((0.0, 0.1, 0.2, 0.3))),
+        ("whole: {min: 1, max: 2, step: 0.5}", ValueList((1.0, 1.5, 2.0))),
         ("k: [8, 2, 4]", ValueList((2, 4, 8))),
         ("k: [n/4, 2]", ValueList(("n/4", 2))),
         ("Mode: {values: [Shift, swap], if: {polish: on}}", ValueList(("shift", "swap"))),
@@ -186,3 +191,90 @@ def test_a_list_in_ablate_is_several_values_unless_the_parameter_takes_lists(
     [key] = found.outline.algorithms[1].ablated
     assert [cell.params[key] for cell in found.cells][1:] == values
     assert found.outline.whole.algorithms == 1 + len(values)
+
+
+@pytest.mark.parametrize(
+    ("parent", "condition", "active", "inactive"),
+    [
+        ("k: {min: 1, max: 9}", '{k: "> 1"}', [2, 9], [1]),
+        ("k: [1, 2, 4, 8]", '{k: [1, ">= 4 and != 8"]}', [1, 4], [2, 8]),
+        ("rate: {min: 0, max: 1}", '{rate: ">0.5 and <= .75"}', [0.5001, 0.75], [0.5, 0.8]),
+    ],
+)
+def test_a_condition_may_compare(tmp_path, parent, condition, active, inactive):
+    entry = f"{parent}\n        real: {{min: 0, max: 1, if: {condition}}}"
+    _, first, second = study(tmp_path, entry).tunings[0].algorithm.variants.space.dimensions
+    found = [value for value in active + inactive if second.is_active({first.name: value})]
+    assert found == active
+
+
+@pytest.mark.parametrize(
+    ("entry", "cause"),
+    [
+        ("k: {min: 1, max: 9, step: 0.5}", "step: must be a valid integer"),
+        ("k: {min: 1, max: 9, step: 0}", "step: must be above 0"),
+        ("rate: {min: 1, max: 9, step: 1, log: true}", "does not go with `log`"),
+        ("rate: {min: 0, max: 1, step: 0.00001}", "100,001 values"),
+        ('real: {min: 0, max: 1, if: {k: "> 9"}}\n        k: {min: 1, max: 9}', "k is never > 9"),
+    ],
+)
+def test_a_senseless_step_or_comparison_is_refused(tmp_path, entry, cause):
+    with pytest.raises(InputError, match=cause):
+        study(tmp_path, entry)
+
+
+LIKES = """\
+    params: {whole: 5, real: 3.0}
+    ablate: {whole: 0}
+    memory_mb: 999
+  sweep: {like: mine, grid: {k: [2, 4], whole: [6]}}
+  plain: {like: sweep, params: {polish: yes, k: 1}, budgets: {second: null}}
+"""
+
+
+@pytest.mark.parametrize("narrowed", [{}, {"algorithms": ["plain"]}])
+def test_an_algorithm_like_a_tuned_one_takes_its_winner_under_its_own_values(tmp_path, narrowed):
+    entry = "k: {min: 1, max: 9}\n        rate: {min: 0, max: 1}"
+    waiting = study(tmp_path, entry, STUDY + LIKES, **narrowed)
+    [tuning] = waiting.tunings
+    assert tuning.label == "mine" and "plain[whole=6]" in waiting.waiting
+    decided = waiting.with_winner(tuning, {"polish": False, "k": 7, "rate": 0.25})
+    found = {
+        cell.algorithm: [cell.params[name] for name in ("polish", "k", "rate", "whole", "real")]
+        for cell in decided.cells
+    }
+    expected = {
+        "mine": [False, 7, 0.25, 5, 3],
+        "mine[whole=0]": [False, 7, 0.25, 0, 3],
+        "sweep[k=2,whole=6]": [False, 2, 0.25, 6, 3],
+        "sweep[k=4,whole=6]": [False, 4, 0.25, 6, 3],
+    }
+    assert found == ({} if narrowed else expected) | {"plain[whole=6]": [True, 1, 0.25, 6, 3]}
+    assert not decided.waiting and {cell.memory_mb for cell in decided.cells} == {999}
+    assert [cell.budget for cell in decided.cells if "plain" in cell.algorithm] == ["first"]
+
+
+@pytest.mark.parametrize(
+    ("others", "cause"),
+    [
+        ("  a: {like: mien}", "line 13: algorithms.a.like: .*did you mean 'mine'"),
+        ("  a: {like: b}\n  b: {like: a}", "leads in a circle"),
+        ("  a: {like: mine, tune: {instances: x, runs: 9, space: {k: [1]}}}", "cannot be tuned"),
+        ("    grid: {k: [1, 2]}\n  a: {like: mine, params: {k: 3}}", "and not for 3"),
+    ],
+)
+def test_a_senseless_like_is_refused(tmp_path, others, cause):
+    with pytest.raises(InputError, match=cause):
+        study(tmp_path, "real: [1, 2]", STUDY + others)
+
+
+def test_a_new_pattern_changes_the_studys_runs_but_not_the_tunings(tmp_path):
+    def marks(keys):
+        found = study(tmp_path, "t: [1, 2]", PROGRAM + keys)
+        [tuning] = found.tunings
+        return _first_name(tuning), tuning.training_cell({}, 0).key, found.runs[0].cell.key
+
+    plain = marks("")
+    for keys in ("    series: {weight: 'w=(.)'}", "    counters: {moves: 'm=(.)'}"):
+        assert marks(keys)[:2] == plain[:2] and marks(keys)[2] != plain[2]
+    assert marks("    counters: {iterations: 'i=(.)'}")[1] != plain[1]  # they can make a run late

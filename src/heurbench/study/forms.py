@@ -13,9 +13,10 @@ from heurbench.study.algorithms import CheckedAlgorithm, FindSolver
 from heurbench.study.instances import LocatedInstance, full_name, locate_instances, named_by
 from heurbench.study.keys import validated
 from heurbench.study.model import MAX_RUNS, SENSES, Budget, StudyFile
-from heurbench.study.outline import DecidingKeys, Whole
+from heurbench.study.outline import AlgorithmOutline, DecidingKeys, Whole
 from heurbench.study.presentation.keys import Presentation
 from heurbench.study.request import RaceRequest, Request
+from heurbench.study.variants import label_of, spelled
 
 
 def quick_data(data: dict[str, Any], file: StudyFile) -> dict[str, Any]:
@@ -74,6 +75,18 @@ class StudyForm:
     def matching(self, instance: LocatedInstance) -> set[str]:
         """The patterns of the budgets' `per_instance` that match an instance."""
         return {pattern for pattern in self._patterns if instance.name in self.named_by(pattern)}
+
+    def tuning_behind(self, variant: AlgorithmOutline) -> str | None:
+        """The label whose tuned values a variant takes. Each point of a grid has its own."""
+        written = self.file.algorithms[variant.name]
+        if not (name := written.tuned_as):
+            return None
+        values, grid = written.params | variant.grid, self.file.algorithms[name].grid
+        for key in grid:
+            if spelled(values[key]) not in map(spelled, grid[key]):
+                cause = f"{name} is tuned for each value of {key}, and not for {values[key]}"
+                raise Mistake(cause, "algorithms", variant.name, "like")
+        return label_of(name, {key: values[key] for key in grid})
 
     def whole(self, own_seeds: dict[str, list[int]]) -> Whole:
         algorithms = sum(len(one.variants) for one in self.algorithms if one.budgets)

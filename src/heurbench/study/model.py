@@ -206,11 +206,13 @@ class ProgramKeys(Keys):
     files: dict[str, str] = {}
     output: str | None = None
     counters: dict[str, str] = {}
+    series: dict[str, str] = {}
 
 
 class Algorithm(RunGuards, ProgramKeys):
     """An entry of `algorithms`: a solver or a command, with its parameters."""
 
+    like: Text | None = None
     solver: str | None = None
     command: str | None = None
     python: str | None = None
@@ -234,6 +236,9 @@ class Algorithm(RunGuards, ProgramKeys):
     expected_seconds: Amount | None = None
     resources: Annotated[dict[str, Any], AfterValidator(checked_resources)] = {}
 
+    _tuned_as: str | None = None
+    _on_top: dict[str, Any] = {}
+
     @model_validator(mode="before")
     @classmethod
     def _from_a_name(cls, data: Any) -> Any:
@@ -241,11 +246,36 @@ class Algorithm(RunGuards, ProgramKeys):
 
     @model_validator(mode="after")
     def _one_program(self) -> Self:
-        if (self.solver is None) == (self.command is None):
+        if (self.solver is None) == (self.command is None) and (self.solver or not self.like):
             raise ValueError("give either `solver` or `command`")
-        if both := self.params.keys() & self.grid.keys():
-            raise MistakeInside(f"{min(both)} stands in `params` too", "grid")
         return self
+
+    @property
+    def tuned_as(self) -> str | None:
+        """The name of the algorithm whose tuned values it takes, if it is `like` a tuned one."""
+        return self._tuned_as
+
+    @property
+    def on_top(self) -> dict[str, Any]:
+        """Those of its `params` that then replace tuned values."""
+        return self._on_top
+
+    def based_on(self, name: str, base: "Algorithm") -> "Algorithm":
+        """The entry with the keys of `base`, but for `ablate`. Mappings are merged key by key."""
+        if self.tune and base.tune:
+            raise MistakeInside(f"it takes the tuned values of {name}, and cannot be tuned", "tune")
+        own = {key: getattr(self, key) for key in self.model_fields_set}
+        for key, value in own.items():
+            if isinstance(value, dict):
+                own[key] = getattr(base, key) | value
+        own["ablate"] = self.ablate
+        own["grid"] = {k: v for k, v in base.grid.items() if k not in self.params} | self.grid
+        if self.solver or self.command:
+            own |= {"solver": self.solver, "command": self.command}
+        merged = base.model_copy(update=own)
+        if base.tune:
+            merged._tuned_as, merged._on_top = base.tuned_as or name, base.on_top | self.params
+        return merged
 
 
 class StudyFile(Convention, RunGuards, Presentation):
@@ -261,3 +291,21 @@ class StudyFile(Convention, RunGuards, Presentation):
     depends: Annotated[list[str], BeforeValidator(_listed)] = []
     reference_rating: Positive | None = None
     quick: dict[str, Any] = {}
+
+    @model_validator(mode="after")
+    def _with_likes_filled_in(self) -> Self:
+        def whole(name: str, path: tuple[str, ...]) -> Algorithm:
+            if (base := (entry := self.algorithms[name]).like) is None:
+                return entry
+            if base not in self.algorithms or base in path:
+                cause = unknown("algorithm", base, self.algorithms)
+                cause = "this leads in a circle" if base in path else cause
+                raise MistakeInside(cause, "algorithms", name, "like")
+            filled_in = whole(base, (*path, base))
+            try:
+                return entry.based_on(base, filled_in)
+            except MistakeInside as mistake:
+                raise MistakeInside(mistake.cause, "algorithms", name, *mistake.key) from None
+
+        self.algorithms = {name: whole(name, (name,)) for name in self.algorithms}
+        return self

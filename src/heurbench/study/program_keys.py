@@ -1,4 +1,4 @@
-"""Checks an algorithm's `files`, `output` and `counters`, before anything is run."""
+"""Checks an algorithm's `files`, `output`, `counters` and `series`, before anything is run."""
 
 import os
 import re
@@ -23,15 +23,17 @@ def with_program_keys(code: SolverCode, written: Algorithm) -> SolverCode:
     """Check the keys that stand beside a command, and add them to its code."""
     with under("files"):
         files = _checked_files(written.files)
-    for name, pattern in written.counters.items():
-        with under("counters", name):
-            _check_counter(pattern)
+    for key, patterns in (("counters", written.counters), ("series", written.series)):
+        for name, pattern in patterns.items():
+            with under(key, name):
+                _check_counter(pattern)
     code = replace(
         code,
         build=written.build or "",
         files=files,
         output=written.output or "",
         counters=tuple(sorted(written.counters.items())),
+        series=tuple(sorted(written.series.items())),
     )
     if written.output is not None:
         with under("output"):

@@ -73,11 +73,11 @@ class Study:
         return replace(self, outline=outline, runs=runs, tunings=(), faults_are_final=True)
 
     def with_winner(self, tuning: Tuning, winner: Configuration) -> "Study":
-        """The study in which the tuned algorithm, and each ablation of it, has these values."""
+        """The study in which the tuned algorithm, and each that rests on it, has these values."""
         runs: dict[str, list[PlannedRun]] = {one.label: [] for one in self.outline.algorithms}
         for run in self.runs:
             runs[run.cell.algorithm].append(run)
-        decided = [v for v in self.outline.algorithms if (v.ablation_of or v.label) == tuning.label]
+        decided = [v for v in self.outline.algorithms if v.tuning_label == tuning.label]
         for variant in decided:
             try:
                 cells = tuning.testing_cells(variant, winner)
@@ -171,6 +171,7 @@ def _expand(
     for algorithm in form.algorithms:
         for point in algorithm.variants:
             point.seeds = own_seeds.get(algorithm.name)
+            point.tuned_as = form.tuning_behind(point)
             if points.setdefault(point.label, (algorithm, point))[1] is not point:
                 raise Mistake(f"two algorithms are labelled {point.label}", "algorithms")
     labels, instances = _narrowed(list(points), form.instances, request)
@@ -199,12 +200,14 @@ def _expand(
         wanted = form.training[algorithm]
         return [Matched(load(one, module, quoted), form.matching(one)) for one in wanted]
 
-    tunings = []
-    for label in dict.fromkeys(points[label][1].ablation_of or label for label in tuned):
+    tunings, checked = [], {one.name: one for one in form.algorithms}
+    for label in dict.fromkeys(points[label][1].tuning_label for label in tuned):
         algorithm, point = points[label]
         assert algorithm.tune
         training = training_of(algorithm.name)
-        tunings.append(Tuning(name, algorithm, point, algorithm.tune, training, testing, problem))
+        tunings.append(
+            Tuning(name, algorithm, point, algorithm.tune, training, testing, problem, checked)
+        )
         notices += _checked_tuning(tunings[-1], form.training[algorithm.name])
     if not any(cells.values()):
         raise Mistake("no algorithm has a budget", "algorithms")

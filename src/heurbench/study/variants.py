@@ -45,7 +45,8 @@ class Variants:
             for value in self._ablated_values(key, given)
         ]
         ablated = dict(self._checked("ablate", self._ablations))
-        for key, names in ((("tune", "space"), self._tuned), (("ablate",), ablated)):
+        own_space = [] if written.tuned_as else self._tuned
+        for key, names in ((("tune", "space"), own_space), (("ablate",), ablated)):
             if both := in_grid.keys() & names:
                 raise Mistake("it stands in `grid` too", *key, min(both))
 
@@ -91,14 +92,15 @@ class Variants:
         self, variant: AlgorithmOutline, configuration: Configuration, variables: Variables
     ) -> tuple[dict[str, Any], dict[str, Any]]:
         """All values on one instance, and those that differ from the solver's defaults."""
-        layers = {
-            ("params",): self._written.params,
-            ("grid",): variant.grid,
-            ("tune", "space"): self._stand_ins | configuration,
-            ("ablate",): variant.ablated,
-        }
+        layers = [
+            (("params",), self._written.params),
+            (("tune", "space"), self._stand_ins | configuration),
+            (("params",), self._written.on_top),
+            (("grid",), variant.grid),
+            (("ablate",), variant.ablated),
+        ]
         given = {}
-        for key, values in layers.items():
+        for key, values in layers:
             for name, value in values.items():
                 with under(*key, name):
                     parameter = self._solver.signature.find(name)

@@ -5,7 +5,14 @@ from typing import Any
 import numpy as np
 
 from heurbench.study.outline import Effect
-from heurbench.study.tuning.space import Configuration, Dimension, Space, ValueList
+from heurbench.study.tuning.space import (
+    Configuration,
+    Dimension,
+    Space,
+    ValueList,
+    fits,
+    value_that_fits,
+)
 from heurbench.tuning.model import Surrogate
 from heurbench.tuning.trials import RoundsSoFar
 
@@ -26,7 +33,7 @@ def _effect(space: Space, model: Surrogate, centre: Configuration, dimension: Di
     domain = dimension.domain
     values: list[Any] = (
         list(domain.values)
-        if isinstance(domain, ValueList)
+        if isinstance(domain, ValueList) and not (domain.ordered and len(domain.values) > STEPS)
         else list(dict.fromkeys(map(domain.at, np.linspace(0, 1, STEPS).tolist())))
     )
     others = centre | _enabling(space, dimension, centre)
@@ -50,6 +57,6 @@ def _enabling(space: Space, dimension: Dimension, centre: Configuration) -> Conf
     for parent in space.dimensions:
         if (values := dimension.conditions.get(parent.name)) is not None:
             changes |= _enabling(space, parent, centre)
-            if parent.name not in centre or centre[parent.name] not in values:
-                changes[parent.name] = values[0]
+            if parent.name not in centre or not fits(centre[parent.name], values):
+                changes[parent.name] = value_that_fits(parent.domain, values)
     return changes

@@ -7,7 +7,7 @@ their new results lead to new rounds, and undoing the edit leads back to the old
 """
 
 from contextlib import suppress
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 
 from pydantic import BaseModel
@@ -69,9 +69,11 @@ def follow(tuning: Tuning, selection: Selection, seeds: list[int], proposing: bo
 
     Only if it is `proposing` does it make and store what comes next. `seeds` are the study's.
     """
-    progress, folder, total = Progress(tuning), selection.store.folder / "tunings", tuning.keys.runs
-    space, settings = tuning.algorithm.variants.space, [c.setting for c in tuning.untuned_cells()]
-    name = digest_of(canonical([asdict(space), tuning.keys.seed, settings]))
+    folder, total = selection.store.folder / "tunings", tuning.keys.runs
+    if tuning.algorithm.solver.code.counters:
+        older = replace(tuning, has_all_counters=True)
+        tuning = older if any(folder.glob(f"{_first_name(older)}-*.json")) else tuning
+    progress, name = Progress(tuning), _first_name(tuning)
     while True:
         (step, runs), own_file = _stored(folder, name, tuning), folder / f"{name}-{total}.json"
         if proposing and not (step and own_file.exists()):
@@ -93,6 +95,11 @@ def follow(tuning: Tuning, selection: Selection, seeds: list[int], proposing: bo
         # Its time tells one attempt from another, and is unchanged by `heurbench keep`.
         marks = [(attempt.status, attempt.wall_seconds) for attempt in attempts]
         name = digest_of(canonical([name, step.round, marks]))
+
+
+def _first_name(tuning: Tuning) -> str:
+    space, settings = tuning.algorithm.variants.space, [c.setting for c in tuning.untuned_cells()]
+    return digest_of(canonical([asdict(space), tuning.keys.seed, settings]))
 
 
 def _failure(progress: Progress, selection: Selection) -> str:

@@ -70,12 +70,12 @@ class Program:
         self._output, theirs = os.openpty()
         tty.setraw(theirs)
         os.set_blocking(self._output, False)
-        self.counters = CounterReader(cell.code.counters)
+        self.counters = CounterReader(cell.code.counters, cell.code.series)
         self._process = subprocess.Popen(
             call.words,
             stdin=subprocess.DEVNULL,
             stdout=theirs,
-            stderr=subprocess.PIPE if cell.code.counters else None,
+            stderr=subprocess.PIPE if cell.code.counters or cell.code.series else None,
             env=os.environ | dict(call.env),
             preexec_fn=prepare,
         )

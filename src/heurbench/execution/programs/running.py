@@ -155,6 +155,7 @@ def run_command(cell: Cell, run: ProgramRun, probe: Probe, folder: Path) -> Outc
     if "status" in counted and not run.refusal:
         return counted
     run.counters |= counted.get("counters", {})
+    run.series |= counted.get("series", {})
     if backlog.dropped:
         run.counters[UNREAD] = backlog.dropped
     run.is_late |= is_past_a_count(run.budget, counted)  # its solutions come without counts

@@ -1,6 +1,7 @@
 """Reads the entries of `tune.space`, and checks them against the solver's parameters."""
 
 from collections.abc import Callable
+from fractions import Fraction
 from graphlib import CycleError, TopologicalSorter
 from typing import Annotated, Any
 
@@ -11,9 +12,16 @@ from heurbench.common.mistakes import Mistake, under, unknown
 from heurbench.study.keys import Keys, validated
 from heurbench.study.model import Axis
 from heurbench.study.parameters import Parameter
-from heurbench.study.tuning.space import Dimension, Range, Space, ValueList
+from heurbench.study.tuning.space import (
+    Dimension,
+    Range,
+    Space,
+    ValueList,
+    comparisons_in,
+    value_that_fits,
+)
 
-LARGEST_BOUND = 1e15
+LARGEST_BOUND, MOST_STEPS = 1e15, 1001
 
 
 def _bound(value: Any) -> Any:
@@ -27,6 +35,7 @@ class _Entry(Keys):
 
     min: Annotated[float | None, PlainValidator(_bound)] = None
     max: Annotated[float | None, PlainValidator(_bound)] = None
+    step: Annotated[float | None, PlainValidator(_bound)] = None
     log: bool = False
     values: Axis | None = None
 
@@ -79,7 +88,24 @@ def _domain(entry: _Entry, parameter: Parameter, start: Any) -> Range | ValueLis
                 raise Mistake(f"{parameter.name} is not a number: list its values")
     if entry.min == entry.max:
         return ValueList((parameter.checked(entry.min),))
-    return Range(entry.min, entry.max, _is_whole(parameter, start, entry.min, entry.max), entry.log)
+    whole = Range(
+        entry.min, entry.max, _is_whole(parameter, start, entry.min, entry.max), entry.log
+    )
+    with under("step"):
+        return whole if entry.step is None else _in_steps(whole, entry.step, parameter)
+
+
+def _in_steps(whole: Range, step: float, parameter: Parameter) -> Range | ValueList:
+    """The values from the lowest on. They are added as decimals, so that none is 0.30000000004."""
+    if whole.log or not 0 < step <= whole.high - whole.low + 1e-12 * abs(whole.high):
+        raise Mistake("must be above 0 and at most max less min, and does not go with `log`")
+    if whole.whole and step == 1:
+        return whole
+    low, high, size = (Fraction(str(number)) for number in (whole.low, whole.high, step))
+    if (count := (high - low) // size + 1) > MOST_STEPS:
+        raise Mistake(f"this gives {count:,} values, and the limit is {MOST_STEPS:,}: leave it out")
+    number = int if whole.whole and size.denominator == 1 else float
+    return ValueList(tuple(parameter.checked(number(low + k * size)) for k in range(count)))
 
 
 def _is_whole(parameter: Parameter, start: Any, low: float, high: float) -> bool:
@@ -103,17 +129,23 @@ def _read_if(
         with under(key):
             if (name := key if key in domains else key.lower()) not in domains:
                 raise Mistake(unknown("parameter of the space", key, domains))
-            domain = domains[name]
-            if isinstance(domain, Range) and not domain.whole:
-                raise Mistake("a real parameter all but never has one exact value")
-            listed = wanted if isinstance(wanted, list) else [wanted]
-            conditions[name] = [parameters[name].checked(value) for value in listed]
-            if not listed:
+            if not (listed := wanted if isinstance(wanted, list) else [wanted]):
                 raise Mistake("the list is empty")
-            for value in conditions[name]:
-                if domain.share(value) is None:
-                    raise Mistake(f"{name} is never {value!r} in this space")
+            conditions[name] = [_condition(one, parameters[name], domains[name]) for one in listed]
     return conditions
+
+
+def _condition(written: Any, parameter: Parameter, domain: Range | ValueList) -> Any:
+    """One value that a parameter may have, or a comparison that it may pass."""
+    if comparisons_in(written) and domain.share(written) is None:
+        if value_that_fits(domain, [written]) is None:
+            raise Mistake(f"{parameter.name} is never {written} in this space")
+        return written.strip()
+    if isinstance(domain, Range) and not domain.whole:
+        raise Mistake('a real parameter all but never has one exact value: compare it, as in "> 1"')
+    if domain.share(value := parameter.checked(written)) is None:
+        raise Mistake(f"{parameter.name} is never {value!r} in this space")
+    return value
 
 
 def _parents_first(dimensions: dict[str, Dimension]) -> list[str]:

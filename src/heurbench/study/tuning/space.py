@@ -2,8 +2,11 @@
 
 import json
 import math
+import operator
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import chain
 from typing import Any
 
 from heurbench.common.formulas import is_number
@@ -11,6 +14,15 @@ from heurbench.common.formulas import is_number
 Configuration = dict[str, Any]
 DIGITS = 4
 """A real value has about so many significant digits, so that a paper can print it as it was run."""
+_SIGNS = {
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+    "!=": operator.ne,
+}
+_COMPARISON = re.compile(r"([<>]=?|!=) *([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)")
+_STEPS = 2000
 
 
 @dataclass(frozen=True)
@@ -73,11 +85,11 @@ class Dimension:
     name: str
     domain: Range | ValueList
     conditions: dict[str, list[Any]] = field(default_factory=dict)
-    """It is active only while each of these parameters is active, and has one of these values."""
+    """It is active only while each of these parameters is active, and `fits` one of these."""
 
     def is_active(self, configuration: Configuration) -> bool:
         return all(
-            name in configuration and any(is_same(configuration[name], one) for one in values)
+            name in configuration and fits(configuration[name], values)
             for name, values in self.conditions.items()
         )
 
@@ -113,6 +125,33 @@ class Space:
                     return None
                 configuration[one.name] = values[one.name]
         return configuration
+
+
+def comparisons_in(condition: Any) -> list[tuple[str, float]]:
+    """The parts of a condition such as `> 1 and <= 5`. Any other value has none."""
+    parts = condition.split(" and ") if isinstance(condition, str) else []
+    found = [_COMPARISON.fullmatch(part.strip()) for part in parts]
+    return [(one[1], float(one[2])) for one in found if one] if all(found) else []
+
+
+def fits(value: Any, conditions: list[Any]) -> bool:
+    """Whether a value is one of these, or is a number that passes one of their comparisons."""
+    for one in conditions:
+        parts = comparisons_in(one) if is_number(value) else []
+        if (
+            all(_SIGNS[sign](value, bound) for sign, bound in parts)
+            if parts
+            else is_same(value, one)
+        ):
+            return True
+    return False
+
+
+def value_that_fits(domain: Range | ValueList, conditions: list[Any]) -> Any:
+    """A value of the domain for which a condition holds, or None if we find none."""
+    spread = (domain.at(step / _STEPS) for step in range(_STEPS + 1))
+    values = (one for one in chain(conditions, spread) if domain.share(one) is not None)
+    return next((value for value in values if fits(value, conditions)), None)
 
 
 def is_same(one: Any, other: Any) -> bool:

@@ -1,6 +1,7 @@
 """One algorithm's tuning, and the cells that any of its configurations would be run in."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,8 +9,9 @@ import numpy as np
 from heurbench.common.mistakes import Mistake
 from heurbench.problems.digest import digest
 from heurbench.problems.instance import Problem
+from heurbench.runs.run import COUNTS
 from heurbench.study.algorithms import CheckedAlgorithm
-from heurbench.study.cells import Cell
+from heurbench.study.cells import Cell, SolverCode
 from heurbench.study.instances import LoadedInstance
 from heurbench.study.model import Tune
 from heurbench.study.outline import AlgorithmOutline
@@ -38,6 +40,10 @@ class Tuning:
     testing: list[Matched]
     """The study's own instances."""
     problem: UsersProblem | None
+    algorithms: dict[str, CheckedAlgorithm]
+    """All of the study's, as some may be `like` the tuned one."""
+    has_all_counters: bool = False
+    """Whether its runs have those `counters` that decide nothing, as they had up to 0.2.0."""
 
     @property
     def label(self) -> str:
@@ -51,18 +57,22 @@ class Tuning:
     def training_cell(self, configuration: Configuration, instance: int) -> Cell:
         """Raises Mistake if the solver refuses the configuration."""
         given = self.study, self.variant, *self.training[instance], self.problem, configuration
-        return next(self.algorithm.cells(*given, for_tuning=True))
+        cell = next(self.algorithm.cells(*given, for_tuning=True))
+        if not (cell.code.series or cell.code.counters):
+            return cell
+        return replace(cell, code=_without_patterns(cell.code, self.has_all_counters))
 
     def untuned_cells(self) -> list[Cell]:
         """The cell on each training instance, with the values that the tuning starts from."""
         return [self.training_cell({}, instance) for instance in range(len(self.training))]
 
     def testing_cells(self, variant: AlgorithmOutline, configuration: Configuration) -> list[Cell]:
-        """The cells of the tuned variant, or of an ablation of it, on the study's instances."""
+        """The cells of the tuned variant, or of one that rests on it, on the study's instances."""
+        algorithm = self.algorithms[variant.name]
         return [
             cell
             for one in self.testing
-            for cell in self.algorithm.cells(self.study, variant, *one, self.problem, configuration)
+            for cell in algorithm.cells(self.study, variant, *one, self.problem, configuration)
         ]
 
     def is_allowed(self, configuration: Configuration) -> bool:
@@ -81,6 +91,13 @@ class Tuning:
         """The training instances that the study also tests on, under any name or convention."""
         tested = {mark for one in self.testing for mark in _marks(one.loaded)}
         return [one.loaded.file.name for one in self.training if _marks(one.loaded) & tested]
+
+
+@cache
+def _without_patterns(code: SolverCode, has_all_counters: bool) -> SolverCode:
+    """Without what is only recorded, so that a new pattern does not restart a tuning."""
+    counters = (one for one in code.counters if has_all_counters or one[0] in COUNTS)
+    return replace(code, counters=tuple(counters), series=())
 
 
 def _marks(loaded: LoadedInstance) -> set[str]:
