@@ -129,6 +129,7 @@ def between_runs(
         (Aspect.PROGRAM_KEY, "files", name),
         (Aspect.PROGRAM_KEY, "output", name),
         (Aspect.PROGRAM_KEY, "counters", name),
+        (Aspect.PROGRAM_KEY, "series", name),
         (Aspect.PROGRAM_KEY, "python", name),
         (Aspect.GRACE, "grace", name),
         (Aspect.DATA, "data", new.instance),

@@ -29,9 +29,10 @@ class Recipe(NamedTuple):
     env: dict[str, str] = {}
     grace: float | None = None
     files: dict[str, str] = {}
-    """With `output` and `counters`, a program's keys of these names."""
+    """With `output`, `counters` and `series`, a program's keys of these names."""
     output: str = ""
     counters: dict[str, str] = {}
+    series: dict[str, str] = {}
     python: str = ""
 
     @property

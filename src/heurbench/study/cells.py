@@ -98,6 +98,8 @@ class SolverCode:
     """A glob for the files in which the program leaves its solution."""
     counters: tuple[tuple[str, str], ...] = ()
     """The name and the regular expression of each number that is taken from what it prints."""
+    series: tuple[tuple[str, str], ...] = ()
+    """Like `counters`, for the numbers of which every match is kept."""
     build: str = ""
     """The shell command that makes the program. It is not fingerprinted, but what it makes is."""
     unbuilt: tuple[str, str] | None = None
@@ -144,8 +146,9 @@ class SolverCode:
 
     @property
     def program_setting(self) -> dict[str, Any]:
-        """Those of `files`, `output` and `counters` that are set."""
+        """Those of `files`, `output`, `counters` and `series` that are set."""
         keys = {"files": dict(self.files), "output": self.output, "counters": dict(self.counters)}
+        keys["series"] = dict(self.series)
         return {key: value for key, value in keys.items() if value}
 
     @cached_property

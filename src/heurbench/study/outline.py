@@ -81,6 +81,13 @@ class AlgorithmOutline(BaseModel):
     """The label of the algorithm that differs from it only in that entry."""
     seeds: list[int] | None = None
     """Its own, which it has in place of the study's."""
+    tuned_as: str | None = None
+    """The label of the algorithm whose tuned values it takes, if it is `like` a tuned one."""
+
+    @property
+    def tuning_label(self) -> str:
+        """The label of the tuning that gives it its values, if there is any."""
+        return self.tuned_as or self.ablation_of or self.label
 
 
 class Effect(BaseModel):
