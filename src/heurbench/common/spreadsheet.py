@@ -1,9 +1,9 @@
-"""CSV as spreadsheets save it: titles above the header, any delimiter, decimal commas."""
+"""Tables as CSV or `.xlsx`, with titles above the header, any delimiter and decimal commas."""
 
 import csv
 import re
 import unicodedata
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice
@@ -11,7 +11,9 @@ from pathlib import Path
 from typing import Any
 
 from heurbench.common.errors import InputError
-from heurbench.common.text import last_line, number, quoted, read_text
+from heurbench.common.mistakes import unknown
+from heurbench.common.text import last_line, number, quoted, read_bytes, text_of
+from heurbench.common.workbook import is_workbook, sheets_of
 
 Columns = Mapping[str, Collection[str]]
 """Each column's name, and the other titles that it may have."""
@@ -19,7 +21,7 @@ Columns = Mapping[str, Collection[str]]
 _DELIMITERS = ",;\t| "
 _TITLE_LINES = 50
 _MAX_LINE = 100_000
-_AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
+AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
 _SPACED = re.compile(r"[-+]?\d{1,3}([\s'’]\d{3})+([.,]\d+)?")
 _WITH_MARK = {
     ".": re.compile(r"[-+]?(([1-9]\d{0,2}(,\d{3})+|\d*)\.\d*([eE][-+]?\d+)?|\d{1,3}(,\d{3}){2,})"),
@@ -45,7 +47,7 @@ class CsvSheet:
     def decimal_mark(self) -> str | None:
         """The decimal mark of the sheet's unambiguous numbers, which decides what 1,234 means."""
         cells = {row.text(name) for row in self.rows for name in self.header}
-        clear = [cell for cell in cells if not _AMBIGUOUS.fullmatch(cell)]
+        clear = [cell for cell in cells if not AMBIGUOUS.fullmatch(cell)]
         marks = [mark for mark, form in _WITH_MARK.items() if any(map(form.fullmatch, clear))]
         return marks[0] if len(marks) == 1 else None
 
@@ -72,6 +74,8 @@ class CsvRow:
         cell = self.text(column).replace("−", "-").removeprefix("'")
         if not cell:
             raise self.error(f"{column} is empty")
+        if cell == "=?":
+            raise self.error(f"{column} is a formula without a result: open the file, and save it")
         if not cell.isdigit():
             cell = self._with_point(
                 re.sub(r"[\s'’]", "", cell) if _SPACED.fullmatch(cell) else cell
@@ -84,7 +88,7 @@ class CsvRow:
     def _with_point(self, cell: str) -> str:
         """Rewrite a number with a decimal point and without thousands separators."""
         mark: str | None = "," if _WITH_MARK[","].fullmatch(cell) else "."
-        if ambiguous := _AMBIGUOUS.fullmatch(cell):
+        if ambiguous := AMBIGUOUS.fullmatch(cell):
             usual = "," if self.sheet.delimiter == ";" else "."
             mark = self.sheet.decimal_mark or (usual if ambiguous[1] == usual else None)
         elif not _WITH_MARK[mark or "."].fullmatch(cell):
@@ -97,9 +101,41 @@ class CsvRow:
         return cell.replace("," if mark == "." else ".", "").replace(",", ".")
 
 
+def read_table(
+    path: Path, fits: Callable[[str], object], sheet: str | None = None, as_printed: bool = False
+) -> str:
+    """A text file's text, or a sheet of a workbook as CSV.
+
+    Of several sheets it is the one that is named, or else the only one whose text `fits`.
+    """
+    data = read_bytes(path)
+    if not is_workbook(data):
+        if sheet:
+            raise InputError("this is no .xlsx file, so it has no `sheet`", path)
+        return text_of(data, path)
+    texts = sheets_of(data, path, as_printed)
+    if sheet:
+        if sheet not in texts:
+            raise InputError(unknown("sheet", sheet, texts), path)
+        return texts[sheet]
+    fitting = [name for name, text in texts.items() if len(texts) == 1 or fits(text)]
+    if len(fitting) > 1:
+        raise InputError(
+            f"the sheets {', '.join(map(quoted, fitting))} each have such a table: hide all but"
+            " one, or, under `quoted`, name one as `sheet`",
+            path,
+        )
+    return texts[fitting[0]] if fitting else next(iter(texts.values()), "")
+
+
 def read_sheet(path: Path, columns: Columns, required: Collection[str]) -> CsvSheet:
     """The table whose header has the `required` columns. Raises InputError if there is none."""
-    text = read_text(path)
+    text = read_table(path, lambda text: find_sheet(text, path, columns, required))
+    return sheet_in(text, path, columns, required)
+
+
+def sheet_in(text: str, path: Path, columns: Columns, required: Collection[str]) -> CsvSheet:
+    """As `read_sheet`, for a text that has been read."""
     sheet = find_sheet(text, path, columns, required)
     if sheet is None:
         raise InputError(f"found no header with the columns {', '.join(required)}", path, 1)

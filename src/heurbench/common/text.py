@@ -30,7 +30,11 @@ _LINE = re.compile(r"\S[^\n]*")
 
 def read_text(path: Path | str, max_bytes: int = MAX_FILE_BYTES) -> str:
     """A file's text, its lines ending in "\\n". Raises InputError if it cannot be had."""
-    data = read_bytes(path, max_bytes)
+    return text_of(read_bytes(path, max_bytes), path)
+
+
+def text_of(data: bytes, path: Path | str) -> str:
+    """The text in the bytes of the file at `path`."""
     for start, what in _NOT_TEXT.items():
         if data.startswith(start):
             raise InputError(f"this is {what}", path, 1)

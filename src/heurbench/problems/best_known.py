@@ -6,7 +6,7 @@ It comes from the catalog, from a solution file in the instance's folder, or fro
 import csv
 import re
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cache
@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Protocol, TypeVar
 
 from heurbench.common.errors import Infeasible, InputError
-from heurbench.common.spreadsheet import CsvRow, find_sheet, read_sheet
+from heurbench.common.spreadsheet import CsvRow, find_sheet, read_table, sheet_in
 from heurbench.common.text import read_text
 from heurbench.problems.catalog import FOLDER, CatalogEntry
 from heurbench.problems.instance import Instance
@@ -46,7 +46,10 @@ COARSEST_ROUNDING = 0.001
 """As a share of the value."""
 EXACT = 15
 """The decimals of a value that the checker has computed."""
-_EXTENSION = re.compile(r"\.(vrp|vrptw|a?tsp|txt|csv|dat|fsp)$", re.I)
+_EXTENSION = re.compile(r"\.(vrp|vrptw|a?tsp|txt|csv|xlsx|dat|fsp)$", re.I)
+_DATE = re.compile(
+    r"\d{4}-\d\d-\d\d|\d\d?[-. ]+(Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)(-\d\d)?"
+)
 _CONVENTIONS = {"euc_2d": "round", "exact_2d": "exact"}
 T = TypeVar("T")
 
@@ -223,16 +226,17 @@ def instances_of(rows: Sequence[CsvRow], names: Iterable[str]) -> list[str]:
     none, as it differs only in punctuation or in leading zeros.
     """
     known = {name.casefold(): name for name in names}
-    found = []
-    for row in rows:
-        written = row.text("instance")
-        file = re.split(r"[/\\]", written)[-1]
-        spellings = (written, file, bare := _EXTENSION.sub("", file))
-        found.append(next((known[s.casefold()] for s in spellings if s.casefold() in known), bare))
+    found = [instance_named(row.text("instance"), known) for row in rows]
+    has_days = not known or any(map(_DATE.search, known.values()))
     by_essence = {_letters_and_numbers(name): name for name in known.values()}
     cases = [tuple(map(row.text, ("algorithm", "distance", "objective"))) for row in rows]
     given = set(zip(cases, found, strict=True))
     for row, case, name in zip(rows, cases, found, strict=True):
+        if not has_days and _DATE.fullmatch(name):
+            raise row.error(
+                f"a spreadsheet has made the date {name} of an instance's name: format the column"
+                " as text, and type the name again"
+            )
         meant = by_essence.get(_letters_and_numbers(name))
         if meant and name.casefold() not in known and (case, meant) not in given:
             raise row.error(
@@ -242,20 +246,28 @@ def instances_of(rows: Sequence[CsvRow], names: Iterable[str]) -> list[str]:
     return found
 
 
+def instance_named(written: str, known: Mapping[str, str]) -> str:
+    """The study's name for an instance, or else its bare name. `known` is by case-folded names."""
+    file = re.split(r"[/\\]", written)[-1]
+    spellings = (written, file, bare := _EXTENSION.sub("", file))
+    return next((known[s.casefold()] for s in spellings if s.casefold() in known), bare)
+
+
 def _letters_and_numbers(name: str) -> tuple[str, ...]:
     without_zeros = re.sub(r"(?<![\d.])0+(?=\d)", "", name.casefold())
     return tuple(re.findall(r"\d+|[^\W\d_]", without_zeros))
 
 
 def read_best_known(path: Path, names: Iterable[str] = ()) -> BestKnownTable:
-    """Read a CSV with the columns instance and value or bound, and any others of `_COLUMNS`.
+    """Read a table with the columns instance and value or bound, and any others of `_COLUMNS`.
 
     `names` are those of the study's instances.
     """
     values: dict[tuple[str, str, str], BestKnown] = {}
     bounds: dict[tuple[str, str, str], KnownBound] = {}
-    has_bounds = find_sheet(read_text(path), path, _COLUMNS, ("instance", "bound"))
-    rows = read_sheet(path, _COLUMNS, ("instance", "bound" if has_bounds else "value")).rows
+    text = read_table(path, lambda text: find_sheet(text, path, _COLUMNS, ("instance",)))
+    has_bounds = find_sheet(text, path, _COLUMNS, ("instance", "bound"))
+    rows = sheet_in(text, path, _COLUMNS, ("instance", "bound" if has_bounds else "value")).rows
     for row, name in zip(rows, instances_of(rows, names), strict=True):
         distance, objective = (row.text(column).casefold() for column in ("distance", "objective"))
         key = (name.casefold(), _CONVENTIONS.get(distance, distance), objective)

@@ -7,8 +7,8 @@ import re
 from pathlib import Path
 
 from heurbench.common.errors import InputError
-from heurbench.common.text import read_text
 from heurbench.problems.flowshop.kind import FLOW_SHOP_KINDS
+from heurbench.problems.formats.customers import instance_text_in
 from heurbench.problems.formats.other_problems import refuse_other_problem
 from heurbench.problems.instance import AS_IN_FILE, Instance, Kind, Options, head_of
 from heurbench.problems.jobshop.kind import JOB_SHOP
@@ -41,7 +41,7 @@ OBJECTIVES = tuple(dict.fromkeys(name for kind in KINDS.values() for name in kin
 def read_file(path: Path, options: Options = AS_IN_FILE, name: str = "") -> Instance:
     """Let the surest kind read a file. Unlike `load_instance`, this does not ask the catalog."""
     options.validate(path, OBJECTIVES)
-    text = read_text(path)
+    text = instance_text_in(path)
     if not (head := head_of(text)):
         raise InputError("the file is empty", path, 1)
     if _SOLUTION.search(head):

@@ -1,4 +1,4 @@
-"""Reads a CSV file of customers, which has a row for each node with its x, y and demand."""
+"""Reads a spreadsheet of customers, which has a row for each node with its x, y and demand."""
 
 import re
 from itertools import islice
@@ -8,7 +8,14 @@ import numpy as np
 
 from heurbench.common.errors import InputError
 from heurbench.common.limits import MAX_NODES
-from heurbench.common.spreadsheet import CsvRow, CsvSheet, find_sheet, plain_title, rows_of
+from heurbench.common.spreadsheet import (
+    CsvRow,
+    CsvSheet,
+    find_sheet,
+    plain_title,
+    read_table,
+    rows_of,
+)
 from heurbench.common.text import numbered_lines, quoted
 from heurbench.problems.formats.nodes import NodeValues, RoutingFile
 
@@ -34,6 +41,11 @@ _CHANGES_PROBLEM = re.compile(
 _FOOTER = re.compile(
     r"((grand\W*)?totals?|sum|sources?|notes?|exported|generated)\b", re.IGNORECASE
 )
+
+
+def instance_text_in(path: Path) -> str:
+    """The text of an instance's file. Of a workbook, that is its sheet of customers as CSV."""
+    return read_table(path, lambda text: find_sheet(text, path, COLUMNS, ("x", "y")))
 
 
 def customer_nodes(text: str, path: Path, capacity: float | None) -> RoutingFile:
