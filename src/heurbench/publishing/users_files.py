@@ -113,7 +113,7 @@ class Needs:
     def _add_data(self, form: StudyForm, path: Path) -> None:
         file = with_printed(form.file, path)
         fronts = (file.fronts.file_of(one.name) for one in form.instances)
-        named = (file.best_known, file.quoted, file.published, *fronts)
+        named = (file.best_known, *(one.file for one in file.quoted), file.published, *fronts)
         self.data.update(_tidy(path.parent, name) for name in named if name)
         self.code.update([_tidy(path.parent, file.problem)] if file.problem else [])
         for origin in (one.origin for one in form.all_instances):

@@ -24,7 +24,7 @@ from heurbench.study.presentation.choices import (
 )
 from heurbench.study.presentation.fronts import FrontKeys
 from heurbench.study.presentation.labels import Labels, StudyNames
-from heurbench.study.presentation.quoted import QUOTED, read_quoted
+from heurbench.study.presentation.quoted import QUOTED, QuotedFiles, read_quoted
 from heurbench.study.presentation.read_claims import read_printed
 
 C = TypeVar("C", bound=OutputChoice)
@@ -40,7 +40,7 @@ class Presentation(Keys):
     baselines: dict[str, str] = {}
     tests: ComparisonKeys = ComparisonKeys()
     fronts: FrontKeys = FrontKeys()
-    quoted: str | None = None
+    quoted: QuotedFiles = []
     published: str | None = None
     latex: Latex = Latex()
     names: dict[str, Name] = {}
@@ -51,12 +51,13 @@ class Presentation(Keys):
         algorithms: Sequence[tuple[str, str]],
         budgets: Sequence[str],
         instances: Sequence[str] = (),
+        notices: list[str] | None = None,
     ) -> dict[str, Any]:
         """Check these keys against the study, and read the files that they name.
 
         `algorithms` holds (label, name in the study) for the whole study, before any narrowing.
         The result is JSON data, and becomes `Outline.presentation`. An InputError without a
-        file is about the study itself.
+        file is about the study itself. What the plan should say of the files is added to `notices`.
         """
         labels = Labels(algorithms)
         choices = Choices(algorithms=labels.all, groups=self.groups, latex=self.latex)
@@ -69,8 +70,9 @@ class Presentation(Keys):
                 choices.baselines |= dict.fromkeys(labels.select(name), labels.one(baseline))
         with _errors_at("tests"):
             choices.tests = _comparisons(self.tests, labels)
-        if self.quoted:
-            choices.quoted = read_quoted(folder / self.quoted, instances)
+        choices.quoted, said = read_quoted(self.quoted, folder, instances)
+        if notices is not None:
+            notices += said
         names = StudyNames(
             labels, budgets, choices.pools, [q.algorithm for q in choices.quoted], {}
         )
