@@ -14,7 +14,8 @@ from pathlib import Path
 from heurbench.common.errors import InputError
 from heurbench.common.mistakes import nearest
 from heurbench.common.patterns import matches
-from heurbench.common.text import read_bytes, read_text
+from heurbench.common.text import read_bytes
+from heurbench.problems.formats.customers import instance_text_in
 from heurbench.problems.instance import Instance, Options
 from heurbench.problems.registry import read_file
 from heurbench.problems.resources import ROOT
@@ -108,7 +109,7 @@ def identify(path: Path, capacity: float | None = None) -> CatalogEntry | None:
         for entry in _public_entries():
             if entry.sha256 == sha256 and not entry.derived:
                 return entry
-        head = read_text(path).lstrip()[:5000]
+        head = instance_text_in(path).lstrip()[:5000]
         title = re.search(r"^\s*name\s*[:=\s][\s\"]*([^\s\"]+)", head, re.I | re.M)
         names = [title[1]] if title else head.split()[:1]
         namesakes = [

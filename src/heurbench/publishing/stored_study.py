@@ -183,7 +183,8 @@ class StoredStudy:
         added = (name for form in self.forms for name in form.algorithms)
         names = names | {name: name for name in added if name not in names.values()}
         budgets = [*(name for form in self.forms for name in form.budgets), *outline.budgets]
-        files = (self.path.parent / name for name in (file.quoted, file.published) if name)
+        named = (*(one.file for one in file.quoted), file.published)
+        files = (self.path.parent / name for name in named if name)
         if self.record.packed is not None and not all(path.is_file() for path in files):
             # The package left a file out, but the record has its values.
             return outline.presentation

@@ -161,7 +161,8 @@ def _expand(
     file, folder = form.file, path.parent
     form.check_size(seeds := request.seeds or file.seeds)
     names = [wanted.name for one in forms for wanted in one.all_instances]
-    presentation = _presentation(form, forms, path, names)
+    notices: list[str] = []
+    presentation = _presentation(form, forms, path, names, notices)
     for pattern in file.fronts.reference_point:
         if not any(matches(pattern, one, any_case=True) for one in names):
             raise Mistake(unknown("instance", pattern, names), "fronts", "reference_point", pattern)
@@ -179,7 +180,7 @@ def _expand(
     quoted = read_best_known(folder / file.best_known, names) if file.best_known else None
 
     cells: dict[str, list[Cell]] = {label: [] for label in labels}
-    outlines, notices = [], []
+    outlines = []
     tuned = [label for label in labels if points[label][0].tune and points[label][0].budgets]
     testing = []
     for wanted in instances:  # one at a time, as their matrices may be large
@@ -277,12 +278,12 @@ def _narrowed(
 
 
 def _presentation(
-    form: StudyForm, forms: list[StudyForm], path: Path, instances: list[str]
+    form: StudyForm, forms: list[StudyForm], path: Path, instances: list[str], notices: list[str]
 ) -> dict[str, Any]:
     seen = dict.fromkeys([forms[0], form])
     labels = {(p.label, p.name): None for f in seen for c in f.algorithms for p in c.variants}
     budgets = {name: None for f in seen for name in f.file.budgets}
-    return presentation_of(form.file, path, list(labels), list(budgets), instances)
+    return presentation_of(form.file, path, list(labels), list(budgets), instances, notices)
 
 
 def with_printed(file: StudyFile, path: Path) -> StudyFile:
@@ -298,10 +299,11 @@ def presentation_of(
     labels: list[tuple[str, str]],
     budgets: list[str],
     instances: list[str],
+    notices: list[str] | None = None,
 ) -> dict[str, Any]:
     """The outline's `presentation`. `labels` pairs each label with its algorithm's name."""
     try:
-        return with_printed(file, path).resolve(path.parent, labels, budgets, instances)
+        return with_printed(file, path).resolve(path.parent, labels, budgets, instances, notices)
     except InputError as error:
         raise error if error.file else InputError(error.cause, path) from None
 

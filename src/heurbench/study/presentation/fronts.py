@@ -12,8 +12,8 @@ from pydantic import BeforeValidator, Field
 from heurbench.common.errors import InputError
 from heurbench.common.mistakes import Mistake
 from heurbench.common.patterns import matches
-from heurbench.common.spreadsheet import CsvRow, CsvSheet, find_sheet, rows_of
-from heurbench.common.text import numbered_lines, quoted, read_text
+from heurbench.common.spreadsheet import CsvRow, CsvSheet, find_sheet, read_table, rows_of
+from heurbench.common.text import numbered_lines, quoted
 from heurbench.problems import own_problem
 from heurbench.study.keys import Keys
 from heurbench.study.outline import InstanceOutline
@@ -82,7 +82,7 @@ def reference_fronts(
 
 def read_front(path: Path, objectives: Sequence[str] = ()) -> Points:
     """Read a point from each row. Columns whose titles are the `objectives` are taken by name."""
-    text = read_text(path)
+    text = read_table(path, lambda text: re.search(r"\d,-?\d", text))
     named = (
         find_sheet(text, path, dict.fromkeys(objectives, ()), objectives)
         if objectives[1:]
