@@ -18,6 +18,7 @@ from pathlib import Path
 
 from heurbench.common.errors import InputError
 from heurbench.execution.batch import Batch
+from heurbench.execution.log_worker import LogWorker
 from heurbench.execution.worker import Worker
 from heurbench.fingerprints.sources import AFTER_A_CHANGE, Changed
 from heurbench.pipeline.progress.events import JobEventWriter, RunEnded, RunPostponed, batch_events
@@ -71,7 +72,8 @@ def run_batch(marker: Path) -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # raises KeyboardInterrupt
     changes: dict[str, None] = {}
     events = JobEventWriter(marker)
-    worker = Worker(batch, marker.parent, int(os.environ.get("HEURBENCH_OWNER", 0)), events.look_at)
+    owner, is_logged = int(os.environ.get("HEURBENCH_OWNER", 0)), bool(batch.tasks[0].cell.logged)
+    worker = LogWorker(batch) if is_logged else Worker(batch, marker.parent, owner, events.look_at)
     with closing(events), closing(journal), closing(worker):
         for place, task in enumerate(batch.tasks):
             if place in finished:
@@ -84,15 +86,15 @@ def run_batch(marker: Path) -> None:
             except Changed as change:
                 changes[str(change)] = None
                 continue
-            if row["status"] == "failed":  # it may be the first to feel a signal meant for all
-                time.sleep(0.1)
+            if row["status"] == "failed" and not is_logged:
+                time.sleep(0.1)  # it may be the first to feel a signal meant for all
             row["stored"] = max(row["stored"], after + 1)
-            journal.append(row)
+            journal.append(row, is_cheap=is_logged)
             if attempt <= batch.site.retries and lacked_memory(row):
                 postponed += 1
                 events.postponed(row)
-            else:
-                events.ended(place, row)
+            else:  # a log's time must not enter the estimate of the time that is left
+                events.ended(place, row | {"wall_seconds": 0.0} if is_logged else row)
     do_without_pandas()
     from heurbench.store.parts import Store  # late: PyArrow's threads must not meet a fork
 

@@ -78,6 +78,7 @@ class Race:
         if asked.budget and asked.budget not in budgets:
             raise InputError(unknown("budget", asked.budget, budgets))
         pairs = _pairs(study, asked)
+        study.outline.require_own_runs({label for pair in pairs for label in pair}, "raced")
         heats = (
             self._heat(name, pairs, history)
             for name in ([asked.budget] if asked.budget else budgets)

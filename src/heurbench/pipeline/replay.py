@@ -86,6 +86,7 @@ def _chosen(
     for option, names in (("--algorithm", labels), ("--instance", instances)):
         if len(names) > 1:
             raise InputError(f"{option} matches {len(names)}: name one, such as {names[0]!r}")
+    plan.study.outline.require_own_runs(labels[:1], "replayed")
     if labels[0] in plan.study.waiting:
         raise InputError(f"{labels[0]} has no parameters until its tuning has ended")
     cells = [cell for cell in plan.study.cells if cell.algorithm == labels[0]]

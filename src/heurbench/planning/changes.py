@@ -41,6 +41,8 @@ class Aspect(Enum):
     PROGRAM_KEY = auto()
     GRACE = auto()
     DATA = auto()
+    LOG = auto()
+    """The row of an imported run, or its solution's file."""
     LIMIT = auto()
     RATING = auto()
 
@@ -76,6 +78,7 @@ _SENTENCES = {
     Aspect.PROGRAM_KEY: "`{all}` of {of} changed",
     Aspect.GRACE: "the grace of {of} changed",
     Aspect.DATA: "the data or convention of {of} changed",
+    Aspect.LOG: "the log of {of} changed",
     Aspect.LIMIT: "budget {of} changed",
     Aspect.RATING: "budget {of} changed",
 }
@@ -132,6 +135,7 @@ def between_runs(
         (Aspect.PROGRAM_KEY, "python", name),
         (Aspect.GRACE, "grace", name),
         (Aspect.DATA, "data", new.instance),
+        (Aspect.LOG, "logged", name),
         (Aspect.RATING, "rating", new.budget),
     ):
         if (before := getattr(old, field)) != (now := getattr(new, field)):

@@ -29,6 +29,7 @@ ROUND_MINUTES = 1.0
 SHORTEST_SECONDS = 30.0
 """A batch costs about a second, so shorter ones are made only to give each core its own."""
 RUN_OVERHEAD_SECONDS = 0.01
+CHECKING_SECONDS = 0.005
 WORKER_MB, HOST_MB, MOST_IDLE_MB = 700, 300, 4000
 
 
@@ -50,13 +51,14 @@ def pack(
     order = {name: place for place, name in enumerate(sizes)}
     by_shape: dict[tuple[str, int, object], list[Task]] = defaultdict(list)
     for task in (task for plan in plans for task in plan.tasks):
-        by_shape[kind_of_job(task.cell), task.cell.processes, task.cell.resources].append(task)
+        cell = task.cell  # imported runs have a worker of their own
+        by_shape[kind_of_job(cell), cell.processes, (cell.resources, not cell.logged)].append(task)
     batches = []
     for (_, processes, _), tasks in by_shape.items():
         limit = most_minutes(tasks[0].cell) if most_minutes else math.inf
         for cell in dict.fromkeys(task.cell for task in tasks):
             _require_time(cell, seconds[cell], limit)
-        slots = 1 if site.cluster else max(1, cores // processes)
+        slots = 1 if site.cluster or tasks[0].cell.logged else max(1, cores // processes)
         # A batch can come to nearly twice the target.
         target = min(longest, 60 * max(limit - STARTING_MINUTES, limit / 2) / 2)
         if not site.cluster:  # several a core, so that none is left with a long one at the end
@@ -107,6 +109,8 @@ def _seconds(cell: Cell, known: float | None, site: Site) -> float:
 
     Without a `known` time it guesses, and generously on a cluster, where jobs have a time limit.
     """
+    if cell.logged:
+        return CHECKING_SECONDS
     if known is None:
         guess = 60.0 if site.cluster else 1.0
         if "evaluations" in cell.limits:

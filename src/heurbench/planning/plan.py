@@ -271,6 +271,8 @@ def _retry_reason(attempt: Attempt, cell: Cell, study: Study) -> str | None:
 
 def estimate(cell: Cell, history: History, alike: Iterable[str]) -> float | None:
     """The wall seconds of one run: from a pure time budget, the runs `alike`, or the study."""
+    if cell.logged:  # the stored times are the log's, and not those of checking it
+        return 0.0
     if cell.seconds and cell.limits.keys() <= {"cpu_seconds", "wall_seconds"}:
         return cell.seconds
     measured = history.seconds(alike)

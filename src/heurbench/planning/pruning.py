@@ -107,9 +107,11 @@ def in_use(
         known.update(runs)
         name = outline.name
         if name in cells and path.parent == layout.study(beside(name)):
-            for cell, seed in itertools.product(cells[name], outline.all_seeds):
-                if (its_run := fingerprint(cell.key, seed)) in runs:
-                    show(its_run, cell)
+            seeds_shown = outline.all_seeds
+            for cell in cells[name]:
+                for seed in cell.seeds_among(seeds_shown):
+                    if (its_run := fingerprint(cell.key, seed)) in runs:
+                        show(its_run, cell)
         elif outline.narrowed or name not in cells:
             shown.update(
                 key_of(run, a) for run in runs for a in standing_attempts(attempts.get(run, []))

@@ -60,7 +60,7 @@ class History:
         found: dict[int, Predecessor] = {}
         others = [(name, None) for name in self.in_place_of(cell) if name not in current]
         place = cell.algorithm, cell.instance.name, cell.budget, cell.processes  # as in _PLACE
-        folders = cell.study, beside(cell.study)
+        folders = () if cell.logged else (cell.study, beside(cell.study))
         shown = [run for folder in folders for run in self._last_shown(folder).get(place, [])]
         for name, solver in (*others, *shown):
             if one := self._predecessor(cell, name, solver):
@@ -179,4 +179,5 @@ def _keys(recipe: Recipe, shared: bool) -> list[str]:
     ]
     if shared:
         groups.append(("solver", "params", "data", "limits", "processes"))
-    return [canonical({key: getattr(recipe, key) for key in group}) for group in groups]
+    seed = recipe.logged.get("seed")  # each imported run has a recipe of its own
+    return [canonical([seed, {key: getattr(recipe, key) for key in group}]) for group in groups]

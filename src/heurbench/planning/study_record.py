@@ -50,7 +50,7 @@ def _file(plan: Plan, selection: Selection | None) -> RecordedFile:
         RecordedSolver(
             c.entry,
             c.unit_names,
-            parse_code(c.summary_of(c.sources)),
+            parse_code(c.summary_of((*c.sources, *c.logs))),
             c.build,
             c.python.name if c.python else "",
         )

@@ -48,7 +48,7 @@ class Checking:
         count = 0
         for file in (name for name in self._study.runs if (folder / name).is_file()):
             for run in _runs(folder / file):
-                if run["status"] == "ok" and (instance := self._instance(file, run["instance"])):
+                if _has_a_solution(run) and (instance := self._instance(file, run["instance"])):
                     count += 1
                     if fault := _fault(instance, run):
                         which = "{algorithm} on {instance}, budget {budget}, seed {seed}"
@@ -82,7 +82,7 @@ def refuted(rows: Iterable[tuple[RowKey, Cell]], store: Store) -> list[str]:
         with Importer().active() as importer:
             batches = in_order(found, len(pairs), Path(tempfile.gettempdir()))
             for run in (run for some in batches for run in some.to_pylist()):
-                if run["status"] != "ok":
+                if not _has_a_solution(run):
                     continue
                 cell = pairs[run[PLACE]][1]
                 with chdir(cell.code.study_folder):  # as in a run, for a checker that opens files
@@ -106,6 +106,11 @@ def _runs(path: Path) -> Iterator[dict[str, Any]]:
         for group in range(file.num_row_groups):
             for rows in read_group(file, group, _COLUMNS):
                 yield from rows.to_pylist()
+
+
+def _has_a_solution(run: dict[str, Any]) -> bool:
+    """A run that was imported with only its cost has none."""
+    return run["status"] == "ok" and stored_solution(run) is not None
 
 
 def _fault(instance: Instance, run: dict[str, Any]) -> str | None:

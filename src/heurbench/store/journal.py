@@ -33,7 +33,8 @@ class Journal:
         self.path = store / "journals" / f"{uuid.uuid4().hex}.jsonl"
         self._file: int | None = None
 
-    def append(self, row: Row) -> None:
+    def append(self, row: Row, is_cheap: bool = False) -> None:
+        """A row that `is_cheap` took little time to make, whatever its `wall_seconds` say."""
         text = json.dumps(row) + "\n"
         if self._file is None:
             self.path.parent.mkdir(parents=True, exist_ok=True)
@@ -42,7 +43,7 @@ class Journal:
         data = memoryview(text.encode())
         while data:
             data = data[os.write(self._file, data) :]
-        if (row.get("wall_seconds") or 0) > 1:  # worth the wait for the disk
+        if not is_cheap and (row.get("wall_seconds") or 0) > 1:  # worth the wait for the disk
             os.fsync(self._file)
 
     def close(self) -> None:

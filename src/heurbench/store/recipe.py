@@ -33,6 +33,8 @@ class Recipe(NamedTuple):
     output: str = ""
     counters: dict[str, str] = {}
     python: str = ""
+    logged: dict[str, Any] = {}
+    """Of an imported run, its `seed` and the `digest` of its row."""
 
     @property
     def algorithm_name(self) -> str:

@@ -7,6 +7,7 @@ run's results, and the store keeps the run under it.
 import json
 import os
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -118,6 +119,8 @@ class SolverCode:
     """The commit that its files come from. `folder` is then in a snapshot of that commit."""
     counted: tuple[Source, ...] = ()
     """If set, these are fingerprinted in place of `sources`. They lack a problem's drawing."""
+    logs: tuple[Source, ...] = ()
+    """A log of imported runs, and its solution files. Each run's fingerprint has only its row."""
 
     @property
     def study_folder(self) -> str:
@@ -213,6 +216,30 @@ class Question(NamedTuple):
     """Whether the instance is worth keeping, as a tuning asks about each of them many times."""
 
 
+class LoggedRun(NamedTuple):
+    """What a row of a log says of a run that was made elsewhere."""
+
+    seed: int
+    cost: str | None
+    """With the digits that it was given."""
+    vehicles: int | None
+    cpu_seconds: float | None
+    wall_seconds: float | None
+    solution: str
+    """As in its cell: the solution, the name of its file, or nothing."""
+    file: Source | None
+
+    @property
+    def is_unchecked(self) -> bool:
+        return self.cost is not None and not self.solution
+
+    @property
+    def setting(self) -> dict[str, Any]:
+        """What its fingerprint has of it."""
+        said = self._asdict() | {"file": self.file and self.file.digest}
+        return {"seed": self.seed, "digest": digest_of(canonical(said))}
+
+
 @dataclass(frozen=True, eq=False)
 class Cell:
     """The runs of one algorithm on one instance, budget and process count: all but the seed."""
@@ -240,6 +267,8 @@ class Cell:
     run's arrival in its trace."""
     resources: tuple[tuple[str, int | str], ...] = ()
     """What its jobs ask Snakemake for, sorted by name. They are in no fingerprint."""
+    logged: LoggedRun | None = None
+    """An imported run, which is then the cell's only one."""
 
     @cached_property
     def key(self) -> str:
@@ -259,7 +288,12 @@ class Cell:
             **({"python": self.code.python.name} if self.code.python else {}),
             **({} if self.grace is None else {"grace": self.grace}),
             **self.code.program_setting,
+            **({"logged": self.logged.setting} if self.logged else {}),
         }
+
+    def seeds_among(self, usual: Iterable[int]) -> Iterable[int]:
+        """The seeds of its runs, if those of its algorithm are the `usual` ones."""
+        return [self.logged.seed] if self.logged else usual
 
     @property
     def uses_mpi(self) -> bool:

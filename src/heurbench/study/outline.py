@@ -4,12 +4,13 @@ The `Outline` is all that the analysis knows of a study beside its runs. The sto
 study holds it, and so does the metadata of `runs.parquet`.
 """
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from enum import IntEnum
 from typing import Any, NamedTuple
 
 from pydantic import BaseModel, ConfigDict
 
+from heurbench.common.errors import InputError
 from heurbench.problems.best_known import BestKnown, KnownBound
 from heurbench.study.tuning.space import Configuration, Space
 
@@ -80,7 +81,9 @@ class AlgorithmOutline(BaseModel):
     ablation_of: str | None = None
     """The label of the algorithm that differs from it only in that entry."""
     seeds: list[int] | None = None
-    """Its own, which it has in place of the study's."""
+    """Its own, which it has in place of the study's. An instance may lack some of a log's."""
+    imported: str = ""
+    """The log that its runs come from, as `runs` names it. Empty if they were made here."""
 
 
 class Effect(BaseModel):
@@ -185,8 +188,16 @@ class Outline(BaseModel):
 
     @property
     def all_seeds(self) -> set[int]:
-        """The study's seeds, and those that its algorithms have of their own."""
-        return {*self.seeds, *(seed for one in self.algorithms for seed in one.seeds or ())}
+        """The study's seeds, and those that its algorithms have of their own, but no log's."""
+        own = (one.seeds or () for one in self.algorithms if not one.imported)
+        return set(self.seeds).union(*own)
+
+    def require_own_runs(self, labels: Collection[str], done: str) -> None:
+        """Raise InputError if one of these algorithms is imported, and so cannot be `done`."""
+        for one in self.algorithms:
+            if one.imported and one.label in labels:
+                cause = f"its runs are imported from {one.imported}, and it has no solver"
+                raise InputError(f"{one.label} cannot be {done}: {cause}")
 
     @property
     def extent(self) -> Extent:
