@@ -4,9 +4,13 @@ import pytest
 
 from heurbench.common.errors import InputError
 from heurbench.execution.logged import logged_outcome
+from heurbench.pipeline.race import Race
+from heurbench.pipeline.replay import replay
+from heurbench.planning.staleness import History
 from heurbench.problems.load import read_instance
+from heurbench.store.layout import Layout
 from heurbench.study.read import read_studies
-from heurbench.study.request import request_from
+from heurbench.study.request import RaceRequest, request_from
 
 # The depot and its customers are the corners of a rectangle of 3 by 4.
 BOX = """NAME: box
@@ -175,3 +179,14 @@ def test_what_is_unclear_is_refused_with_its_place(tmp_path, log, study, told):
 def test_two_algorithms_in_one_log_are_refused(tmp_path):
     with pytest.raises(InputError, match=r"old\.csv, line 3: this run is of 'b'"):
         read(tmp_path, "algorithm,instance,seed,cost\na,box-1,1,18\nb,box-1,2,18\n")
+
+
+def test_a_log_can_be_neither_raced_nor_replayed(tmp_path):
+    study = read(tmp_path, HEADER + "box-1,1,18\n", STUDY + "  other: {runs: logs/old.csv}")
+    asked = RaceRequest(candidates=["old"], against="other", answer=tmp_path / "answer")
+    with pytest.raises(InputError, match="old cannot be raced: its runs are imported from logs/"):
+        Race(study, asked, History(Layout(tmp_path / "results")), print)
+    one = {"algorithms": "old", "instances": "box-1", "seeds": [1]}
+    request = request_from({"study": str(study.file), "results": str(tmp_path / "results"), **one})
+    with pytest.raises(InputError, match="old cannot be replayed"):
+        replay(request, None, None, print)

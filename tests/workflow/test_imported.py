@@ -60,8 +60,6 @@ def test_a_log_passes_through_the_store_and_into_a_package(tmp_path):
     project.heurbench("export", "study.yaml", "--output", "paper.zip")
     packed = set(zipfile.ZipFile(tmp_path / "paper.zip").namelist())
     assert {"paper/logs/old.csv", "paper/logs/best.sol"} <= packed
-    words = ["replay", "study.yaml", "--algorithm", "old", "--instance", "a", "--seed", "11"]
-    assert "old cannot be replayed" in project.heurbench(*words, code=2)
 
     project.edit("problem.py", "(order, 1)", "(order, 2)")
     assert "problem.py changed: 8 runs" in project.heurbench("plan", "study.yaml")

@@ -18,7 +18,6 @@ from heurbench.analysis.view import View
 from heurbench.common.formulas import COUNTER, counter, names_in
 from heurbench.common.mistakes import nearest
 from heurbench.common.terminal import first_lines
-from heurbench.problems.best_known import tolerance
 from heurbench.problems.stated_cost import WRONG_COST
 from heurbench.report.files import PageFailure
 from heurbench.report.notes import name_of, seeds_of, snapshot_notes, view_notes
@@ -220,8 +219,8 @@ def faults(results: Results) -> list[str]:
 
     That a log has a run without a result counts against its algorithm, but nobody can mend it.
     """
-    every = results.runs
-    is_past = _are_imported(results, every) & every["status"].eq("no_solution")
+    every, logs = results.runs, [n for n, one in results.algorithms.items() if one.imported]
+    is_past = every["algorithm"].isin(logs) & every["status"].eq("no_solution")
     faulty = every[every["faulty"] & ~every["aside"] & ~is_past]
     alike = [runs for _, runs in faulty.groupby(["algorithm", "instance", "status"], sort=False)]
     messages = results.fetch("message", (runs.index[0] for runs in alike))
@@ -230,10 +229,6 @@ def faults(results: Results) -> list[str]:
         for runs in alike
     ]
     return first_lines(errors(results)) + first_lines(lines)
-
-
-def _are_imported(results: Results, runs: pd.DataFrame) -> pd.Series:
-    return runs["algorithm"].isin([n for n, one in results.algorithms.items() if one.imported])
 
 
 def errors(results: Results) -> list[str]:
@@ -275,10 +270,7 @@ def impossible_costs(results: Results) -> list[str]:
     for name, runs in best_first(results.runs).groupby("instance"):
         instance = results.instances[name]
         if (known := instance.best_known) and known.proven_optimal:
-            imported = runs[_are_imported(results, runs)]  # a log may have rounded its costs
-            rounding = imported["cost"].map(tolerance) * imported["sign"]
-            costs = runs["cost"] + rounding.reindex(runs.index, fill_value=0.0)
-            sides = map(reference_of(instance).side_of, costs, runs["vehicles"])
+            sides = map(reference_of(instance).side_of, runs["cost"], runs["vehicles"])
             if len(below := runs[[side == -1 for side in sides]]):
                 ours = result_text(instance, *below[["cost", "vehicles"]].iloc[0])
                 lines.append(

@@ -124,15 +124,15 @@ class ImportedAlgorithm(CheckedAlgorithm):
 
     def _summary(self, found: list[LoggedRun]) -> str:
         counts = {
-            "with a solution to check": sum(bool(run.solution) for run in found),
+            "with a solution": sum(bool(run.solution) for run in found),
             "with an unchecked cost": sum(run.is_unchecked for run in found),
             "with no result": sum(not run.solution and run.cost is None for run in found),
         }
-        kinds = ", ".join(f"{count:,} {kind}" for kind, count in counts.items() if count)
+        kinds = ", ".join(f"{count} {kind}" for kind, count in counts.items() if count)
         instances = len({instance for instance, _ in self._log.runs})
         is_timed = any(run.cpu_seconds is not None or run.wall_seconds is not None for run in found)
         times = "Its times are the log's own." if is_timed else "It has no times."
         return (
-            f"{self.name} is imported from {self._file}: {runs(len(found))} on {instances:,}"
+            f"{self.name} is imported from {self._file}: {runs(len(found))} on {instances}"
             f" instance{'' if instances == 1 else 's'} ({kinds}). {times}"
         )

@@ -2,4 +2,4 @@
 instances: [instances/four-matrix.vrp]
 budgets: {any: {iterations: 1}}
 algorithms:
-  old: {runs: logs.csv}
+  old: {runs: imported.csv}
