@@ -215,8 +215,13 @@ def _doubtful_names(view: View) -> list[str]:
 
 
 def faults(results: Results) -> list[str]:
-    """A line for each error, and for each kind of faulty run."""
-    faulty = results.runs[results.runs["faulty"] & ~results.runs["aside"]]
+    """A line for each error, and for each kind of faulty run.
+
+    That a log has a run without a result counts against its algorithm, but nobody can mend it.
+    """
+    every, logs = results.runs, [n for n, one in results.algorithms.items() if one.imported]
+    is_past = every["algorithm"].isin(logs) & every["status"].eq("no_solution")
+    faulty = every[every["faulty"] & ~every["aside"] & ~is_past]
     alike = [runs for _, runs in faulty.groupby(["algorithm", "instance", "status"], sort=False)]
     messages = results.fetch("message", (runs.index[0] for runs in alike))
     lines = [

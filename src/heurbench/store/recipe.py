@@ -34,6 +34,8 @@ class Recipe(NamedTuple):
     counters: dict[str, str] = {}
     series: dict[str, str] = {}
     python: str = ""
+    logged: dict[str, Any] = {}
+    """Of an imported run, its `seed` and the `digest` of its row."""
 
     @property
     def algorithm_name(self) -> str:
