@@ -19,8 +19,12 @@ HARNESS = {
     "functions": ("execution.compiling", "execution.users_numba"),
     "ranks": ("execution.ranks",),
     "programs": ("execution.programs.running",),
+    "logs": ("execution.logged",),
 }
-"""The code that does a run. Each run uses `harness`, and those of the others that it needs."""
+"""The code that does a run. Each run uses `harness`, and those of the others that it needs.
+
+An imported run uses only `logs`.
+"""
 
 FAMILIES = {
     "flowshop": ("problems.flowshop.kind",),

@@ -68,7 +68,8 @@ class VersionPair(NamedTuple):
     def changes(self) -> list[Change]:
         """What differs between the two. A run that `heurbench keep` accepted keeps its time."""
         old, new = self.attempts
-        if old.wall_seconds is not None and old.wall_seconds == new.wall_seconds:
+        is_timed_here = old.wall_seconds is not None and not parse_recipe(old.recipe).logged
+        if is_timed_here and old.wall_seconds == new.wall_seconds:
             return []
         changes = _changed_inputs(old.inputs, new.inputs)
         if self.before.fingerprint == self.now.fingerprint:

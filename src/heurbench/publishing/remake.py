@@ -219,7 +219,7 @@ def _compared(runs: list[ShownRun], shown: list[ShownRun]) -> str:
     """Sentences that say which of an unfinished study's runs are shown."""
     if len(shown) == len(runs) or not shown:
         return "Only runs that serve a tuning are missing."
-    counts = Counter(run.cell for run in shown).values()
+    counts = Counter((run.cell.algorithm, *run.place[:3]) for run in shown).values()
     least, most = min(counts), max(counts)
     seeds = counted(most, "seed")
     if least < most:

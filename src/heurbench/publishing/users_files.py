@@ -128,6 +128,7 @@ class Needs:
 
     def _add_code(self, code: SolverCode) -> None:
         self.revisions += [code.revision] if code.revision else []
+        self.data.update(Path(source.path) for source in code.logs)
         names = [source.path for source in code.sources]
         if code.entry:
             names += [*code.entry.paths, *dict(code.entry.linked)]

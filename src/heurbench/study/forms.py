@@ -10,6 +10,7 @@ from typing import Any
 from heurbench.common.mistakes import Mistake, under, unknown
 from heurbench.common.patterns import matches
 from heurbench.study.algorithms import CheckedAlgorithm, FindSolver
+from heurbench.study.imported import ImportedAlgorithm
 from heurbench.study.instances import LocatedInstance, full_name, locate_instances, named_by
 from heurbench.study.keys import validated
 from heurbench.study.model import MAX_RUNS, SENSES, Budget, StudyFile
@@ -136,6 +137,8 @@ def _add_sides_at_a_revision(file: StudyFile, race: RaceRequest | None) -> None:
 def _checked(
     name: str, file: StudyFile, folder: Path, find: FindSolver, results: Path
 ) -> CheckedAlgorithm:
+    if file.algorithms[name].runs is not None:
+        return ImportedAlgorithm(name, file, folder)
     if file.algorithms[name].revision is None:
         return CheckedAlgorithm(name, file, folder, find)
     from heurbench.study.revisions.algorithms import at_its_revision  # few studies need it

@@ -215,6 +215,7 @@ class Algorithm(RunGuards, ProgramKeys):
     like: Text | None = None
     solver: str | None = None
     command: str | None = None
+    runs: str | None = None
     python: str | None = None
     build: str | None = None
     params: dict[str, Any] = {}
@@ -246,8 +247,9 @@ class Algorithm(RunGuards, ProgramKeys):
 
     @model_validator(mode="after")
     def _one_program(self) -> Self:
-        if (self.solver is None) == (self.command is None) and (self.solver or not self.like):
-            raise ValueError("give either `solver` or `command`")
+        given = (self.solver is not None) + (self.command is not None)
+        if given == 2 or not (given or self.like or self.runs is not None):
+            raise ValueError("give either `solver` or `command`, or a log of `runs`")
         return self
 
     @property
@@ -262,6 +264,8 @@ class Algorithm(RunGuards, ProgramKeys):
 
     def based_on(self, name: str, base: "Algorithm") -> "Algorithm":
         """The entry with the keys of `base`, but for `ablate`. Mappings are merged key by key."""
+        if base.runs is not None or self.runs is not None:
+            raise MistakeInside("a log of runs has no keys to share", "like")
         if self.tune and base.tune:
             raise MistakeInside(f"it takes the tuned values of {name}, and cannot be tuned", "tune")
         own = {key: getattr(self, key) for key in self.model_fields_set}

@@ -30,6 +30,7 @@ from heurbench.study.forms import (
     training_instances,
 )
 from heurbench.study.functions import users_module
+from heurbench.study.imported import ImportedAlgorithm
 from heurbench.study.instances import LocatedInstance, load, locate_instances
 from heurbench.study.keys import validated
 from heurbench.study.model import StudyFile
@@ -182,6 +183,9 @@ def _expand(
     cells: dict[str, list[Cell]] = {label: [] for label in labels}
     outlines = []
     tuned = [label for label in labels if points[label][0].tune and points[label][0].budgets]
+    for algorithm, point in map(points.__getitem__, labels):
+        if isinstance(algorithm, ImportedAlgorithm):
+            notices += algorithm.read(point, names, is_quick=form is not forms[0])
     testing = []
     for wanted in instances:  # one at a time, as their matrices may be large
         loaded = load(wanted, module, quoted)
@@ -234,7 +238,7 @@ def _expand(
         PlannedRun(cell, seed)
         for label in labels
         for cell in cells[label]
-        for seed in points[label][1].seeds or seeds
+        for seed in cell.seeds_among(points[label][1].seeds or seeds)
     ]
     return Study(
         name, path, outline, runs, tuple(tunings), frozenset(tuned), keys=deciding_keys(file)

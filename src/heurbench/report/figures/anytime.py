@@ -45,9 +45,11 @@ MOST_LEVELS = 2**22
 
 def convergence(view: View, choice: FigureChoice) -> Iterator[Drawing]:
     lacking = snapshot_notes(view)
+    view, imported_note = _with_traces(view)
     if not (view := with_histories(view)):
         return
     view, omitted_note = canvas.featured(view)
+    omitted_note += imported_note
     limits = view.cells["limits"].iloc[0]
     runs = view.runs[view.runs["status"].isin(UNBROKEN)]
     read = partial(_histories, view, runs)
@@ -93,6 +95,17 @@ def convergence(view: View, choice: FigureChoice) -> Iterator[Drawing]:
     caption += " Each instance's longest run counts as 1." if pooled else ""
     caption += scope.late_reporting_sentence(view)
     yield Drawing(figure, caption + scope.reference_sentence(view) + instances_note + omitted_note)
+
+
+def _with_traces(view: View) -> tuple[View, str]:
+    """The view without its imported algorithms, and a sentence that names those."""
+    labels = view.cells["algorithm"].unique()
+    imported = [label for label in labels if view.results.algorithms[label].imported]
+    if not imported:
+        return view, ""
+    names = listed([name_of(view.results, label) for label in imported])
+    note = f" There is no curve for {names}: a log has only the end of each run."
+    return view.where("algorithm", [label for label in labels if label not in imported]), note
 
 
 def _histories(view: View, runs: pd.DataFrame) -> Iterator[tuple[int, Trace]]:
@@ -181,12 +194,14 @@ def _share_scale(grid: list[Axes], of_gaps: list[bool]) -> None:
 
 
 def time_to_target(view: View, choice: FigureChoice) -> Iterator[Drawing]:
+    view, imported_note = _with_traces(view)
     with_target = choice.within is None and all(
         "target" in limits for limits in view.cells["limits"]
     )
     if view.has_fronts or not (view := view if with_target else scope.with_gaps(view)):
         return
     view, omitted_note = canvas.featured(view)
+    omitted_note += imported_note
     within = 1.0 if choice.within is None else choice.within
     times = pd.Series(times_to_target(view.results) if with_target else _times_within(view, within))
     if times[view.runs.index].isna().all():
