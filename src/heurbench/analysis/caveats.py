@@ -21,6 +21,7 @@ KINDS = {
     "late": "late",
     "unkept": "budget not kept",
     "copies": "seed ignored",
+    "unchecked": "unchecked",
     "unequal": "unequal speed",
 }
 """What each column of `counts_in` is called in CSV files."""
@@ -80,6 +81,7 @@ def counts(results: Results) -> pd.DataFrame:
         "bound_only": runs["bound_only"],
         "missed": runs["ok"] & run_scores(results)["value"].isna(),
         "late": runs["late"],
+        "unchecked": runs["unchecked"],
         "unasked": _unasked(results),
     }
     found = pd.DataFrame(flags).groupby(runs["cell"]).sum()
@@ -110,7 +112,7 @@ def _unasked(results: Results) -> pd.Series:
     asked = runs["read_budget"] | runs["iterations"].isna()
     asked |= has["evaluations"] & (runs["evaluations"] != 0)
     asked |= (has["iterations"] | has["stall"]) & (runs["iterations"] != 0)
-    return runs["ok"] & ~asked & np.any(list(has.values()), axis=0)
+    return runs["ok"] & ~runs["imported"] & ~asked & np.any(list(has.values()), axis=0)
 
 
 @cached_for_all_seeds
@@ -128,8 +130,11 @@ def outlasting(results: Results) -> set[tuple[str, str, str]]:
 
 
 def _ignores_its_seed(results: Results) -> NDArray[np.bool_]:
-    """Whether each cell's contender, under its budget, repeats one run on every instance."""
-    cells, runs = results.cells, results.runs[results.runs["ok"]]
+    """Whether each cell's contender, under its budget, repeats one run on every instance.
+
+    Imported runs show no path, and so are taken to be independent.
+    """
+    cells, runs = results.cells, results.runs[results.runs["ok"] & ~results.runs["imported"]]
     side = cells.groupby(["budget", "contender"]).ngroup()
     runs = runs[runs.duplicated("cell", keep=False)]
     sides = runs["cell"].map(side)

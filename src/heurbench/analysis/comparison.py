@@ -17,7 +17,7 @@ import numpy as np
 import pandas as pd
 
 from heurbench.analysis import significance
-from heurbench.analysis.caveats import Caveat, caveats_of, independent_rows, outlasting
+from heurbench.analysis.caveats import Caveat, caveats_of, counts, independent_rows, outlasting
 from heurbench.analysis.differences import (
     COUNTED,
     RPD,
@@ -29,7 +29,7 @@ from heurbench.analysis.differences import (
 from heurbench.analysis.families import Family, Pair, family_of, reference_in
 from heurbench.analysis.instance_tests import Verdict, instance_tests, verdict
 from heurbench.analysis.intervals import LEVEL, Estimate
-from heurbench.analysis.results import Results, cached_per_results
+from heurbench.analysis.results import Floats, Results, cached_per_results
 from heurbench.analysis.scores import Cells, differences, run_scores
 from heurbench.analysis.significance import SignificanceResult, instances_needed, places
 from heurbench.analysis.view import View
@@ -162,11 +162,13 @@ class Standings:
     def mean_rpd(self, name: str) -> Estimate:
         """A contender's mean RPD, over those of the instances on which it has one.
 
-        No run beats the study's own best. So if that is every reference, the interval ends at 0.
+        No checked run beats the study's own best. So if that is every reference, the interval
+        ends at 0.
         """
         cells = self._cells_with_rpd(name)
         found, instances = mean_of(self.results, RPD, cells), self.results.cells["instance"][cells]
-        if found.low < 0 and self.results.references["own"][instances].all():
+        is_checked = not counts(self.results)["unchecked"][cells].any()
+        if found.low < 0 and is_checked and self.results.references["own"][instances].all():
             return found._replace(low=0.0)
         return found
 
@@ -193,11 +195,7 @@ class Standings:
         unfair = slower | {one.name for one in caveats if one.kind in ("late", "unequal")}
 
         def judge(test: PairTest) -> Verdict:
-            p = max(test.p_adjusted, test.result.p)  # Nemenyi's test must pass Friedman's too
-            mean_shift = deciding.worse_by.value if (deciding := _deciding(found)) else 0
-            return verdict(
-                p, self.level, test.result.shift, mean_shift, [n in unfair for n in pair]
-            )
+            return verdict_of(test, found, self.level, [name in unfair for name in pair])
 
         these = judge(on_these) if on_these else None
         return Comparison(
@@ -278,14 +276,26 @@ class Standings:
     def _wilcoxon(self, cells: Cells, others: Cells) -> SignificanceResult:
         if not len(cells):
             return SignificanceResult(note="they share no instance")
-        tiers, sizes = differences(self.results, cells, others)
-        # A difference in percent is as precise as the values behind it, which are near 100.
-        return significance.wilcoxon(np.sign(sizes) * (1 + places(tiers, 1000 + np.abs(sizes))))
+        return signed_rank_test(*differences(self.results, cells, others))
 
     def _stratified(self, cells: Cells, others: Cells) -> SignificanceResult:
         place, rows = run_scores(self.results)["place"].to_numpy(), independent_rows(self.results)
         sides = zip(cells, others, strict=True)
         return significance.stratified([(place[rows[a]], place[rows[b]]) for a, b in sides])
+
+
+def signed_rank_test(tiers: Floats, sizes: Floats) -> SignificanceResult:
+    """Wilcoxon's test of the differences on some instances, as `scores.differences` gives them."""
+    # A difference in percent is as precise as the values behind it, which are near 100.
+    return significance.wilcoxon(np.sign(sizes) * (1 + places(tiers, 1000 + np.abs(sizes))))
+
+
+def verdict_of(
+    test: PairTest, found: list[Difference], level: float, unfair: list[bool]
+) -> Verdict:
+    p = max(test.p_adjusted, test.result.p)  # Nemenyi's test must pass Friedman's too
+    mean_shift = deciding.worse_by.value if (deciding := _deciding(found)) else 0
+    return verdict(p, level, test.result.shift, mean_shift, unfair)
 
 
 def _deciding(found: list[Difference]) -> Difference | None:

@@ -9,6 +9,7 @@ import copy
 import json
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property, wraps
+from itertools import compress
 from pathlib import Path
 from typing import Any, Concatenate, ParamSpec, TypeVar
 
@@ -55,6 +56,7 @@ class Results:
         """Each file, with the places in it of the runs that were taken."""
         tested = [one.test_file for one in self.outline.tunings if one.test_file]
         self.runs = self._read_runs([name, *tested, *beside])
+        self._flag_imported_runs()
         self.cells = self._group_into_cells()
         self.aside = set(self.cells["contender"][self.cells["aside"]])
         self.references = self._find_references()
@@ -191,6 +193,16 @@ class Results:
         runs["signed"] = runs["sign"] * runs["cost"]
         return runs
 
+    def _flag_imported_runs(self) -> None:
+        """A run is `unchecked` if it was `imported` with a cost, but without a solution."""
+        runs, labels = self.runs, [one.label for one in self.algorithms.values() if one.imported]
+        runs["imported"] = runs["algorithm"].isin(labels)
+        bare = set(runs.index[runs["imported"] & runs["ok"]])
+        for column in ("solution", "solution_json") if bare else ():
+            for rows, solutions in self.stream(column, sorted(bare)):
+                bare.difference_update(compress(rows, solutions.is_valid().to_pylist()))
+        runs["unchecked"] = runs.index.isin(bare)
+
     def _group_into_cells(self) -> pd.DataFrame:
         runs = self.runs
         orders: dict[str, Iterable[str]] = {
@@ -239,13 +251,18 @@ class Results:
         return frame.astype(dict.fromkeys(Reference._fields, float) | {"own": bool})
 
 
-def best_first(runs: pd.DataFrame) -> pd.DataFrame:
-    """The runs that have a cost, sorted by their objective."""
+def by_objective(runs: pd.DataFrame) -> pd.DataFrame:
+    """The runs that have a cost, checked or not, with the best first."""
     return runs[runs["cost"].notna()].sort_values(["fleet", "signed"], kind="stable")
 
 
+def best_first(runs: pd.DataFrame) -> pd.DataFrame:
+    """The runs that have a checked cost. Only these can be a reference, or refute a bound."""
+    return by_objective(runs[~runs["unchecked"]])
+
+
 def best_runs(runs: pd.DataFrame) -> pd.DataFrame:
-    """The best run on each instance that has one objective."""
+    """The best checked run on each instance that has one objective."""
     return best_first(runs).drop_duplicates("instance")
 
 

@@ -109,6 +109,11 @@ class View:
     def single_objective(self) -> "View":
         return self.where("instance", set(self.instances) - self.results.with_fronts)
 
+    def with_traces(self) -> "View":
+        """Leave out the imported algorithms, of whose runs only the end is known."""
+        own = [label for label, one in self.results.algorithms.items() if not one.imported]
+        return self.where("algorithm", own)
+
     def with_target(self) -> "View":
         aimed = np.array(["target" in limits for limits in self.cells["limits"]], bool)
         return View(self.results, self.cells[aimed]).single_objective()

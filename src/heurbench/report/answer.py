@@ -14,6 +14,7 @@ from heurbench.analysis.differences import Difference, speedup_of
 from heurbench.analysis.instance_tests import instance_tests
 from heurbench.analysis.measures.speedup import baseline_of
 from heurbench.analysis.published.verdicts import conclusions, verdicts
+from heurbench.analysis.quoted import quoted_comparisons
 from heurbench.analysis.results import Results
 from heurbench.analysis.view import View, common
 from heurbench.report import notes
@@ -25,6 +26,9 @@ Conclusion = tuple[str, str]
 """A claim, and the sentences that support it."""
 MOST_SPEEDUPS = 4
 """The most conclusions on speedups that are given for one budget."""
+MOST_QUOTED = 4
+"""The most tests against quoted results that are told for one budget."""
+UNCHECKED = " (unchecked)"
 BROKEN = {"late", "unkept"}
 """The caveats of a contender that broke its budget."""
 OUTCOME_VERBS = {
@@ -97,7 +101,7 @@ def _standing(view: View) -> Conclusion:
     first, named, sentences = name_of(results, found.leader), [found.leader], []
     if not found.leads:
         claim = f"{first} has {_own_mean(found, found.leader) or 'results'} on {where}."
-        sentences = ["It has nothing to be compared with."]
+        sentences = [] if _quoted(found) else ["It has nothing to be compared with."]
     elif not (duel := _main_duel(found)).instances:
         claim = "There is no winner: the algorithms share no instance."
     else:
@@ -113,11 +117,26 @@ def _standing(view: View) -> Conclusion:
         means = ((name_of(results, name), _own_mean(found, name)) for name in named[:4])
         sentences += [f"{name} has {mean}." for name, mean in means if mean]
         sentences += _times(view, named[:2])
-    sentences += _proofs(view)
+    sentences += _proofs(view) + _quoted(found)
     caveats = caveats_of(view)
     near, far = ([c for c in caveats if (c.name in named) == wanted] for wanted in (True, False))
     claims = [claim, *notes.caveat_notes(results, near)]
     return " ".join(claims), " ".join([*sentences, *notes.caveat_notes(results, far)])
+
+
+def _quoted(found: Standings) -> list[str]:
+    """Sentences on the tests against quoted results, which have no part in who wins."""
+    results, compared = found.results, quoted_comparisons(found.view, found.against)
+    sentences = []
+    for statistic, duel in compared[:MOST_QUOTED]:
+        start = f"By their {statistic}s on {duel.instances:,} instances"
+        sentences += [verdict_sentences(results, duel, start)[0]]
+    if compared[MOST_QUOTED:]:
+        sentences.append(f"The table ranks has all {len(compared)} tests of quoted results.")
+    sentences += dict.fromkeys(filter(None, (notes.too_few(duel) for _, duel in compared)))
+    if any(statistic == "best" for statistic, _ in compared[:MOST_QUOTED]):
+        sentences.append(notes.best_note(found.view.where("contender", [found.against])))
+    return sentences
 
 
 def _main_duel(found: Standings) -> Comparison:
@@ -162,10 +181,12 @@ def _margin(found: Standings, duel: Comparison, difference: Difference) -> str:
         places += 1
     form = MEANS[measure]
     faulty = {one.name for one in duel.caveats if one.kind in WITHOUT_A_SOLUTION}
+    unchecked = {one.name for one in duel.caveats if one.kind == "unchecked"}
     texts = [
         fixed(value, places)
         + form.partition("{}")[2]
         + (notes.FAULTY if name in faulty and measure not in measures.OF_EVERY_RUN else "")
+        + (UNCHECKED if name in unchecked else "")
         for name, value in zip(names, values, strict=True)
     ]
     ahead, behind = (0, 1) if difference.worse_by.value < 0 else (1, 0)
@@ -197,11 +218,12 @@ def _own_mean(found: Standings, name: str) -> str:
     if not (covered := found.with_rpd(name)):
         return ""
     mean, mark = found.mean_rpd(name), "" if own.runs["ok"].all() else notes.FAULTY
+    mark += UNCHECKED if own.runs["unchecked"].any() else ""
     text = f"a mean RPD of {fixed(mean.value)}%{mark}{notes.interval(mean)}"
     return text + _scope(found.view, measures.RPD, covered)
 
 
-def verdict_sentences(results: Results, duel: Comparison) -> list[str]:
+def verdict_sentences(results: Results, duel: Comparison, start: str = "") -> list[str]:
     """What the tests of a comparison say, with their methods and their p."""
     first, rival = (name_of(results, name) for name in (duel.name, duel.against))
 
@@ -218,7 +240,7 @@ def verdict_sentences(results: Results, duel: Comparison) -> list[str]:
         method = notes.method(test.method, test.family)
         return f"{start}, {said} ({method}, {p_phrase(test.p_adjusted)})."
 
-    start = "On this instance" if duel.instances == 1 else "Across instances"
+    start = start or ("On this instance" if duel.instances == 1 else "Across instances")
     sentences = [sentence(start, duel.test, duel.verdict), notes.too_few(duel)]
     if duel.on_these:
         sentences.append(sentence("On these instances alone", duel.on_these, duel.verdict_on_these))

@@ -16,14 +16,24 @@ from heurbench.analysis.caveats import WITHOUT_A_SOLUTION
 from heurbench.analysis.comparison import Comparison, standings
 from heurbench.analysis.differences import EPSILON, IGD_PLUS, OF_EVERY_RUN
 from heurbench.analysis.measures.bounds import has_bounds
+from heurbench.analysis.quoted import quoted_comparisons
 from heurbench.analysis.view import View
 from heurbench.common.latex_text import escape
 from heurbench.report.formats.latex import breakable
-from heurbench.report.notes import gap_note, name_of, reference_words, seeds_of, view_notes
+from heurbench.report.notes import (
+    UNCHECKED,
+    gap_note,
+    name_of,
+    reference_words,
+    seeds_of,
+    view_notes,
+)
 from heurbench.report.wording import decimals, fixed, p_phrase
 from heurbench.study.presentation.vocabulary import OF_SOLVED_RUNS
 
 DIGITS = ("Zero", "One", "Two", "Three", "Four", "Five", "Six", "Seven", "Eight", "Nine")
+OF_NO_COST = ("Name", "Failed", "Seeds", "Covered", "CpuSeconds", "CpuSecondsPartial")
+"""A contender's figures that do not rest on the costs of its runs."""
 
 
 class Macro(NamedTuple):
@@ -36,6 +46,8 @@ class Macro(NamedTuple):
     """A unit of the vocabulary, which decides the decimals; or `text`, or `p`."""
     lacks_runs: bool = False
     """Whether it is a mean that leaves out faulty runs, and so carries a dagger."""
+    is_unchecked: bool = False
+    """Whether it rests on runs without a checked solution, and so carries a question mark."""
 
     def over(self, covered: int, instances: int) -> "Macro":
         """A mean that covers fewer instances than the study must not pass for the whole."""
@@ -46,6 +58,7 @@ class Macro(NamedTuple):
 
 
 def _of_study(view: View) -> list[Macro]:
+    hours = view.runs["cpu_seconds"][~view.runs["imported"]].sum() / 3600
     return [
         Macro("Algorithms", "algorithms", len(view.contenders)),
         Macro("Instances", "instances", len(view.instances)),
@@ -53,7 +66,7 @@ def _of_study(view: View) -> list[Macro]:
         Macro("Runs", "runs in all", len(view.runs)),
         Macro("LateRuns", "late runs", view.runs["late"].sum()),
         Macro("FaultyRuns", "faulty runs", view.runs["faulty"].sum()),
-        Macro("CpuHours", "CPU hours in all", view.runs["cpu_seconds"].sum() / 3600, "number"),
+        Macro("CpuHours", "CPU hours in all", hours, "number"),
     ]
 
 
@@ -113,11 +126,35 @@ def _of_contender(view: View, name: str) -> Iterator[Macro]:
             yield of("IgdPlus", "mean IGD+", "igd_plus", "number")
             yield of("Epsilon", "mean additive epsilon", "epsilon", "number")
         yield of("Speedup", "speedup", "speedup", "share")
+
+
+def _marked(view: View, name: str) -> Iterator[Macro]:
+    """A contender's figures and those of its comparison, marked if they are unchecked."""
+    found, runs = standings(view), view.where("contender", [name]).runs
+    for macro in _of_contender(view, name):
+        yield macro._replace(is_unchecked=macro.name not in OF_NO_COST and runs["unchecked"].any())
     if name != found.against:
-        yield from _of_comparison(found.compare(name, found.against), count)
+        yield from _of_comparison(found.compare(name, found.against), len(view.instances))
+
+
+def _of_quoted(view: View) -> Iterator[tuple[str, Macro]]:
+    """The figures of each quoted algorithm's comparisons, such as `WinsOfMeans`."""
+    for statistic, one in quoted_comparisons(view, standings(view).against):
+        covered = Macro("Compared", "instances that are compared", one.instances)
+        for macro in (covered, *_of_comparison(one, one.instances)):
+            name, meaning = (
+                f"{macro.name}Of{statistic.title()}s",
+                f"{macro.meaning}, by {statistic}s",
+            )
+            yield one.name, macro._replace(name=name, meaning=meaning)
 
 
 def _of_comparison(one: Comparison, count: int) -> Iterator[Macro]:
+    is_unchecked = any(caveat.kind == "unchecked" for caveat in one.caveats)
+    return (macro._replace(is_unchecked=is_unchecked) for macro in _of_pair(one, count))
+
+
+def _of_pair(one: Comparison, count: int) -> Iterator[Macro]:
     versus = f"against {one.against}"
     yield Macro("Wins", f"instances won {versus}", one.wins)
     yield Macro("Ties", f"instances tied {versus}", one.ties)
@@ -160,7 +197,8 @@ def _macros(view: View) -> Iterator[tuple[tuple[str, ...], Macro]]:
         budget = budget if len(view.results.outline.budgets) > 1 else ""
         yield from (((macro.name, "", budget), macro) for macro in _of_budget(part))
         for name in part.contenders:
-            yield from (((one.name, name, budget), one) for one in _of_contender(part, name))
+            yield from (((one.name, name, budget), one) for one in _marked(part, name))
+        yield from (((one.name, name, budget), one) for name, one in _of_quoted(part))
 
 
 def _written(macro: Macro) -> str:
@@ -168,11 +206,12 @@ def _written(macro: Macro) -> str:
         return breakable(macro.value)
     if not math.isfinite(value := float(macro.value)):
         return ""
+    marks = (r"\dag" if macro.lacks_runs else "") + (UNCHECKED if macro.is_unchecked else "")
+    marks = marks and rf"\textsuperscript{{{marks}}}"
     if macro.unit == "p":
-        return rf"\ensuremath{{{p_phrase(value)}}}"
+        return rf"\ensuremath{{{p_phrase(value)}}}{marks}"
     text = f"{value:,.0f}" if macro.unit == "count" else fixed(value, decimals(macro.unit, [value]))
-    text = text.replace(",", "{,}").replace("-", r"\ensuremath{-}")
-    return text + r"\textsuperscript{\dag}" if macro.lacks_runs else text
+    return text.replace(",", "{,}").replace("-", r"\ensuremath{-}") + marks
 
 
 def letters(text: str) -> str:

@@ -4,7 +4,8 @@ The answer, the tables, the macros and the figures all take their words from her
 the contenders' labels, and not their names.
 """
 
-from collections.abc import Collection, Iterable, Sequence
+import re
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from pathlib import Path
 
 import pandas as pd
@@ -16,6 +17,7 @@ from heurbench.analysis.intervals import Estimate
 from heurbench.analysis.measures.fronts import reference_point_text, without_snapshots
 from heurbench.analysis.measures.traces import late_reporters
 from heurbench.analysis.provenance import facts, kept_runs, mixed_versions
+from heurbench.analysis.reference import reference_of
 from heurbench.analysis.results import Results, cached_per_results
 from heurbench.analysis.view import View
 from heurbench.report.wording import Typeset, counted, fixed, listed, phrase
@@ -23,11 +25,11 @@ from heurbench.study.outline import Outline
 from heurbench.study.presentation.quoted import QUOTED
 from heurbench.study.presentation.vocabulary import INDICATORS
 
-FAULTY, OWN_BEST, FEWER = "†", "‡", "§"
+FAULTY, OWN_BEST, FEWER, UNCHECKED, RECORD = "†", "‡", "§", "?", "*"
 MARKS = {"failed": FAULTY, "missed": FAULTY, "late": "L", "unkept": "U", "unequal": "S"}
-MARKS |= {"bound_only": FAULTY, "own_best": OWN_BEST}
+MARKS |= {"bound_only": FAULTY, "own_best": OWN_BEST, "unchecked": UNCHECKED}
 """The sign of each column that flags a row."""
-FLAGS = ("failed", "bound_only", "missed", "late", "unkept", "unequal")
+FLAGS = ("failed", "bound_only", "missed", "late", "unkept", "unequal", "unchecked")
 SIGNS = {"better": "+", "worse": "−", "split": "±", "withheld": "!"}
 """The sign of each verdict."""
 SIGNS |= dict.fromkeys(["not significant", "untested"], "")
@@ -44,6 +46,7 @@ _CAVEATS = {
     "missed": "† Missed the target, and so ranked last: ",
     "late": "L Reported after a limit of the budget and its grace, which bars a win: ",
     "unkept": "U Never consulted the budget and took longer than a rival, which bars a win: ",
+    "unchecked": "? Unchecked, as they were imported without a solution: ",
     "copies": "Copies of one run whatever the seed, which tests count once: ",
 }
 METHODS = {
@@ -106,7 +109,22 @@ def _unequal_note(results: Results, caveats: Sequence[Caveat]) -> str:
 
 def view_notes(view: View) -> list[str]:
     """The warnings that must stay with a table when it is pasted into a manuscript."""
-    return caveat_notes(view.results, caveats_of(view)) + origin_notes(view)
+    return caveat_notes(view.results, caveats_of(view)) + _doubts(view) + origin_notes(view)
+
+
+def _doubts(view: View) -> list[str]:
+    """An unchecked value that beats an optimum is no error of the study, but cannot be right."""
+    runs, names = view.runs[view.runs["unchecked"]], {}
+    for name, cost, vehicles in runs[["instance", "cost", "vehicles"]].itertuples(index=False):
+        instance = view.results.instances[name]
+        is_settled = instance.best_known and instance.best_known.proven_optimal
+        if is_settled and reference_of(instance).side_of(cost, vehicles) == -1:
+            names[name] = None
+    note = (
+        f"Unchecked values beat the proven optimum on {listed(list(names))}, so they are wrong, or"
+        " are for another convention."
+    )
+    return [note] if names else []
 
 
 def origin_notes(view: View) -> list[str]:
@@ -150,6 +168,13 @@ def gap_note(view: View) -> str:
     fleets = ", given only between equal fleets" if view.vehicles_first else ""
     zero = "; there is none against 0" if (view.references["value"] == 0).any() else ""
     return f"RPD: percent {side} {reference_words(view)}{fleets}{zero}."
+
+
+def best_note(view: View) -> str:
+    """Say how many runs are behind our bests, where they are set against quoted ones."""
+    least, most = (int(count) for count in view.values("runs").agg(["min", "max"]))
+    runs = ("" if least == most else f"{least:,} to ") + counted(most, "run")
+    return f"A best depends on the number of runs: ours are of {runs}."
 
 
 def hypervolume_note(view: View) -> str:
@@ -222,7 +247,8 @@ def pool_note(view: View) -> str:
 
 def late_reporting_notes(view: View) -> list[str]:
     """Name the solvers that report only their final result, and so look slower than they are."""
-    names = [name_of(view.results, n) for n in late_reporters(view.results) if n in view.contenders]
+    here = view.with_traces().contenders
+    names = [name_of(view.results, name) for name in late_reporters(view.results) if name in here]
     note = phrase("Solutions of ", listed(names, 4), " arrived only at the end of each run.")
     return [note] if names else []
 
@@ -303,4 +329,23 @@ def _given_names(results: Results) -> dict[str, str]:
         for label, side in sides
         if label in names
     }
-    return longer | names
+    return longer | names | _cited_names(results, names)
+
+
+def _cited_names(results: Results, names: Mapping[str, str]) -> dict[str, str]:
+    """The names of the quoted algorithms that have a citation."""
+    keys: dict[str, dict[str, None]] = {}
+    for one in results.choices.quoted:
+        if one.cite:
+            keys.setdefault(one.algorithm, {})[one.cite] = None
+    return {
+        label + QUOTED: phrase(names.get(label, label), " ", _citation(",".join(own)), QUOTED)
+        for label, own in keys.items()
+    }
+
+
+def _citation(keys: str) -> str:
+    """What could not be a list of BibTeX keys stays text in LaTeX too."""
+    if not re.fullmatch(r"[\w:./+-]+(, ?[\w:./+-]+)*", keys, re.ASCII):
+        return f"[{keys}]"
+    return Typeset(f"[{keys}]", rf"\cite{{{keys.replace(' ', '')}}}")

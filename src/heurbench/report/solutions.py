@@ -1,7 +1,6 @@
 """Each instance's best solution: its `.sol` file, and whether it beats a best-known value."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 from types import ModuleType
@@ -11,12 +10,12 @@ import numpy as np
 import pandas as pd
 
 from heurbench.analysis.measures.fronts import budget_free_volumes
-from heurbench.analysis.reference import Reference, reference_of, result_text
+from heurbench.analysis.records import old_record, record_runs
+from heurbench.analysis.reference import result_text
 from heurbench.analysis.results import Results, best_runs
 from heurbench.common.errors import Infeasible, InputError
 from heurbench.common.files import write
 from heurbench.fingerprints.importing import import_users_file
-from heurbench.problems.best_known import tolerance
 from heurbench.problems.instance import Instance
 from heurbench.problems.load import kind_named, read_instance
 from heurbench.report.files import FileNames, keep_only
@@ -89,24 +88,18 @@ def write_solutions(results: Results) -> dict[str, Path]:
     return written
 
 
-def records(results: Results, files: dict[str, Path]) -> Table | None:
-    """The solutions that beat all quoted results, and a best known that is not proven optimal."""
-    rows, quoted = [], defaultdict(list)
-    for one in results.choices.quoted:
-        quoted[one.instance].append(one.values)
-    for run in best_runs(results.runs).sort_values("cell").itertuples():
-        instance = results.instances[run.instance]
-        if not (known := instance.best_known) or known.proven_optimal:
-            continue
-        rivals = [reference_of(instance), *_quoted_bests(instance, quoted[instance.name])]
-        if all(rival.side_of(run.cost, run.vehicles) == -1 for rival in rivals):
-            ours = result_text(instance, run.cost, run.vehicles)
-            theirs = result_text(instance, known.value, known.vehicles)
-            which = f"budget {run.budget}, seed {run.seed}"
-            if known.vehicles and run.vehicles != known.vehicles:
-                which += f"; it uses {run.vehicles:.0f} vehicles, the best known {known.vehicles}"
-            path = files[run.instance].relative_to(results.folder).as_posix()
-            rows.append((run.instance, ours, theirs, run.contender, which, path))
+def own_records(results: Results, files: dict[str, Path]) -> Table | None:
+    """For the page, the records among the study's own runs, with their files."""
+    rows = []
+    for run in record_runs(results).drop_duplicates("instance").sort_values("cell").itertuples():
+        instance, old = results.instances[run.instance], old_record(results, run.instance).result
+        ours = result_text(instance, run.cost, run.vehicles)
+        theirs = result_text(instance, old.value, old.fleet)
+        which = f"budget {run.budget}, seed {run.seed}"
+        if (known := instance.best_known) and known.vehicles and run.vehicles != known.vehicles:
+            which += f"; it uses {run.vehicles:.0f} vehicles, the best known {known.vehicles}"
+        path = files[run.instance].relative_to(results.folder).as_posix()
+        rows.append((run.instance, ours, theirs, run.contender, which, path))
     columns = [
         Column("instance", "Instance"),
         Column("ours", "Ours", "figure", bold=True),
@@ -119,11 +112,3 @@ def records(results: Results, files: dict[str, Path]) -> Table | None:
     note = "The checker accepted each. Before you claim a record, compare conventions and fleets."
     title = "Solutions that beat a best-known value"
     return Table(title, frame, columns[:1], columns[1:], notes=[note]) if rows else None
-
-
-def _quoted_bests(instance: InstanceOutline, rows: list[dict[str, float]]) -> Iterator[Reference]:
-    """Results that others have reached. Some run of theirs was as good as their mean."""
-    for values in rows:
-        fleet = values.get("vehicles_best", 0) if instance.vehicles_first else 0
-        for value in (values[key] for key in ("best", "mean") if key in values):
-            yield Reference(value, fleet, tolerance(value), -1 if instance.maximise else 1)

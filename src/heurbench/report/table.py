@@ -24,6 +24,7 @@ ALIGNED = {"text": "left", "name": "left", "prose": "wrap", "figure": "right"}
 """The units of texts. A `name` is a contender's label, and a `figure` a number that is written."""
 _TOTAL = "total row"
 """The frame's column that numbers the rows of totals. It is -1 in the others."""
+BEST_VALUES = "Best values"
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,8 @@ class Column:
     """How one column of the frame is shown. `key` and the like name columns of the frame.
 
     The frame may also have a column `KEY mark` of further signs, and a column `KEY text` for the
-    rows that have no value.
+    rows that have no value. A quoted value competes for bold if it has a `KEY tolerance`, within
+    which others equal it. It is printed with no more than its `KEY decimals`.
     """
 
     key: str
@@ -71,7 +73,7 @@ class Total(NamedTuple):
 class Table:
     caption: str
     frame: pd.DataFrame
-    """Its column `instance` is what totals are over. Rows with a true `quoted` are never bold."""
+    """Its column `instance` is what totals are over. Rows from the literature are `quoted`."""
     labels: list[Column]
     """The leading columns, which tell the rows apart."""
     columns: list[Column]
@@ -83,6 +85,8 @@ class Table:
     """Rows compete for bold if they agree in these keys."""
     totals: Sequence[Total] = ()
     only_totals: bool = False
+    counts_best: bool = False
+    """Whether a last row counts the instances on which each column is bold."""
     notes: list[str] = field(default_factory=list)
     view: View | None = None
     """The runs that it shows, whose caveats join its notes."""
@@ -96,8 +100,9 @@ class Tables(NamedTuple):
 
 
 def lay_out(results: Results, table: Table) -> Sheet:
-    frame = table.frame.assign(**{_TOTAL: -1}, how="", quoted=table.frame.get("quoted", False))
-    totals = (rows.assign(**{_TOTAL: k}) for k, rows in enumerate(_totals(table, frame)))
+    frame = _without_totals(table)
+    totals = [*_totals(table, frame), *([_best_counts(table, frame)] if table.counts_best else [])]
+    totals = [rows.assign(**{_TOTAL: k}) for k, rows in enumerate(totals)]
     frame = pd.concat([frame, *totals], ignore_index=True)
     described = [*table.labels, *table.columns]
     lines = zip(*(_entries(results, table, frame, column) for column in described), strict=True)
@@ -105,7 +110,7 @@ def lay_out(results: Results, table: Table) -> Sheet:
     headings = [Heading(c.heading, c.group, ALIGNED.get(c.unit, "right")) for c in described]
     if table.only_totals:  # the last, which is of all instances, stands apart from the others
         frame = frame[frame["is_total"]]
-        frame = frame.assign(is_total=frame[_TOTAL] == (frame[_TOTAL].max() or -1))
+        frame = frame.assign(is_total=frame[_TOTAL] >= max(1, len(totals) - 1 - table.counts_best))
     if table.across:
         headings, frame = _side_by_side(results, table, table.across, frame, headings)
     body, foot = (frame["line"][frame["is_total"] == wanted].tolist() for wanted in (False, True))
@@ -120,7 +125,39 @@ def lay_out(results: Results, table: Table) -> Sheet:
             elif table.frame["failed"].any():
                 first = "; fewer faulty runs come first"
         notes.insert(0, f"The best is bold{first}.")
+    if table.counts_best:
+        notes.append(
+            f"{BEST_VALUES}: the instances on which the value is the best, alone or not. In k of n,"
+            " it competes on only n."
+        )
     return Sheet(table.caption, headings, body, foot, table.notes + notes, len(table.labels))
+
+
+def best_values(table: Table, column: Column) -> list[bool]:
+    """Whether each row of the table's frame is bold in this column."""
+    frame = _without_totals(table)
+    return _best(table, frame, column, _decimals(frame, column.key, column.unit, column.decimals))
+
+
+def _without_totals(table: Table) -> pd.DataFrame:
+    frame = table.frame.reset_index(drop=True)
+    return frame.assign(**{_TOTAL: -1}, how="", quoted=frame.get("quoted", False))
+
+
+def _best_counts(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
+    """For each contender, a row whose texts count its best values."""
+    names, size = frame["contender"], frame["instance"].nunique()
+    row = frame.groupby("contender", sort=False)[["quoted", "unchecked"]].any()
+    row = row.assign(instance=BEST_VALUES, instances=size, how="count")
+    row[[f"{column.key} text" for column in (*table.labels, *table.columns)]] = ""
+    for column in (one for one in table.columns if one.better != "neither"):
+        wins = pd.Series(best_values(table, column)).groupby(names).sum()
+        entered = _competes(table, frame, column).groupby(names).sum()
+        texts = wins.astype(str).where(
+            entered == size, wins.astype(str) + " of " + entered.map(str)
+        )
+        row[f"{column.key} text"] = texts.where(entered > 0, MISSING)
+    return row.reset_index()
 
 
 def _side_by_side(
@@ -177,6 +214,8 @@ def _totals(table: Table, frame: pd.DataFrame) -> Iterator[pd.DataFrame]:
             some = part[part["instance"].isin(instances)].groupby(side)
             for key in filter(None, [column.key, column.fleet]):
                 row[key] = some[key].agg(total.how).where(some[key].count() == len(instances))
+            if (key := f"{column.key} tolerance") in part:
+                row[key] = some[key].agg(total.how)
             row[f"{column.key} mark"] = FEWER if len(instances) < size else ""
         return row.reset_index()
 
@@ -200,7 +239,8 @@ def _entries(results: Results, table: Table, frame: pd.DataFrame, column: Column
         return [Entry(text, None, column.bold, mark, tone) for text, mark, tone in rows]
     values = frame[column.key].astype(float).tolist()
     places = _decimals(frame, column.key, column.unit, column.decimals)
-    texts = list(map(p_value, values) if column.unit == "p" else map(fixed, values, places))
+    printed = np.fmin(places, frame.get(f"{column.key} decimals", np.nan)).astype(int).tolist()
+    texts = list(map(p_value, values) if column.unit == "p" else map(fixed, values, printed))
     if column.fleet:
         fleets = map(fixed, frame[column.fleet], _decimals(frame, column.fleet, "count", None))
         texts = list(map("{}/{}".format, fleets, texts))
@@ -213,12 +253,13 @@ def _entries(results: Results, table: Table, frame: pd.DataFrame, column: Column
     instead = (
         frame.reindex(columns=[f"{column.key} text"]).iloc[:, 0].astype(object).fillna(MISSING)
     )
-    rows_of_values = zip(texts, values, bold, marks, tones, instead, frame[_TOTAL], strict=True)
+    is_marked = (frame[_TOTAL] < 0) | ((frame["how"] == "count") & (instead != ""))
+    rows_of_values = zip(texts, values, bold, marks, tones, instead, is_marked, strict=True)
     return [
         Entry(text, value, is_bold, mark, tone)
         if np.isfinite(value)
-        else Entry(other, mark=mark if total < 0 else "")
-        for text, value, is_bold, mark, tone, other, total in rows_of_values
+        else Entry(other, mark=mark if keeps_mark else "")
+        for text, value, is_bold, mark, tone, other, keeps_mark in rows_of_values
     ]
 
 
@@ -249,10 +290,29 @@ def _best(table: Table, frame: pd.DataFrame, column: Column, places: list[int]) 
         return [False] * len(frame)
     rounded = pd.Series(map(round, frame[column.key].astype(float), places), dtype=float)
     keys = [frame[key].astype(float).round(9) for key in (*column.first, column.fleet) if key]
-    rivals, is_ours = frame.groupby([_TOTAL, *table.rivals]).ngroup(), ~frame["quoted"]
-    is_best = rounded.notna() & is_ours & (is_ours.groupby(rivals).transform("sum") > 1)
+    rivals = frame.groupby([_TOTAL, *table.rivals]).ngroup()
+    is_best = rounded.notna() & _competes(table, frame, column)
     if column.unit == "cost":
         is_best &= frame[_TOTAL] < 0  # the largest instances decide a mean of costs
-    for key in (*keys, rounded if column.better == "lower" else -rounded):
+    for key in keys:
         is_best &= key == key.where(is_best).groupby(rivals).transform("min")
-    return list(is_best)
+    sign = 1 if column.better == "lower" else -1
+    if (margins := f"{column.key} tolerance") not in frame:
+        least = (sign * rounded).where(is_best).groupby(rivals).transform("min")
+        return list(is_best & (sign * rounded == least))
+    rows = pd.DataFrame({"rivals": rivals, "shown": sign * rounded, "tolerance": frame[margins]})
+    rows = rows.assign(exact=sign * frame[column.key], row=frame.index)[is_best].fillna(0)
+    pairs = rows.merge(rows, on="rivals", suffixes=("", " of rival"))
+    margin = pairs[["tolerance", "tolerance of rival"]].max(axis="columns")
+    is_beaten = pairs["shown"] > pairs["shown of rival"]
+    is_beaten &= pairs["exact"] - pairs["exact of rival"] > margin
+    return list(is_best & ~frame.index.isin(pairs["row"][is_beaten]))
+
+
+def _competes(table: Table, frame: pd.DataFrame, column: Column) -> pd.Series:
+    """Whether each row takes part in a contest for bold, which needs two."""
+    enters = ~frame["quoted"]
+    if (key := f"{column.key} tolerance") in frame:
+        enters |= frame[[key, column.key, column.fleet or key]].notna().all(axis="columns")
+    rivals = frame.groupby([_TOTAL, *table.rivals]).ngroup()
+    return enters & (enters.groupby(rivals).transform("sum") > 1)

@@ -116,9 +116,10 @@ def bounds(results: Results) -> pd.DataFrame:
 
 
 def _mean_gap(results: Results, bound: pd.Series) -> Floats:
-    """A cell has none if a run with a solution has none, as against a cost of 0."""
+    """A cell has none if a run with a solution has none, as at a cost of 0 or past the bound."""
     cost = results.runs["cost"]
     gaps = 100 * (cost - bound).abs() / cost.abs().where(cost != 0)
+    gaps = gaps.mask(results.runs["unchecked"] & (results.runs["sign"] * (cost - bound) < 0))
     gaps = gaps.mask(_meets(cost, bound, results.runs["sign"]), 0.0)
     return np.where(results.by_cell(gaps.isna()).max() == 0, results.mean_by_cell(gaps), np.nan)
 

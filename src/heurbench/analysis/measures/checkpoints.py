@@ -27,7 +27,7 @@ def with_histories(view: View) -> View:
 
 def with_checkpoints(view: View) -> View:
     """The cells whose budget has shares: a time, or a count that runs keep."""
-    view = with_histories(view)
+    view = with_histories(view).with_traces()
     divisible = pd.Series(False, view.cells.index)
     for axis in AXES:
         limited = [axis in limits for limits in view.cells["limits"]]

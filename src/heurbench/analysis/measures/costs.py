@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from heurbench.analysis.reference import reference_of
-from heurbench.analysis.results import Floats, Results, best_first, cached_per_results
+from heurbench.analysis.results import Floats, Results, by_objective, cached_per_results
 
 PLAIN_MEANS = ("cpu_seconds", "wall_seconds", "iterations", "evaluations")
 GAPS = ("reference", "rpd_mean", "rpd_min", "rpd_max")
@@ -72,7 +72,7 @@ def hits_best_known(results: Results) -> Floats:
 
 @cached_per_results
 def _extremes(results: Results, keep: str) -> pd.Series:
-    return best_first(results.runs).drop_duplicates("cell", keep=keep)["cell"]
+    return by_objective(results.runs).drop_duplicates("cell", keep=keep)["cell"]
 
 
 def _of_extreme(results: Results, keep: str, values: Floats) -> Floats:

@@ -43,13 +43,14 @@ def _named(results: Results, name: str, pool: str | None, reference: str | None)
         return results.mean_by_cell(fronts.indicator_values(results, name))
     if name in speedup.COLUMNS:
         return speedup.speedups(results)[name].to_numpy()
+    has_trace = results.runs["counted"] & ~results.runs["imported"]
     match name:
         case "hits_best_known":
             return costs.hits_best_known(results)
         case "seconds_to_best":
-            return results.mean_by_cell(traces.times_to_best(results))
+            return results.mean_by_cell(np.where(has_trace, traces.times_to_best(results), np.nan))
         case "primal_integral":
-            integrals = pd.Series(traces.primal_integrals(results)).where(results.runs["counted"])
+            integrals = pd.Series(traces.primal_integrals(results)).where(has_trace)
             return integrals.groupby(results.runs["cell"]).mean().to_numpy()
         case "obtained":
             return results.mean_by_cell(fronts.obtained(results))

@@ -10,11 +10,13 @@ from heurbench.analysis import differences as measures
 from heurbench.analysis.caveats import KINDS, WITHOUT_A_SOLUTION, caveats_of
 from heurbench.analysis.comparison import Comparison, Standings, standings
 from heurbench.analysis.differences import Difference
+from heurbench.analysis.families import MOST_FOR_ALL_PAIRS
+from heurbench.analysis.quoted import quoted_comparisons
 from heurbench.analysis.view import View
 from heurbench.report import notes
 from heurbench.report.notes import name_of
 from heurbench.report.table import Column, Table, Tables
-from heurbench.report.tables.measures import ALGORITHM, caption
+from heurbench.report.tables.measures import ALGORITHM, caption, quoted_in
 from heurbench.report.wording import MISSING, counted, decimals, fixed, p_phrase, phrase
 from heurbench.study.presentation.choices import TableChoice
 from heurbench.study.variants import spelled
@@ -33,6 +35,7 @@ WORTH = [
     *("own_best", "p_on_these", "outcome_on_these", "caveats"),
 ]
 WHOLE = dict.fromkeys(("wins", "ties", "losses", "instances_needed"), "Int64")
+WHOLE |= dict.fromkeys(("processes", "runs", "failed", "late", "rpd_instances"), "Int64")
 EXPLAINED = {
     measures.DISTANCE: "Distance is in percent of the reference's, and only between equal fleets.",
     measures.HYPERVOLUME: "Hypervolume is in percent of that of all the budget's runs together.",
@@ -42,14 +45,62 @@ Row = dict[str, Any]
 
 
 def ranks(view: View, choice: TableChoice) -> Tables | None:
-    shown = [
-        _ranks(standings(budget), caption(choice, "Mean ranks", budget))
-        for _, budget in view.each("budget")
-        if min(len(budget.instances), len(budget.contenders)) > 1
-    ]
+    shown = []
+    for _, budget in view.each("budget"):
+        if min(len(budget.instances), len(budget.contenders)) > 1:
+            shown.append(_ranks(standings(budget), caption(choice, "Mean ranks", budget)))
+        shown += filter(None, [_against_quoted(budget, choice)])
     if not shown:
         return None
-    return Tables(pd.concat(one.frame.reindex(columns=RANKS) for one in shown).astype(WHOLE), shown)
+    keys = [*RANKS, "compared"] if any("compared" in one.frame for one in shown) else RANKS
+    return Tables(pd.concat(one.frame.reindex(columns=keys) for one in shown).astype(WHOLE), shown)
+
+
+def _against_quoted(view: View, choice: TableChoice) -> Table | None:
+    """Each quoted algorithm against the reference; else against all of ours, or the leader."""
+    if not (taken := quoted_in(view, choice)):
+        return None
+    own = standings(view)
+    is_one = own.reference or len(view.contenders) > MOST_FOR_ALL_PAIRS
+    ours = [own.against] if is_one else view.contenders
+    found = [
+        one for n in ours for one in quoted_comparisons(view, n) if one.comparison.name in taken
+    ]
+    if not found:
+        return None
+    duels = [one.comparison for one in found]
+    frame = pd.DataFrame(map(_duel, duels)).assign(
+        algorithm=[one.name for one in duels],
+        budget=own.budget,
+        instances=[one.instances for one in duels],
+        own_best=view.references["own"].any(),
+        compared=[f"{one.statistic}s" for one in found],
+        **{"against mark": [notes.marks_of(one.caveats, one.against) for one in duels]},
+    )
+    labels = [
+        Column("algorithm", "Algorithm", "name"),
+        Column("against", "Against", "name"),
+        Column("compared", "Values"),
+    ]
+    columns = [Column("instances", "Instances", "count")]
+    told = [
+        "Quoted results were not run here. Their means meet our means, and their bests our bests,"
+        " on the instances that both have. Values that agree in the quoted digits are equal.",
+        "W/T/L: the instances on which the quoted algorithm is better, equal and worse. The"
+        " measures beside it say by how much it is worse.",
+    ]
+    shown = view.where("contender", ours)
+    if any(one.statistic == "best" for one in found):
+        told.append(notes.best_note(shown))
+    for measure in (one for one in measures.MEASURES if one in frame):
+        ends = f"{measure} low", f"{measure} high"
+        columns.append(Column(measure, measure, _unit(measure), interval=ends))
+        told += [EXPLAINED[measure]] if measure in EXPLAINED else []
+    told += [notes.gap_note(view)] if measures.RPD in frame else []
+    columns += [Column("W/T/L", "W/T/L", "figure"), *_p_columns(frame)]
+    told += [*notes.test_notes(duels, own.level), "Quoted pairs are a family of their own."]
+    title = caption(choice, "Tests across instances", view, "of quoted results")
+    return Table(title, frame, labels, columns, rivals=(), notes=told, view=shown)
 
 
 def _ranks(found: Standings, title: str) -> Table:
@@ -88,9 +139,8 @@ def _ranks(found: Standings, title: str) -> Table:
     if frame["rpd_instances"].any() and not misleads:
         frame["rpd_mean mark"] = is_partial.map({True: notes.FEWER, False: ""})
         ends = "rpd_low", "rpd_high"
-        columns.append(
-            Column("rpd_mean", "Mean RPD", "percent", interval=ends, marks=WITHOUT_A_SOLUTION)
-        )
+        marks = *WITHOUT_A_SOLUTION, "unchecked"
+        columns.append(Column("rpd_mean", "Mean RPD", "percent", interval=ends, marks=marks))
         told.append(notes.gap_note(view))
     against = phrase("Against ", name_of(found.results, found.against))
     for measure in (one for one in measures.MEASURES if one in frame and frame[one].count()):
@@ -144,6 +194,8 @@ def difference_marks(comparison: Comparison, found: Difference) -> str:
     """The signs of a difference that leaves out faulty runs, or some instances."""
     is_faulty = any(one.kind in WITHOUT_A_SOLUTION for one in comparison.caveats)
     marks = notes.FAULTY if is_faulty and found.measure not in measures.OF_EVERY_RUN else ""
+    if any(one.kind == "unchecked" for one in comparison.caveats):
+        marks += notes.UNCHECKED
     return marks + notes.FEWER if 0 < found.instances < comparison.instances else marks
 
 

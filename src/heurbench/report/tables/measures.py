@@ -7,14 +7,16 @@ import pandas as pd
 
 from heurbench.analysis.caveats import WITHOUT_A_SOLUTION
 from heurbench.analysis.measures.lookup import is_a_counter
+from heurbench.analysis.quoted import tolerance_of
 from heurbench.analysis.reference import rpd
+from heurbench.analysis.results import Floats
 from heurbench.analysis.view import View
 from heurbench.common.formulas import evaluate, names_in
 from heurbench.report import notes
 from heurbench.report.table import Column, Table, Total
 from heurbench.report.wording import counted, listed, phrase
 from heurbench.study.presentation.choices import OutputChoice, TableChoice
-from heurbench.study.presentation.quoted import QUOTED
+from heurbench.study.presentation.quoted import QUOTED, Quoted
 from heurbench.study.presentation.vocabulary import (
     FLEET_OF,
     INDICATORS,
@@ -30,6 +32,8 @@ Show = Mapping[str, str]
 """Measures by their headings."""
 INSTANCE, ALGORITHM = Column("instance", "Instance"), Column("contender", "Algorithm", "name")
 MOST_MEASURES_ACROSS = 10
+COST_OF = {"rpd_mean": "mean", "rpd_min": "best", "rpd_max": "worst"}
+"""The cost behind each RPD."""
 OF_BOUNDS_EXPLAINED = {
     "bound": "Best bound: the tightest from any run of the study, or from the known values.",
     "gap": "Gap: between a run's cost and the best bound from any source, in percent of the cost.",
@@ -56,37 +60,68 @@ def key_of(formula: str) -> str:
     return f"={formula}"
 
 
-def measured(view: View, show: Show, choice: OutputChoice | None = None) -> pd.DataFrame:
+def measured(view: View, show: Show, choice: TableChoice | None = None) -> pd.DataFrame:
     """Each cell's flags and these measures, and then the quoted results that `choice` takes."""
     formulas = [*show.values(), *(FLEET_OF[f] for f in show.values() if f in FLEET_OF)]
     frame = notes.flags(view).assign(quoted=False, **{key_of(f): view.values(f) for f in formulas})
     frame["faulty share"] = (frame["failed"] + frame["bound_only"]) / frame["runs"]
     order = {name: place for place, name in enumerate(view.contenders)}
     frames = [frame.sort_values("contender", key=lambda names: names.map(order), kind="stable")]
-    rows: dict[str, dict[str, dict[str, float]]] = {}
-    for one in view.results.choices.quoted:
-        name = one.algorithm + QUOTED
-        if choice and name not in order and name in (choice.algorithms or [name]):
-            rows.setdefault(name, {})[one.instance] = one.values
-    for name, values in rows.items():
-        if not values.keys().isdisjoint(view.instances):
-            frames.append(_quoted(view, formulas, values).assign(contender=name, quoted=True))
+    for name, rows in quoted_in(view, choice).items() if choice else ():
+        theirs = _quoted(view, formulas, rows)
+        if choice and choice.bold == "all":
+            theirs = theirs.assign(**_digits(view, show, rows, choice), **{"faulty share": 0.0})
+        frames.append(theirs.assign(contender=name, quoted=True))
     places = {name: place for place, name in enumerate(view.instances)}
     frame = pd.concat(frames, ignore_index=True)
     return frame.sort_values("instance", key=lambda names: names.map(places), kind="stable")
 
 
-def _quoted(view: View, formulas: list[str], rows: dict[str, dict[str, float]]) -> pd.DataFrame:
-    """Evaluate formulas on quoted results. Their RPD is computed in the same way as ours."""
-    known = view.references
-    given = pd.DataFrame.from_dict(rows, orient="index", dtype=float)
-    given = given.reindex(index=known.index, columns=list(TERMS))
-    for gap, cost in (("rpd_mean", "mean"), ("rpd_min", "best")):
+def quoted_in(view: View, choice: TableChoice) -> dict[str, list[Quoted]]:
+    """The quoted results on the view's instances that a table takes, by their algorithm's label."""
+    found, instances = dict[str, list[Quoted]](), set(view.instances)
+    for one in view.results.choices.quoted:
+        name = one.algorithm + QUOTED
+        is_taken = name not in view.contenders and name in (choice.algorithms or [name])
+        if is_taken and one.instance in instances:
+            found.setdefault(name, []).append(one)
+    return found
+
+
+def _digits(view: View, show: Show, rows: list[Quoted], choice: TableChoice) -> dict[str, Floats]:
+    """The tolerances and decimals with which quoted results compete for bold. Times never do."""
+    known, found = view.references, {}
+    extremes = dict(
+        zip(("min", "max"), ("best", "worst")[:: -1 if view.maximise else 1], strict=True)
+    )
+    for heading, formula in show.items():
+        source = (COST_OF | extremes).get(formula, formula)
+        if source not in ("mean", "best", "worst", "vehicles_best"):
+            continue
+        given = [one for one in rows if source in one.values]
+        margins = known.index.map({one.instance: tolerance_of(one, source) for one in given})
+        if formula in COST_OF:
+            margins = 100 * margins / known["value"].abs()
+        elif choice.decimals_of(formula, heading) is None:
+            places = {one.instance: one.decimals.get(source, np.nan) for one in given}
+            found[f"{key_of(formula)} decimals"] = np.asarray(known.index.map(places), float)
+        found[f"{key_of(formula)} tolerance"] = np.asarray(margins, float)
+    return found
+
+
+def _quoted(view: View, formulas: list[str], rows: list[Quoted]) -> pd.DataFrame:
+    """Evaluate formulas on quoted results, with RPDs computed as ours are, and times scaled."""
+    known, names = view.references, [one.instance for one in rows]
+    given = pd.DataFrame([one.values for one in rows], names, list(TERMS), float)
+    given["cpu_seconds"] *= [one.cpu_factor or 1 for one in rows]
+    given = given.reindex(known.index)
+    for gap, cost in COST_OF.items():
         given[gap] = rpd(given[cost], known["value"], known["sign"])
     if view.vehicles_first:
-        given["rpd_mean"] = np.nan
+        given[["rpd_mean", "rpd_max"]] = np.nan
         given["rpd_min"] = given["rpd_min"].where(given["vehicles_best"] == known["fleet"])
     given["max" if view.maximise else "min"] = given["best"]
+    given["min" if view.maximise else "max"] = given["worst"]
     values = {
         key_of(formula): evaluate(formula, lambda name: np.asarray(given.get(name, np.nan), float))
         for formula in formulas
@@ -108,6 +143,8 @@ def columns_of(view: View, show: Show, choice: TableChoice) -> list[Column]:
         elif view.is_timed and unit in ("cost", "percent"):
             better = "neither"  # nor does the cost at which a run stopped
         may_gain = formula in OF_SOLVED_RUNS or formula == ("min" if view.maximise else "max")
+        marks: tuple[str, ...] = WITHOUT_A_SOLUTION if may_gain else ()
+        marks += () if unit == "seconds" else ("unchecked",)
         columns.append(
             Column(
                 *(key_of(formula), heading, unit),
@@ -115,7 +152,7 @@ def columns_of(view: View, show: Show, choice: TableChoice) -> list[Column]:
                 better=better,
                 first=("faulty share",) if may_gain or formula == "seconds" else (),
                 fleet=key_of(FLEET_OF[formula]) if is_paired else "",
-                marks=notes.FLAGS if not columns else WITHOUT_A_SOLUTION if may_gain else (),
+                marks=marks if columns else notes.FLAGS,
                 optional=formula in OF_OWN_BOUNDS,
                 # Each instance has a scale of its own for these.
                 total=formula not in unscaled and (unit != "cost" or len(kinds) == 1),

@@ -1,6 +1,7 @@
 """The `summary`, `anytime` and `counters` tables, which show measures of each cell's runs."""
 
 from dataclasses import replace
+from itertools import compress
 
 import pandas as pd
 
@@ -9,15 +10,17 @@ from heurbench.analysis.families import family_of, planned_pairs
 from heurbench.analysis.instance_tests import instance_tests
 from heurbench.analysis.measures.lookup import counter_means
 from heurbench.analysis.provenance import time_overruns
+from heurbench.analysis.records import record_runs
 from heurbench.analysis.results import LABELS
 from heurbench.analysis.view import View
-from heurbench.common.formulas import counter
+from heurbench.common.formulas import counter, names_in
 from heurbench.report import notes
 from heurbench.report.formats.fitting import fits, most_columns
 from heurbench.report.notes import name_of
-from heurbench.report.table import Column, Table, Tables, lay_out
+from heurbench.report.table import Column, Table, Tables, best_values, lay_out
 from heurbench.report.tables.measures import (
     ALGORITHM,
+    COST_OF,
     INSTANCE,
     Show,
     caption,
@@ -27,9 +30,10 @@ from heurbench.report.tables.measures import (
     means_wanted,
     measure_notes,
     measured,
+    quoted_in,
     with_headings,
 )
-from heurbench.report.wording import decimals, fixed, listed, phrase
+from heurbench.report.wording import decimals, fixed, joined, listed, phrase
 from heurbench.study.presentation.choices import TableChoice
 from heurbench.study.presentation.vocabulary import term
 
@@ -42,6 +46,8 @@ WHOLE = {"runs": "Int64", "failed": "Int64", "vehicles_min": "Int64", "vehicles_
 DISPENSABLE = ("cpu_seconds", "worst", "std", "best")
 """The measures that a default summary leaves out first, in this order."""
 MOST_ACROSS = 12
+QUOTABLE = (*COST_OF, *COST_OF.values(), "min", "max", "std", "vehicles_best", "cpu_seconds")
+"""The measures that a quoted result may have."""
 
 
 def summary(view: View, choice: TableChoice) -> Tables:
@@ -56,9 +62,60 @@ def summary(view: View, choice: TableChoice) -> Tables:
         shown.append(table := pivot(family, show, caption(choice, "Results", family), choice))
         if len(family.contenders) > 1 and not table.only_totals:
             _mark_significance(family, table)
+        if choice.mark_records:
+            _mark_records(family, table)
         table.notes += [f"Left out for lack of room: {listed(left_out)}."] if left_out else []
+    if shown and (choice.bold == "all" or choice.count_best or choice.mark_records):
+        frame = _with_the_literature(view, frame, shown, choice)
     empty = Table("Results", pd.DataFrame({"instance": ["There are no runs."]}), [INSTANCE], [])
     return Tables(frame, shown or [empty])
+
+
+def _with_the_literature(
+    view: View, data: pd.DataFrame, shown: list[Table], choice: TableChoice
+) -> pd.DataFrame:
+    """The CSV file's data for a main table: with its quoted rows, its bold and its records."""
+    formulas = [key for key in data if key in (*QUOTABLE, *(choice.show or {}).values())]
+    data = data.assign(contender=view.cells["contender"], quoted=False)
+    data["record"] = data.index.isin(record_runs(view.results)["cell"])
+    parts, bold = [data], []
+    for table, family in zip(shown, view.budget_families(), strict=True):
+        rows, budget = measured(family, {one: one for one in formulas}, choice), family.budgets[0]
+        for name, given in quoted_in(family, choice).items():
+            facts = [one.model_dump(include={"instance", "cite", "cpu_factor"}) for one in given]
+            theirs = rows[rows["contender"] == name].merge(pd.DataFrame(facts))
+            theirs = theirs[[*facts[0], "contender", "quoted", *map(key_of, formulas)]]
+            theirs = theirs.rename(columns={key_of(one): one for one in formulas})
+            parts.append(theirs.assign(algorithm=name, budget=budget, record=False))
+        names = [column.key.removeprefix(key_of("")) for column in table.columns]
+        marks = zip(*(best_values(table, column) for column in table.columns), strict=True)
+        best_in = ["; ".join(compress(names, row)) for row in marks]
+        bold.append(table.frame[["instance", "contender"]].assign(budget=budget, best_in=best_in))
+    data = pd.concat(parts).merge(pd.concat(bold), how="left").drop(columns="contender")
+    return data.astype(WHOLE | {"processes": "Int64", "late": "Int64"})
+
+
+def _mark_records(view: View, table: Table) -> None:
+    """Mark the best runs that are records. A mean is one only if it is of a single run."""
+    cells = view.cells[view.cells.index.isin(record_runs(view.results)["cell"])]
+    wanted = ["best", "max" if view.maximise else "min", "rpd_min"]
+    wanted += ["mean", "rpd_mean"] if view.values("runs").max() == 1 else []
+    keys = [key for key in map(key_of, wanted) if key in {one.key for one in table.columns}]
+    if cells.empty:
+        return
+    if not keys or table.only_totals:
+        whose = [
+            phrase(name_of(view.results, name), " on ", listed(list(own)))
+            for name, own in cells.groupby("contender", sort=False)["instance"]
+        ]
+        table.notes.append(phrase("New best solutions: ", joined("; ", whose), "."))
+        return
+    marks = cells[["instance", "contender"]].assign(**{f"{keys[0]} mark": notes.RECORD})
+    table.frame = table.frame.merge(marks, how="left")
+    table.notes.append(
+        f"{notes.RECORD} A new best solution: checked, and better than the best-known value and all"
+        " quoted results."
+    )
 
 
 def anytime(view: View, choice: TableChoice) -> Tables:
@@ -112,8 +169,9 @@ def pivot(view: View, show: Show, title: str, choice: TableChoice) -> Table:
     title = title if len(show) > 1 else phrase(title, f": {next(iter(show))}")
     table = Table(title, frame, [INSTANCE], columns, replace(ALGORITHM, heading=""), view=view)
     table.totals, table.only_totals = totals, by_group
+    table.counts_best = bool(choice.count_best)
     table.notes = measure_notes(view, show, columns, "each instance" if by_group else "")
-    table.notes += _quoted_notes(view, frame, columns)
+    table.notes += _quoted_notes(view, frame, columns, choice)
     known = view.references
     has_known = any(c.unit in ("cost", "percent") for c in columns) and known["value"].notna().any()
     asked = choice.decimals_of("best_known")
@@ -145,19 +203,45 @@ def pivot(view: View, show: Show, title: str, choice: TableChoice) -> Table:
     return table
 
 
-def _quoted_notes(view: View, frame: pd.DataFrame, columns: list[Column]) -> list[str]:
+def _quoted_notes(
+    view: View, frame: pd.DataFrame, columns: list[Column], choice: TableChoice
+) -> list[str]:
     quoted = frame[frame["quoted"]].groupby("contender", sort=False)
     given = quoted[list({column.key for column in columns})].count() > 0
     found = []
-    if given.any(axis=None):
+    if given.any(axis=None) and choice.bold == "all":
+        found.append(
+            "Quoted columns are published results, which were not run here. A value equals a quoted"
+            " one if they agree in its digits. A best depends on the number of runs behind it."
+        )
+        found += ["A quoted distance competes only with its fleet."] if view.vehicles_first else []
+    elif given.any(axis=None):
         found.append(
             "Quoted columns are published results, which were not run here, and are never bold."
         )
-    if key_of("cpu_seconds") in given and given[key_of("cpu_seconds")].any():
-        found.append("Quoted times are from other machines.")
+    timed = [key for key in given if "cpu_seconds" in names_in(key.removeprefix(key_of("")))]
+    if given[timed].any(axis=None):
+        found.append(_note_on_times(view, choice))
     if absent := [name_of(view.results, name) for name in given.index[~given.any(axis="columns")]]:
         found.append(phrase("None of these measures is given for ", listed(absent), "."))
     return found
+
+
+def _note_on_times(view: View, choice: TableChoice) -> str:
+    scaled, are_all_scaled = [], True
+    for name, rows in quoted_in(view, choice).items():
+        factors = dict.fromkeys(one.cpu_factor for one in rows if "cpu_seconds" in one.values)
+        are_all_scaled &= all(factors)
+        if any(factors):
+            by = " or ".join(f"{factor or 1:g}" for factor in factors)
+            scaled.append(phrase(f"{by} for ", name_of(view.results, name)))
+    if not scaled:
+        return "Quoted times are from other machines."
+    return phrase(
+        "Quoted times are from other machines. To stand for this one, they are multiplied by ",
+        listed(scaled, len(scaled)),
+        "." if are_all_scaled else ". The others are as printed.",
+    )
 
 
 def _default_show(view: View, choice: TableChoice) -> tuple[Show, list[str]]:
@@ -177,6 +261,10 @@ def _default_show(view: View, choice: TableChoice) -> tuple[Show, list[str]]:
     # A quoted algorithm keeps its time, and the first of its results.
     kept = {next((f for f in wanted if row[f]), "") for _, row in theirs.iterrows()}
     kept |= {"cpu_seconds"} if theirs["cpu_seconds"].any() else set()
+    if choice.bold == "all":
+        kept |= {formula for formula in ("mean", "best") if theirs[formula].any()}
+    if choice.mark_records:
+        kept.add("best")
     is_complete = view.values("rpd_mean").count() == view.values("mean").count()
     last = ["mean"] if is_complete and not view.vehicles_first else ["rpd_min", "rpd_mean"]
     shown, page = list(wanted), view.results.choices.latex

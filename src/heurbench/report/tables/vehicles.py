@@ -40,7 +40,16 @@ def _table(view: View, distance: str, gap: str, title: str) -> Table:
     ]
     columns = [
         Column(fleet, "Veh.", "count", better="lower", first=first, marks=FLAGS),
-        Column(key_of(distance), "Distance", "number", "", 2, "lower", (*first, fleet)),
+        Column(
+            key_of(distance),
+            "Distance",
+            "number",
+            "",
+            2,
+            "lower",
+            (*first, fleet),
+            marks=("unchecked",),
+        ),
         Column(
             key_of(gap), "Gap (of)", "percent", total=False, total_text=partial(_gap, key_of(gap))
         ),
