@@ -11,7 +11,7 @@ from heurbench.analysis.significance import are_equal
 from heurbench.study.presentation.quoted import QUOTED
 
 
-class Earlier(NamedTuple):
+class EarlierResult(NamedTuple):
     """A result that others have reached."""
 
     result: Reference
@@ -20,7 +20,7 @@ class Earlier(NamedTuple):
 
 
 @cached_per_results
-def earlier_results(results: Results) -> dict[str, list[Earlier]]:
+def earlier_results(results: Results) -> dict[str, list[EarlierResult]]:
     """What a record must beat, by instance. There is none where the optimum is known.
 
     A quoted mean counts too, since some run behind it was at least as good.
@@ -31,13 +31,17 @@ def earlier_results(results: Results) -> dict[str, list[Earlier]]:
         if name not in results.with_fronts
         and not (one.best_known and one.best_known.proven_optimal)
     }
-    found = {n: [Earlier(reference_of(one), "")] for n, one in instances.items() if one.best_known}
+    found = {
+        n: [EarlierResult(reference_of(one), "")] for n, one in instances.items() if one.best_known
+    }
     for quoted in (one for one in results.choices.quoted if one.instance in instances):
         instance, values = instances[quoted.instance], quoted.values
         fleet = values.get("vehicles_best", 0) if instance.vehicles_first else 0
         for key in (key for key in ("best", "mean", "worst") if key in values):
             result = Reference(values[key], fleet, tolerance_of(quoted, key), instance.signs[0])
-            found.setdefault(instance.name, []).append(Earlier(result, quoted.algorithm + QUOTED))
+            found.setdefault(instance.name, []).append(
+                EarlierResult(result, quoted.algorithm + QUOTED)
+            )
     return found
 
 
@@ -46,7 +50,7 @@ def is_record(results: Results, instance: str, cost: float, vehicles: float | No
     return bool(earlier) and all(one.result.side_of(cost, vehicles) == -1 for one in earlier)
 
 
-def old_record(results: Results, instance: str) -> Earlier:
+def old_record(results: Results, instance: str) -> EarlierResult:
     """The best of the earlier results. The best-known value stays unless another beats it."""
     best, *others = earlier_results(results)[instance]
     for other in others:

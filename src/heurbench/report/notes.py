@@ -114,7 +114,7 @@ def view_notes(view: View) -> list[str]:
 
 def _doubts(view: View) -> list[str]:
     """An unchecked value that beats an optimum is no error of the study, but cannot be right."""
-    runs, names = view.runs[view.runs["unchecked"]], {}
+    runs, names = view.runs[view.runs["unchecked"]], dict[str, None]()
     for name, cost, vehicles in runs[["instance", "cost", "vehicles"]].itertuples(index=False):
         instance = view.results.instances[name]
         is_settled = instance.best_known and instance.best_known.proven_optimal

@@ -41,7 +41,7 @@ LONGEST_ROW = 400
 _STORED = ["status", "cost", "vehicles", "solution", "solution_json", "recipe", "seed", "stored"]
 
 
-class Finding(NamedTuple):
+class NewBest(NamedTuple):
     """A checked solution, and the run that found it."""
 
     cost: float
@@ -69,7 +69,7 @@ def records(view: View, choice: TableChoice) -> Tables:
     own = own[own["instance"].isin(view.instances)].drop_duplicates("instance")
     solutions, _ = fetch_solutions(results, own.index)
     found = {
-        run.instance: Finding(
+        run.instance: NewBest(
             *(run.cost, run.vehicles, solutions[run.Index]),
             *(results.outline.name, run.algorithm, run.budget, run.seed),
         )
@@ -92,7 +92,7 @@ def records(view: View, choice: TableChoice) -> Tables:
     return Tables(data, [_values(results, frame, title, told), _solutions(frame, title)])
 
 
-def _row(results: Results, name: str, found: Finding) -> dict[str, Any]:
+def _row(results: Results, name: str, found: NewBest) -> dict[str, Any]:
     instance, (old, holder) = results.instances[name], old_record(results, name)
     kind = kind_named(instance.kind, users_problem(instance))
     is_comparable = old.value and (not instance.vehicles_first or found.vehicles == old.fleet)
@@ -148,7 +148,7 @@ def _solutions(frame: pd.DataFrame, title: str) -> Table:
     return Table(f"{title}, in full", lines, [INSTANCE], columns)
 
 
-def _pool(view: View, store: Store, found: dict[str, Finding]) -> list[str]:
+def _pool(view: View, store: Store, found: dict[str, NewBest]) -> list[str]:
     """Put the store's better solutions into `found`. Returns the instances that cannot be read."""
     results, names, unread = view.results, _instances_by_data(view, store), dict[str, None]()
     read = cache(lambda name, data: _read(results.instances[name], data))
@@ -160,7 +160,7 @@ def _pool(view: View, store: Store, found: dict[str, Finding]) -> list[str]:
             recipe = parse_recipe(run["recipe"])
             labels = recipe.study, recipe.algorithm, recipe.budget, run["seed"], run["stored"]
             for name in names[recipe.data]:
-                new = Finding(run["cost"], run["vehicles"], None, *labels)
+                new = NewBest(run["cost"], run["vehicles"], None, *labels)
                 if not _replaces(results, name, new, found.get(name)):
                     continue
                 new = new._replace(solution=stored_solution(rows.slice(place, 1).to_pylist()[0]))
@@ -189,7 +189,7 @@ def _instances_by_data(view: View, store: Store) -> dict[str, list[str]]:
     return found
 
 
-def _replaces(results: Results, name: str, new: Finding, best: Finding | None) -> bool:
+def _replaces(results: Results, name: str, new: NewBest, best: NewBest | None) -> bool:
     """Whether it is a record, and better than the best so far, or as good and found earlier."""
     instance = results.instances[name]
     if best is None or (instance.vehicles_first and new.vehicles != best.vehicles):
@@ -211,7 +211,7 @@ def _read(outline: InstanceOutline, data: str) -> Instance | None:
     return None
 
 
-def _is_confirmed(instance: Instance, outline: InstanceOutline, found: Finding) -> bool:
+def _is_confirmed(instance: Instance, outline: InstanceOutline, found: NewBest) -> bool:
     """A single list is stored alike whether the solver gave it as `[a, b]` or as `[[a, b]]`."""
     is_single = isinstance(found.solution, list) and len(found.solution) == 1
     for reading in [found.solution, *(found.solution if is_single else ())]:
