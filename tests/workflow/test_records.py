@@ -18,7 +18,7 @@ instances: [../items.txt]
 best_known: ../known.csv
 algorithms:
   {name}: {{solver: ../solver.py, params: {{count: {count}}}}}
-budget: {{iterations: 1}}
+budgets: {{short: {{iterations: 1}}}}
 seeds: 1
 tables: [{table}]
 figures: []
