@@ -199,7 +199,7 @@ class Invocation:
             minutes = self._request.batch_minutes or (ROUND_MINUTES if self._site.cluster else None)
             self.rounds.append(self._packed(unfinished, minutes))
             return
-        self.markers, earlier = {}, list[Path]()
+        self.markers, earlier, pooling = {}, list[Path](), list[str]()
         for name, plan in zip(self.names, plans, strict=False):
             markers = self._packed(plan.with_comparisons, self._request.batch_minutes)
             earlier += markers
@@ -210,6 +210,11 @@ class Invocation:
                 self._stale[name] = stale_steps(folder)
             if not self._dry:
                 self.record_file(name).write_text(record.to_collect())
+            if any(t["table"] == "records" for t in record.outline.presentation.get("tables", ())):
+                pooling.append(name)
+        for name in pooling if earlier else ():  # any study's run may be one of its records
+            self.markers[name] = list(earlier)
+            self._stale.pop(name, None)
 
     def _packed(self, plans: list[Plan], minutes: float | None) -> list[Path]:
         """Write the batches of some plans, and return their markers."""

@@ -183,7 +183,7 @@ class ReplicationPackage:
                 if outline.marks:
                     raise InputError(f"the package would be {outline.marks[0]}", stored.path.name)
                 for instance in outline.instances:
-                    instance.path, instance.problem = "", None
+                    instance.path, instance.problem, instance.checker = "", None, None
             write_contents(stored, contents, folder)
             shutil.rmtree(folder / STATE)
             note_owner(layout, stored.folder, stored.path)

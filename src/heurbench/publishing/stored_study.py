@@ -80,8 +80,10 @@ class StoredStudy:
             now = self.instance_now(file, instance.name)
             if not now or self.has_other_data(file, instance.name):
                 instance.path, instance.problem = "", None  # so that nothing is drawn on it
+                instance.checker = None
                 continue
             instance.path, instance.problem = now.outline.path, now.outline.problem
+            instance.checker = now.outline.checker
             instance.options = now.outline.options  # which say where in a .npz file it is
             if self.record.packed is None and not self._lacks_values:
                 instance.best_known = now.outline.best_known

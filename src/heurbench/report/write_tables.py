@@ -16,12 +16,12 @@ from heurbench.report.files import FAULTS, PageProse, PageTable, TablesState, ke
 from heurbench.report.formats.csv_text import csv_text
 from heurbench.report.formats.latex import breakable, latex
 from heurbench.report.formats.markdown import markdown
-from heurbench.report.freshness import Output, RunningStep, files_of_own_problem
+from heurbench.report.freshness import Output, RunningStep, files_of_own_problem, stamps
 from heurbench.report.macros import numbers_tex
 from heurbench.report.notes import view_notes
 from heurbench.report.setup import parameters_table, setup_paragraph
 from heurbench.report.sheet import for_page
-from heurbench.report.solutions import records, write_solutions
+from heurbench.report.solutions import own_records, write_solutions
 from heurbench.report.table import Tables, lay_out
 from heurbench.report.tables import (
     bounds,
@@ -29,6 +29,7 @@ from heurbench.report.tables import (
     comparisons,
     fronts,
     published,
+    records,
     speedup,
     summary,
     tests,
@@ -53,6 +54,7 @@ MAKERS: dict[str, Callable[[View, TableChoice], Tables | None]] = {
     "defaults": comparisons.defaults,
     "ablation": comparisons.ablation,
     "published": published.published,
+    "records": records.records,
 }
 """The function that makes each kind of table. It returns None if the kind does not apply."""
 MOST_ENTRIES = 10_000
@@ -68,8 +70,12 @@ def write_tables(folder: Path) -> None:
     whole, outline = View.of(results), results.outline
     step, asked = RunningStep(folder, "tables", outline), results.choices.tables or []
     written, shown, warnings = [], [], trouble.warnings(whole)
+    store = records.store_of(folder) if any(one.kind == "records" for one in asked) else None
+    stored = stamps(
+        [store / "parts", store / "journals"] if store else []
+    )  # as a new file dates them
     for choice in _chosen(results):
-        copy = step.copy_of(choice.model_dump())
+        copy = step.copy_of(choice.model_dump(), stored if choice.kind == "records" else None)
         sheets, files = copy.load_or_make(partial(_formatted, results, choice))
         for suffix, content in files.items():
             written.append(copy.put_out(folder / "tables" / f"{choice.name}.{suffix}", content))
@@ -92,7 +98,7 @@ def write_tables(folder: Path) -> None:
 
     with files_of_own_problem(outline, folder) as users_files:
         solutions = write_solutions(results)
-    overruns, beaten = trouble.overrun_table(whole), records(results, solutions)
+    overruns, beaten = trouble.overrun_table(whole), own_records(results, solutions)
     state = TablesState(
         name=outline.name,
         title=outline.title,
@@ -115,7 +121,7 @@ def write_tables(folder: Path) -> None:
     )
     lines = "".join(f"{printable(line)}\n" for line in trouble.faults(results))
     written += [write(folder / FAULTS, lines), save_state(folder, "tables", state)]
-    step.finish([*written, *solutions.values()], users_files)
+    step.finish([*written, *solutions.values()], users_files | stored)
 
 
 def _formatted(results: Results, choice: TableChoice) -> Output:
@@ -129,7 +135,9 @@ def _formatted(results: Results, choice: TableChoice) -> Output:
     sheets, budgets = [], []
     for table in made.shown:
         sheets.append(sheet := lay_out(results, table))
-        sheet.notes += view_notes(own := table.view or view)
+        own = table.view or view
+        if choice.kind != "records":  # a checked solution needs no caveat
+            sheet.notes += view_notes(own)
         is_of_one = len(own.budgets) == 1 and choice.kind != "published"
         budgets.append(own.budgets[0] if is_of_one else "")
     texts = {

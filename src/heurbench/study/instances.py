@@ -125,6 +125,7 @@ def load(
         best_known=best,
         path=str(path),
         options=options,
+        checker=problem.__file__ if problem else None,
         problem=problem.__file__
         if problem and set(REPORT_FUNCTIONS) & set(vars(problem))
         else None,

@@ -46,6 +46,8 @@ class InstanceOutline(BaseModel):
     options: dict[str, Any] = {}
     problem: str | None = None
     """The file of a user's own problem, if that draws or writes its solutions."""
+    checker: str | None = None
+    """The file of a user's own problem in any case. It checks other studies' solutions."""
 
     @property
     def vehicles_first(self) -> bool:

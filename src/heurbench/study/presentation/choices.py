@@ -15,7 +15,7 @@ from heurbench.study.presentation.vocabulary import INDICATORS, checked_measure,
 
 # Each kind, in the default order, with the keys that only some kinds take.
 TABLES = {
-    "summary": ("show", "pool", "decimals", "rows"),
+    "summary": ("show", "pool", "decimals", "rows", "bold", "count_best", "mark_records"),
     "vehicles": (),
     "fronts": ("show", "pool", "decimals"),
     "bounds": ("show", "decimals", "rows"),
@@ -30,8 +30,9 @@ TABLES = {
     "defaults": (),
     "ablation": (),
     "published": (),
+    "records": (),
 }
-ON_REQUEST = ("checkpoints",)
+ON_REQUEST = ("checkpoints", "records")
 """The tables that are made only if the study lists them."""
 ALWAYS = ("tuning", "defaults", "ablation")
 """The tables that are made wherever they apply, even if the study lists only others."""
@@ -152,6 +153,10 @@ class TableChoice(OutputChoice):
     decimals: Decimals | None = None
     """By measure or heading. The key `*` stands for all others."""
     rows: Literal["instances", "groups"] | None = None
+    bold: Literal["ours", "all"] | None = None
+    """Which columns compete for bold: with `all`, the quoted ones too."""
+    count_best: bool | None = None
+    mark_records: bool | None = None
 
     def decimals_of(self, formula: str, heading: str = "") -> int | None:
         """The decimals that the study asks for in a column, if it does. `*` spares counts."""

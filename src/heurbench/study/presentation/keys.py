@@ -123,8 +123,8 @@ def _by_label(
 
 
 def _selected(entry: OutputChoice, names: StudyNames) -> list[str]:
-    """The labels that an entry's `algorithms` selects. A summary may select quoted ones too."""
-    offered = dict.fromkeys(names.quoted if entry.kind == "summary" else ())
+    """The labels that an entry's `algorithms` selects. Some tables take quoted ones too."""
+    offered = dict.fromkeys(names.quoted if entry.kind in ("summary", "ranks") else ())
     ours, quoted = [], []
     for pattern in entry.algorithms or []:
         theirs = [n + QUOTED for n in offered if pattern in (n, n + QUOTED) or matches(pattern, n)]
