@@ -7,6 +7,7 @@ from scipy.stats import wilcoxon
 
 from heurbench.analysis.quoted import quoted_comparisons
 from heurbench.analysis.results import Results
+from heurbench.analysis.scores import run_scores
 from heurbench.analysis.view import View
 from heurbench.problems.load import read_instance
 from heurbench.report.files import load_state
@@ -192,3 +193,11 @@ def test_records_are_pooled_over_the_store_checked_again_and_kept_fresh(tmp_path
     add("last", 150, good.solution)
     write_tables(folder)
     assert "could not be checked" in text_of(folder, "tables/records.md")
+
+
+def test_a_logs_rounding_wins_nothing(tmp_path):
+    logged = [row | {"solution": None} for row in runs("old", "x", [524.61, 524.59, 524.62])]
+    ours = [row | {"solution": [[1]]} for row in runs("a", "x", [524.6111])]
+    results = Results(made(tmp_path, ours + logged, {"x": {}}))
+    results.runs["unchecked"] = results.runs["algorithm"] == "old"
+    assert list(run_scores(results)["value"]) == [524.6111, 524.6111, 524.59, 524.62]

@@ -22,6 +22,7 @@ from heurbench.analysis.measures.speedup import expected_times
 from heurbench.analysis.measures.traces import times_to_target
 from heurbench.analysis.results import Floats, Results, cached_per_results
 from heurbench.analysis.significance import are_equal, places, vargha_delaney
+from heurbench.problems.best_known import tolerance
 
 Cells = NDArray[np.intp]
 
@@ -34,13 +35,26 @@ def run_scores(results: Results) -> pd.DataFrame:
     """
     runs = results.runs
     is_timed = results.cells["question"].eq("target").to_numpy()[runs["cell"].to_numpy(int)]
-    result = runs["signed"].fillna(
+    result = _unrounded(runs).fillna(
         runs["cell"].map(results.cells["direction"]) * chosen_values(results)
     )
     value = result.mask(is_timed, times_to_target(results))
     fleet = runs["fleet"].mask(is_timed, 0.0).where(value.notna())
     place = places(value.isna(), fleet.fillna(0), value.fillna(0))
     return pd.DataFrame({"fleet": fleet, "value": value, "place": place})
+
+
+def _unrounded(runs: pd.DataFrame) -> pd.Series:
+    """The signed costs. An unchecked one ties with a checked one of which it may be the rounding."""
+    signed = runs["signed"].copy()
+    if not runs["unchecked"].any():
+        return signed
+    for _, some in runs[runs["cost"].notna()].groupby(["instance", "budget", "fleet"]):
+        checked = some["signed"][~some["unchecked"]].to_numpy()
+        for row, value in some["signed"][some["unchecked"]].items() if len(checked) else ():
+            if abs((nearest := checked[abs(checked - value).argmin()]) - value) <= tolerance(value):
+                signed[row] = nearest
+    return signed
 
 
 def in_points(results: Results) -> Floats:

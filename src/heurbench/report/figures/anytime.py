@@ -99,13 +99,11 @@ def convergence(view: View, choice: FigureChoice) -> Iterator[Drawing]:
 
 def _with_traces(view: View) -> tuple[View, str]:
     """The view without its imported algorithms, and a sentence that names those."""
-    labels = view.cells["algorithm"].unique()
-    imported = [label for label in labels if view.results.algorithms[label].imported]
-    if not imported:
+    if not (imported := list(view.runs["algorithm"][view.runs["imported"]].unique())):
         return view, ""
     names = listed([name_of(view.results, label) for label in imported])
     note = f" There is no curve for {names}: a log has only the end of each run."
-    return view.where("algorithm", [label for label in labels if label not in imported]), note
+    return view.with_traces(), note
 
 
 def _histories(view: View, runs: pd.DataFrame) -> Iterator[tuple[int, Trace]]:
