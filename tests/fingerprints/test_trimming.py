@@ -9,7 +9,7 @@ import pytest
 from heurbench.fingerprints.inputs import Inputs
 from heurbench.fingerprints.units import users_code
 from heurbench.study.cells import SolverCode
-from heurbench.study.problem_code import UsersProblem, with_problem
+from heurbench.study.problem_code import UsersProblem, with_problem, without_reports
 
 PLAIN = """
 import numpy as np
@@ -122,3 +122,68 @@ def test_runs_that_were_fingerprinted_by_whole_files_stay_done(command, read, su
     assert (digest(tmp_path, files, "blue", command) == old.digest) == survives
     files["problem.py"] += "SCALE = 3"
     assert digest(tmp_path, files, "red", command) != old.digest
+
+
+TABLE = "def by_size(runs): return runs['red']\n"
+FIGURE = "import pandas as pd\nfrom heurbench import load_runs\nINK = 'red'\n"
+FIGURE += "def draw(axes, runs, size=1): axes.plot(pd.Series(load_runs), color=INK)\n"
+
+
+def solvers(folder, files, colour):
+    """The digests of the function `solve`, without the problem and with it."""
+    for name, text in ({"problem.py": PLAIN} | files).items():
+        (folder / name).write_text(text.replace("red", colour))
+    file = folder / ("solver.py" if "solver.py" in files else "problem.py")
+    sources, units = users_code(file, "solver", [folder])
+    solver = SolverCode("", str(folder), tuple(sources), "", tuple(units), file=str(file))
+    solver = without_reports(replace(solver, roots=(str(folder),)), folder / "results")
+    found = users_code(folder / "problem.py", "problem", [folder])
+    problem = UsersProblem(folder / "problem.py", *found, [folder], folder / "results")
+    return solver.digest, with_problem(solver, problem).digest
+
+
+@pytest.mark.parametrize(
+    ("before", "after"),
+    [
+        ({"solver.py": SOLVER}, {"solver.py": SOLVER + TABLE + FIGURE}),
+        ({"solver.py": SOLVER}, {"solver.py": SOLVER + TABLE, "problem.py": PLAIN + FIGURE + RED}),
+        ({"problem.py": PLAIN + SOLVER}, {"problem.py": PLAIN + SOLVER + TABLE + FIGURE}),
+        (
+            {"solver.py": SOLVER},
+            {"solver.py": SOLVER + "from ink import A\ndef t(runs): A", "ink.py": "A = 'red'"},
+        ),
+    ],
+)
+def test_own_tables_and_figures_leave_a_solvers_fingerprint_alone(tmp_path, before, after):
+    plain = solvers(tmp_path, before, "red")
+    assert solvers(tmp_path, after, "red") == solvers(tmp_path, after, "blue") == plain
+
+
+@pytest.mark.parametrize(
+    "files",
+    [
+        {"solver.py": "def solve(problem, run): by_size(run)\n" + TABLE},
+        {"solver.py": "def solve(problem, run): globals()[run]\n" + TABLE},
+        {"solver.py": "def solve(problem, runs): 'red'[0]\n"},
+        {"solver.py": "def solve(problem, run): INK[0]\n" + FIGURE},
+        {"solver.py": SOLVER + "def features(problem): 'red'[0]\ndef table(runs): pass"},
+        {"solver.py": "import aid\n" + SOLVER + TABLE, "aid.py": "from solver import by_size"},
+        {"solver.py": SOLVER + "import aid\ndef t(runs): aid", "aid.py": "print('red')"},
+    ],
+)
+def test_what_a_solver_can_reach_still_counts(tmp_path, files):
+    red, blue = solvers(tmp_path, files, "red"), solvers(tmp_path, files, "blue")
+    assert red[0] != blue[0] and red[1] != blue[1]
+
+
+@pytest.mark.parametrize("drawing", ["", RED])
+def test_runs_of_a_whole_solver_with_a_table_keep_their_fingerprint(tmp_path, drawing):
+    files = {"solver.py": SOLVER + FIGURE, "problem.py": PLAIN + drawing}
+    solvers(tmp_path, files, "red")
+    own, units = users_code(tmp_path / "solver.py", "solver", [tmp_path])
+    problem = users_code(tmp_path / "problem.py", "problem", [tmp_path])[0]
+    old = SolverCode("", str(tmp_path), (*own, *problem), "", tuple(units))
+    (parts := tmp_path / "results/_store/parts").mkdir(parents=True)
+    inputs = Inputs(("",), "kernel").to_text()
+    pq.write_table(pa.table({"code": [old.summary], "inputs": [inputs]}), parts / "old.parquet")
+    assert [solvers(tmp_path, files, colour)[1] for colour in ("red", "blue")] == [old.digest] * 2

@@ -63,6 +63,8 @@ def awkward_study(folder):
     figures += [{"figure": "heatmap", "instances": "shop"}, "fronts", "attainment"]
     figures += [{"figure": "time_to_target", "instances": "routes"}, "speedup", "solutions"]
     figures += ["tuning", "effects", "attainment_difference"]
+    figures += [{"figure": "curve", "algorithms": "ga[k=1]", "instances": "shop"}]
+    figures += [{"figure": "scatter", "algorithms": [HOSTILE, WORSE], "instances": "fleet"}]
     return made(
         folder,
         rows,

@@ -2,10 +2,14 @@
 
 import re
 from collections import defaultdict
+from itertools import pairwise
+from math import inf
 
+from heurbench.analysis.features import feature_table
 from heurbench.analysis.results import Results, cached_per_results
 from heurbench.common.patterns import select_names
 from heurbench.study.outline import InstanceOutline
+from heurbench.study.presentation.choices import ByFeature
 
 # Li and Lim put an L before the names of Solomon's and Homberger's instances.
 _SOLOMON = re.compile(r"(L?(?:RC|R|C))([12])(?:\d\d|_(\d+)_\d+)", re.IGNORECASE)
@@ -20,8 +24,13 @@ def named_groups(results: Results) -> dict[str, list[str]]:
     the catalog divides is also a group, which follows its parts.
     """
     if results.choices.groups is not None:
-        names = list(results.instances)
-        return {name: select_names(words, names) for name, words in results.choices.groups.items()}
+        own: dict[str, list[str]] = {}
+        for name, group in results.choices.groups.items():
+            if isinstance(group, ByFeature):
+                own |= _by_feature(results, name, group)
+            else:
+                own[name] = select_names(group, list(results.instances))
+        return own
     sizes = {found[3] for name in results.instances if (found := _SOLOMON.fullmatch(name))}
     groups: dict[str, list[str]] = defaultdict(list)
     for instance in results.instances.values():
@@ -46,6 +55,28 @@ def groups_of(results: Results) -> dict[str, list[str]]:
         return groups
     first = {tuple(members): name for name, members in reversed(groups.items())}
     return {n: group for n, group in groups.items() if len(group) > 1 and first[tuple(group)] == n}
+
+
+def _by_feature(results: Results, word: str, group: ByFeature) -> dict[str, list[str]]:
+    """The groups of one entry, in which `word` stands for the feature, as in `word < 100`."""
+    values = feature_table(results).reindex(columns=[group.by])[group.by].dropna()
+    if group.is_one_group:
+        low, high = (
+            -inf if group.min is None else group.min,
+            inf if group.max is None else group.max,
+        )
+        return {word: list(values.index[values.between(low, high)])}
+    if not group.cuts:
+        return {
+            f"{word} = {value:.12g}": list(some.index) for value, some in values.groupby(values)
+        }
+    found = {}
+    for low, high in pairwise([-inf, *group.cuts, inf]):
+        name = f"{word} ≥ {low:.12g}" if high == inf else f"{word} < {high:.12g}"
+        if -inf < low < high < inf:
+            name = f"{low:.12g} ≤ {name}"
+        found[name] = list(values.index[values.between(low, high, inclusive="left")])
+    return found
 
 
 def _group(instance: InstanceOutline, with_size: bool) -> str:

@@ -1,8 +1,10 @@
-"""Leaves out of a user's `problem` module what only shows its instances and solutions.
+"""Leaves out of a user's problem or solver what only shows instances, solutions and results.
 
 A statement at the top of the module is left out if all of these hold:
 
-- The functions that draw, write or describe reach it, by the names that they mention.
+- The functions that draw, write or describe reach it, by the names that they mention. Among them
+  are the user's own tables and figures, which are known by their parameter `runs`. So whether a
+  study lists one changes no fingerprint.
 - Nothing else mentions a name that it binds.
 - Running it does nothing but bind those names, or set up Matplotlib.
 
@@ -11,6 +13,7 @@ digested as any file is, so a module has the same digest before it gains a drawi
 """
 
 import ast
+import re
 from collections.abc import Iterable, Iterator
 from copy import copy
 from typing import NamedTuple
@@ -68,7 +71,11 @@ class _Part(NamedTuple):
 
 
 def trimmed(
-    source: bytes, name: str, others: Iterable[bytes], needed: Iterable[str]
+    source: bytes,
+    name: str,
+    others: Iterable[bytes],
+    needed: Iterable[str],
+    is_a_problem: bool = True,
 ) -> Trimmed | None:
     """Trim the module `name`, or return None if nothing can be left out.
 
@@ -76,8 +83,19 @@ def trimmed(
     """
     tree, others = ast.parse(source), list(others)
     parts, trees = _parts(tree), [ast.parse(other) for other in others]
-    spare = _reached(parts, {*FOR_SHOW, FOR_PROGRAMS, *_imported(tree, _DRAWING_LIBRARIES)})
+    shown = {
+        one.name
+        for one in tree.body
+        if isinstance(one, ast.FunctionDef) and parameters_for_runs(one)
+    }
+    if is_a_problem:
+        shown |= {*FOR_SHOW, FOR_PROGRAMS}
+    elif not shown:
+        return None
+    spare = _reached(parts, shown | _imported(tree, _DRAWING_LIBRARIES))
     imports = (one for each in (tree, *trees) for one in imports_of(each))
+    if not is_a_problem:  # `from heurbench import solver` does not import solver.py
+        imports = (one for one in imports if not one.name.startswith("heurbench."))
     is_imported = any(name in one.name.split(".") for one in imports)
     needed = {*needed, *_FOR_RUNS, "__getattr__"}
     if is_imported:
@@ -100,6 +118,22 @@ def trimmed(
         return None
     idle = _with_only(tree, {node for node in spare if isinstance(node, ast.alias)})
     return Trimmed(digest_of(spell(rest)), tuple(imports_of(rest)), tuple(imports_of(idle)))
+
+
+def parameters_for_runs(function: ast.FunctionDef) -> list[str]:
+    """Those of a table, `(runs)`, or of a figure, `(axes, runs)`. Any other function has none."""
+    names = [one.arg for one in (*function.args.posonlyargs, *function.args.args)]
+    if (
+        "runs" not in names[:2]
+        or len(names) - len(function.args.defaults) > names.index("runs") + 1
+    ):
+        return []
+    return names[: names.index("runs") + 1]
+
+
+def may_show_runs(source: bytes) -> bool:
+    """A quick look, which spares most solvers the parsing."""
+    return bool(re.search(rb"(?m)^def \w+\([^)]*\bruns\b", source))
 
 
 def only_defines(source: bytes) -> bool:

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any, Literal, NotRequired, TypedDict, overload
 
 from heurbench.common.files import write
+from heurbench.common.terminal import printable
 from heurbench.report.sheet import PageSheet
 
 STATE = ".state"
@@ -42,6 +43,14 @@ class PageProse(TypedDict):
     parameters: PageSheet
 
 
+class FunctionsState(TypedDict):
+    """What became of the user's own tables, or of their own figures."""
+
+    errors: list[str]
+    files: list[str]
+    """Those that they imported or read."""
+
+
 class TablesState(PageProse):
     """All text and tables of the page. The fields up to `extent` are those of the `Outline`."""
 
@@ -62,6 +71,9 @@ class TablesState(PageProse):
     tables: list[PageTable]
     records: PageSheet | None
     """The solutions that beat a best-known value."""
+    faults: list[str]
+    """The lines of `FAULTS`, but for the errors of the user's functions."""
+    own: FunctionsState
 
 
 class PageFigure(TypedDict):
@@ -81,6 +93,7 @@ class FiguresState(TypedDict):
     lead: str | None
     """The name of the figure that stands under the answer."""
     warnings: list[str]
+    own: FunctionsState
 
 
 def save_state(folder: Path, step: str, state: TablesState | FiguresState) -> Path:
@@ -95,6 +108,22 @@ def load_state(folder: Path, step: str) -> Any:
     """Read the state that a step saved, or return None if it has not run."""
     path = folder / STATE / f"{step}.json"
     return json.loads(path.read_bytes()) if path.is_file() else None
+
+
+def own_functions(folder: Path) -> FunctionsState:
+    """The state of the user's own tables and figures together."""
+    steps = load_state(folder, "tables"), load_state(folder, "figures")
+    states = [one["own"] for one in steps if one and "own" in one]
+    return FunctionsState(
+        errors=[line for one in states for line in one["errors"]],
+        files=[path for one in states for path in one["files"]],
+    )
+
+
+def write_faults(folder: Path, lines: list[str]) -> Path:
+    """Write `FAULTS`, unless it has these lines already."""
+    path, text = folder / FAULTS, "".join(f"{printable(line)}\n" for line in lines)
+    return path if path.is_file() and path.read_bytes() == text.encode() else write(path, text)
 
 
 class FileNames:

@@ -209,7 +209,7 @@ def _digest_of_runs(path: Path) -> bytes:
 
     with open_runs(path) as file:
         outline, schema = outline_of(file), file.schema_arrow.remove_metadata()
-    apart: Any = {"title": True, "presentation": {"tables", "figures"}}
+    apart: Any = {"title": True, "presentation": {"tables", "figures", "folder"}}
     digest = hashlib.sha256(f"{schema}{outline.model_dump(exclude=apart)}".encode())
     with path.open("rb") as rows:
         left = _start_of_footer(rows)
@@ -254,28 +254,47 @@ def files_of_own_problem(outline: "Outline", folder: Path) -> Iterator[Stamps]:
     Those are its modules, and what Python opens for reading inside the `with` block. The yielded
     dictionary is complete once that block has ended.
     """
-    from heurbench.execution.observing.access import Access, Use
-    from heurbench.execution.observing.audit import listening_to_opens
     from heurbench.fingerprints.importing import is_users
-    from heurbench.fingerprints.sources import is_library
 
     found = stamps({one.problem for one in outline.instances if one.problem})
     if not found:
         yield found
         return
+    with files_read(folder, found):
+        yield found
+    modules = (vars(one).get("__file__") for one in list(sys.modules.values()) if is_users(one))
+    found |= _of_the_user(stamps(filter(None, modules)), folder) | found
+
+
+@contextmanager
+def files_read(folder: Path, found: Stamps) -> Iterator[None]:
+    """Add to `found` the user's files that Python opens for reading, even if the block raises."""
+    from heurbench.execution.observing.access import Access, Use
+    from heurbench.execution.observing.audit import listening_to_opens
+
     opened: Stamps = {}
 
     def note(access: Access) -> None:
         if access.use == Use.READ and (path := os.path.normpath(access.path)) not in opened:
             opened.update(stamps([path]))
 
-    with listening_to_opens(note):
-        yield found
-    modules = (vars(one).get("__file__") for one in list(sys.modules.values()) if is_users(one))
+    try:
+        with listening_to_opens(note):
+            yield
+    finally:
+        found |= _of_the_user(opened, folder) | found
+
+
+def _of_the_user(files: Stamps, folder: Path) -> Stamps:
+    """Leave out what belongs to a library, to the system, to us or to the study's results."""
+    from heurbench.fingerprints.sources import is_library
+
+    found: Stamps = {}
     ours = folder.resolve(), _PACKAGE.resolve(), cache_root().resolve()
-    for name, stamp in (stamps(filter(None, modules)) | opened).items():
+    for name, stamp in files.items():
         path = Path(name).resolve()
         is_empty = stamp and not stamp[0]  # as are the kernel's files, which keep changing
         is_ours = is_library(path) or any(map(path.is_relative_to, ours))
         if not (is_empty or is_ours or path.is_dir() or "__pycache__" in path.parts):
             found[name] = stamp
+    return found

@@ -11,7 +11,7 @@ from jinja2 import Environment, FileSystemLoader
 from markupsafe import Markup
 
 from heurbench.common.files import write
-from heurbench.report.files import FiguresState, load_state
+from heurbench.report.files import FiguresState, load_state, own_functions, write_faults
 from heurbench.report.freshness import RunningStep
 
 TEMPLATES = Path(__file__).with_name("templates")
@@ -23,7 +23,12 @@ def write_report(folder: Path) -> None:
     if state is None:
         raise FileNotFoundError(f"{folder} has no tables yet: call write_tables first")
     step = RunningStep(folder, "page")
-    drawn = load_state(folder, "figures") or FiguresState(figures=[], lead=None, warnings=[])
+    drawn = load_state(folder, "figures") or FiguresState(
+        figures=[], lead=None, warnings=[], own={"errors": [], "files": []}
+    )
+    failed = own_functions(folder)["errors"]
+    write_faults(folder, state["faults"] + failed)  # only this step knows those of the figures
+    state["errors"] += failed
     state["warnings"] += drawn["warnings"]
     lead, figures, images = None, [], {}
     for figure in drawn["figures"]:
@@ -55,5 +60,6 @@ def write_index(path: Path, *reports: Path) -> None:
     for folder in (report.parent for report in reports):
         link = Path(os.path.relpath(folder / "report.html", path.parent)).as_posix()
         state = load_state(folder, "tables") or {"name": folder.name, "title": folder.name}
-        studies.append({**state, "link": quote(link)})
+        failed = own_functions(folder)["errors"]
+        studies.append({**state, "link": quote(link), **({"errors": failed} if failed else {})})
     write(path, render("index.html", title="Studies", studies=studies))

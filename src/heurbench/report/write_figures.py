@@ -3,7 +3,7 @@
 import multiprocessing
 import os
 from concurrent.futures import ProcessPoolExecutor
-from functools import lru_cache
+from functools import lru_cache, partial
 from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
@@ -13,11 +13,13 @@ from heurbench.report.figures.styles import COLOURS
 from heurbench.report.files import FiguresState, FileNames, PageFigure, keep_only, save_state
 from heurbench.report.freshness import (
     Copy,
+    Output,
     RunningStep,
     files_of_own_problem,
     matplotlib_settings,
     stamps,
 )
+from heurbench.report.own_functions import OwnFunctions
 from heurbench.store.runs_file import RUNS_FILE, open_runs, outline_of
 from heurbench.study.presentation.choices import FIGURES, Choices, FigureChoice
 
@@ -49,7 +51,8 @@ def write_figures(folder: Path, processes: int = 1) -> None:
         is_crowded = len(set(zip(*columns, strict=True))) > len(COLOURS)
         is_large = file.metadata.num_rows > MOST_RUNS_SIDE_BY_SIDE
     step, users_files = RunningStep(folder, "figures", outline), matplotlib_settings()
-    asked = Choices.model_validate(outline.presentation).figures
+    presentation = Choices.model_validate(outline.presentation)
+    asked, functions = presentation.figures, OwnFunctions(presentation.folder, folder)
     choices = [FigureChoice(figure=kind) for kind in FIGURES] if asked is None else asked
     settings = {path: stamp for path, stamp in users_files.items() if stamp}
     shared = settings, [choice.model_dump() for choice in choices] if is_crowded else []
@@ -65,24 +68,30 @@ def write_figures(folder: Path, processes: int = 1) -> None:
     # A user's own drawing may rest on anything. So it is always redone, and in this process.
     has_own_problem = any(one.problem for one in outline.instances)
     theirs = [one for one in wanted if has_own_problem and one.choice.kind == "solutions"]
-    ours = [one for one in wanted if one not in theirs]
+    ours = [one for one in wanted if one not in theirs and not one.choice.function]
+    own = [one for one in wanted if one.choice.function]
     missing = [one for one in ours if not one.copy.load()]
-    if is_crowded and any(one.choice.kind != "solutions" for one in missing):
+    if is_crowded and any(one.choice.kind != "solutions" for one in missing + own):
         missing = ours
     try:
         _draw_all(folder, missing, 1 if is_crowded or is_large else processes)
         with files_of_own_problem(outline, folder) as of_problem:
             _draw_all(folder, theirs, 1)
+        for one in own:
+            _draw_own(folder, functions, *one)
     finally:
         _results.cache_clear()
 
-    state = _put_out(folder, wanted, are_asked=bool(asked))
+    state = _put_out(folder, wanted, functions, are_asked=bool(asked))
     written = [folder / "figures" / (one["name"] + s) for one in state["figures"] for s in SUFFIXES]
     keep_only(folder / "figures", written, SUFFIXES)
-    step.finish([*written, save_state(folder, "figures", state)], users_files | of_problem)
+    users_files |= of_problem | functions.files
+    step.finish([*written, save_state(folder, "figures", state)], users_files)
 
 
-def _put_out(folder: Path, wanted: list[_Wanted], are_asked: bool) -> FiguresState:
+def _put_out(
+    folder: Path, wanted: list[_Wanted], functions: OwnFunctions, are_asked: bool
+) -> FiguresState:
     """Write the figures' files from their copies, each under a name of its own."""
     names, figures, warnings = FileNames(), list[PageFigure](), []
     for choice, copy in wanted:
@@ -94,11 +103,11 @@ def _put_out(folder: Path, wanted: list[_Wanted], are_asked: bool) -> FiguresSta
                 content = output.files[f"{number}{suffix}"]
                 copy.put_out(folder / "figures" / (name + suffix), content)
             figures.append(figure)
-        if are_asked and not output.for_page:
+        if are_asked and not output.for_page and choice.name not in functions.errors:
             warnings.append(f"The figure {choice.name} does not apply to these runs.")
     priorities = {one["name"]: one["priority"] for one in figures if one["priority"]}
     lead = min(priorities, key=priorities.__getitem__, default=None)
-    return FiguresState(figures=figures, lead=lead, warnings=warnings)
+    return FiguresState(figures=figures, lead=lead, warnings=warnings, own=functions.state)
 
 
 def _draw_all(folder: Path, wanted: list[_Wanted], processes: int) -> None:
@@ -117,6 +126,16 @@ def _draw(folder: Path, choice: FigureChoice, copy: Copy) -> None:
     from heurbench.report.figures.draw import draw
 
     copy.save(draw(_results(folder, os.getpid()), choice))
+
+
+def _draw_own(folder: Path, functions: OwnFunctions, choice: FigureChoice, copy: Copy) -> None:
+    from heurbench.report.figures.draw import draw
+    from heurbench.report.figures.own import own_figure
+
+    results, output = _results(folder, os.getpid()), Output([], {})
+    with functions.guarding(choice):
+        output = draw(results, choice, partial(own_figure, functions))
+    copy.save(output)
 
 
 @lru_cache(maxsize=1)

@@ -5,20 +5,27 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
+from heurbench.analysis.features import feature_table
 from heurbench.analysis.results import Results
 from heurbench.analysis.view import View
-from heurbench.common.files import write
-from heurbench.common.terminal import printable
 from heurbench.report import trouble
 from heurbench.report.answer import answer
 from heurbench.report.citations import citations
-from heurbench.report.files import FAULTS, PageProse, PageTable, TablesState, keep_only, save_state
+from heurbench.report.files import (
+    PageProse,
+    PageTable,
+    TablesState,
+    keep_only,
+    save_state,
+    write_faults,
+)
 from heurbench.report.formats.csv_text import csv_text
 from heurbench.report.formats.latex import breakable, latex
 from heurbench.report.formats.markdown import markdown
 from heurbench.report.freshness import Output, RunningStep, files_of_own_problem
 from heurbench.report.macros import numbers_tex
 from heurbench.report.notes import view_notes
+from heurbench.report.own_functions import OwnFunctions
 from heurbench.report.setup import parameters_table, setup_paragraph
 from heurbench.report.sheet import for_page
 from heurbench.report.solutions import records, write_solutions
@@ -27,7 +34,9 @@ from heurbench.report.tables import (
     bounds,
     checkpoints,
     comparisons,
+    features,
     fronts,
+    own,
     published,
     speedup,
     summary,
@@ -35,9 +44,10 @@ from heurbench.report.tables import (
     tuning,
     vehicles,
 )
-from heurbench.study.presentation.choices import ALWAYS, ON_REQUEST, TABLES, TableChoice
+from heurbench.study.presentation.choices import ALWAYS, ON_REQUEST, TABLES, ByFeature, TableChoice
 
-MAKERS: dict[str, Callable[[View, TableChoice], Tables | None]] = {
+Maker = Callable[[View, TableChoice], Tables | None]
+MAKERS: dict[str, Maker] = {
     "summary": summary.summary,
     "vehicles": vehicles.vehicles,
     "fronts": fronts.fronts,
@@ -46,6 +56,7 @@ MAKERS: dict[str, Callable[[View, TableChoice], Tables | None]] = {
     "speedup": speedup.speedup,
     "ranks": comparisons.ranks,
     "tests": tests.tests,
+    "features": features.features,
     "anytime": summary.anytime,
     "counters": summary.counters,
     "checkpoints": checkpoints.checkpoints,
@@ -68,8 +79,15 @@ def write_tables(folder: Path) -> None:
     whole, outline = View.of(results), results.outline
     step, asked = RunningStep(folder, "tables", outline), results.choices.tables or []
     written, shown, warnings = [], [], trouble.warnings(whole)
+    functions = OwnFunctions(results.choices.folder, folder)
+    warnings += _groups_without_a_feature(results)
     for choice in _chosen(results):
         copy = step.copy_of(choice.model_dump())
+        if choice.function:
+            with functions.guarding(choice):
+                copy.save(_formatted(results, choice, partial(own.own_table, functions)))
+            if choice.name in functions.errors:
+                continue
         sheets, files = copy.load_or_make(partial(_formatted, results, choice))
         for suffix, content in files.items():
             written.append(copy.put_out(folder / "tables" / f"{choice.name}.{suffix}", content))
@@ -112,26 +130,36 @@ def write_tables(folder: Path) -> None:
         answer=prose["answer"],
         setup=prose["setup"],
         parameters=prose["parameters"],
+        faults=trouble.faults(results),
+        own=functions.state,
     )
-    lines = "".join(f"{printable(line)}\n" for line in trouble.faults(results))
-    written += [write(folder / FAULTS, lines), save_state(folder, "tables", state)]
-    step.finish([*written, *solutions.values()], users_files)
+    written.append(write_faults(folder, state["faults"] + state["own"]["errors"]))
+    written.append(save_state(folder, "tables", state))
+    step.finish([*written, *solutions.values()], users_files | functions.files)
 
 
-def _formatted(results: Results, choice: TableChoice) -> Output:
+def _groups_without_a_feature(results: Results) -> list[str]:
+    return [
+        f"The group {name} is empty, as no instance has the feature {group.by}."
+        for name, group in (results.choices.groups or {}).items()
+        if isinstance(group, ByFeature) and group.by not in feature_table(results)
+    ]
+
+
+def _formatted(results: Results, choice: TableChoice, maker: Maker | None = None) -> Output:
     """A table's sheets for the page, and its files by suffix. It has none if it does not apply."""
     choice = trouble.without_unknown_names(results, choice)
     view = View.of(results, choice)
     needs_no_runs = choice.kind == "published" or choice.name == choice.kind == "summary"
-    made = MAKERS[choice.kind](view, choice) if view or needs_no_runs else None
+    made = (maker or MAKERS[choice.kind])(view, choice) if view or needs_no_runs else None
     if not made or not made.shown:
         return Output([], {})
     sheets, budgets = [], []
     for table in made.shown:
         sheets.append(sheet := lay_out(results, table))
-        sheet.notes += view_notes(own := table.view or view)
-        is_of_one = len(own.budgets) == 1 and choice.kind != "published"
-        budgets.append(own.budgets[0] if is_of_one else "")
+        sheet.notes += view_notes(part := table.view or view)
+        is_of_one = len(part.budgets) == 1 and choice.kind != "published"
+        budgets.append(part.budgets[0] if is_of_one else "")
     texts = {
         "csv": csv_text(made.data, results.outline.subset),
         "tex": latex(choice.name, sheets, budgets, results.choices.latex),

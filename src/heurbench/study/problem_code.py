@@ -1,7 +1,8 @@
 """Adds a user's own problem to a solver's code, and fingerprints what can decide a run.
 
 The files stay whole in `sources`, as none may change under a running study. `counted` has them
-without what is only for show, which `fingerprints/trimming.py` finds.
+without what is only for show, which `fingerprints/trimming.py` finds. That is a problem's drawing,
+and the user's own tables and figures in the problem's file or in the solver's.
 
 Earlier releases fingerprinted whole files. If the store has such runs of today's files, their
 digests go on standing for the trimmed ones. That is noted in the store, in `problems/`, as it
@@ -19,7 +20,7 @@ from heurbench.fingerprints.inputs import parse_inputs
 from heurbench.fingerprints.ledger import Unit
 from heurbench.fingerprints.sources import Source
 from heurbench.fingerprints.syntax import digest_of
-from heurbench.fingerprints.trimming import FOR_PROGRAMS, only_defines, trimmed
+from heurbench.fingerprints.trimming import FOR_PROGRAMS, may_show_runs, only_defines, trimmed
 from heurbench.fingerprints.units import users_code
 from heurbench.study.cells import SolverCode
 
@@ -39,12 +40,34 @@ class UsersProblem:
     """The folder of results, whose store may have runs of earlier releases."""
 
 
+def without_reports(solver: SolverCode, results: Path) -> SolverCode:
+    """The code of a solver, whose file may also have the functions of tables and figures."""
+    if not solver.file or not may_show_runs((file := Path(solver.file)).read_bytes()):
+        return solver
+    roots = list(map(Path, solver.roots))
+    others = {s.path for s in solver.sources if s.path.endswith(".py")} - {solver.file}
+    depended_on = {s.path for s in solver.sources if s.role.startswith("depends ")}
+    all_count = any(path.endswith(".py") for path in depended_on)  # as that may import any other
+    if not (
+        rest := _rest(file, "solver", roots, others if all_count else set(), [solver.function])
+    ):
+        return solver
+    digest, sources, units = rest
+    if all_count:
+        sources, units = list(solver.sources), list(solver.units)
+    kept = (s for s in solver.sources if s in sources or s.path in depended_on)
+    counted = (s._replace(digest=digest) if s.role == "solver" else s for s in kept)
+    code = replace(solver, counted=tuple(counted), units=tuple(units))
+    return _as_stored(code, solver, results / "_store")
+
+
 def with_problem(solver: SolverCode, problem: UsersProblem) -> SolverCode:
     """The code of a solver's runs on a user's problem."""
     roots = [] if solver.python else problem.roots  # or ours would come before its own
     whole = replace(
         solver,
         sources=tuple(dict.fromkeys([*solver.sources, *problem.sources])),
+        counted=solver.counted and tuple(dict.fromkeys([*solver.counted, *problem.sources])),
         units=(*solver.units, *problem.units),
         problem=str(problem.file),
         roots=tuple(dict.fromkeys([*solver.roots, *map(str, roots)])),
@@ -63,24 +86,31 @@ def _deciding(solver: SolverCode, problem: UsersProblem) -> tuple[list[Source], 
     is_depended_on = any(source.role == f"depends {file.name}" for source in solver.sources)
     if file.suffix != ".py" or is_depended_on or (is_its_own and solver.command):
         return None
-    name = file.parent.name if file.stem == "__init__" else file.stem
     needed = [FOR_PROGRAMS] if solver.command else [solver.function]
     others = {source.path for source in solver.sources if source.path.endswith(".py")} - {path}
+    if not (rest := _rest(file, "problem", problem.roots, others, needed)):
+        return None
+    digest, sources, units = rest
+    counted = dict.fromkeys([*(solver.counted or solver.sources), *sources])
+    return [s._replace(digest=digest) if s.path == path else s for s in counted], units
+
+
+def _rest(
+    file: Path, role: str, roots: list[Path], others: set[str], needed: list[str]
+) -> tuple[str, list[Source], list[Unit]] | None:
+    """A trimmed file's digest, and the code that it still uses. `others` are Python files."""
+    name = file.parent.name if file.stem == "__init__" else file.stem
     while True:  # the files that the rest imports may use more of it
         texts = [Path(other).read_bytes() for other in others]
-        if not (rest := trimmed(file.read_bytes(), name, texts, needed)):
+        if not (rest := trimmed(file.read_bytes(), name, texts, needed, role == "problem")):
             return None
-        sources, units = users_code(file, "problem", problem.roots, rest.imports)
-        idle = set(users_code(file, "problem", problem.roots, rest.idle_imports)[0]) - {*sources}
+        sources, units = users_code(file, role, roots, rest.imports)
+        idle = set(users_code(file, role, roots, rest.idle_imports)[0]) - {*sources}
         if not all(_only_defines(source) for source in idle):
-            sources, units = users_code(
-                file, "problem", problem.roots, rest.imports + rest.idle_imports
-            )
-        if not (more := {s.path for s in sources if s.path.endswith(".py")} - others - {path}):
-            break
-        others |= more
-    counted = dict.fromkeys([*solver.sources, *sources])
-    return [s._replace(digest=rest.digest) if s.path == path else s for s in counted], units
+            sources, units = users_code(file, role, roots, rest.imports + rest.idle_imports)
+        if not (more := {s.path for s in sources if s.path.endswith(".py")} - others - {str(file)}):
+            return rest.digest, sources, units
+        others = others | more
 
 
 def _only_defines(source: Source) -> bool:
@@ -114,7 +144,7 @@ def _as_stored(code: SolverCode, whole: SolverCode, store: Path) -> SolverCode:
         with suppress(OSError):
             write(searched, "whole" if inputs else "")
         return whole if inputs else code
-    noted = pairs(whole.sources)
+    noted = pairs(whole.counted or whole.sources)
     noted += [pair for unit in whole.units if unit not in code.units for pair in unit.fingerprinted]
     with suppress(OSError):
         write(note, json.dumps(noted))

@@ -3,9 +3,20 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
+from heurbench.analysis import differences
+from heurbench.analysis.intervals import Estimate, mean_interval
+from heurbench.analysis.measures import fronts
 from heurbench.analysis.view import View, common
+from heurbench.study.presentation.vocabulary import INDICATORS, term
+
+_OF_RUNS = {
+    "rpd_mean": differences.RPD,
+    "mean": differences.OBJECTIVE,
+    "vehicles_mean": differences.VEHICLES,
+}
 
 
 @dataclass(frozen=True)
@@ -21,6 +32,43 @@ class Grid:
         """Each contender's mean over the instances where all have a value, and those instances."""
         shared = common(self.view.matrix(formula))
         return shared.mean().reindex(self.points.index), list(shared.index)
+
+    def estimates(self, formula: str) -> pd.DataFrame:
+        """The `means` as `value`, with the `low` and `high` ends of their intervals.
+
+        As in the comparison, an observation is an instance or, on a single instance, a run.
+        """
+        means, used = self.means(formula)
+        values, cells = self.view.matrix(formula).loc[used], self.view.cell_matrix().loc[used]
+        found = [
+            mean_interval(values[name].to_numpy())
+            if len(used) > 1
+            else self._of_runs(formula, cells[name].iloc[0])
+            for name in means.dropna().index
+        ]
+        frame = pd.DataFrame(found, means.dropna().index, Estimate._fields).reindex(means.index)
+        is_of_own_best = formula.startswith("rpd_") and self.view.references["own"][used].all()
+        if is_of_own_best or term(formula).unit in ("seconds", "count", "fleet", "share"):
+            frame["low"] = frame["low"].clip(lower=0)
+        return frame.assign(value=means)
+
+    def _of_runs(self, formula: str, cell: int) -> Estimate:
+        """A measure that is no mean of the runs has no interval on a single instance."""
+        results = self.view.results
+        if formula in _OF_RUNS:
+            return differences.mean_of(results, _OF_RUNS[formula], np.array([cell]))
+        if formula == "seconds" and self.view.is_timed:
+            return Estimate(
+                *np.exp(differences.mean_of(results, differences.TIME, np.array([cell])))
+            )
+        if formula == "non_dominated":
+            values = fronts.non_dominated(results, self.view.pool)
+        elif formula in INDICATORS and self.view.has_fronts:
+            values = fronts.indicator_values(results, formula)
+        else:
+            return Estimate()
+        own = np.where(results.runs["ok"], values, np.nan)[results.rows_of_cell[cell]]
+        return mean_interval(own[~np.isnan(own)])
 
     def default_measure(self) -> str:
         if self.view.has_fronts:

@@ -13,10 +13,12 @@ from heurbench.analysis.view import View
 from heurbench.report.figures import (
     anytime,
     canvas,
+    curve,
     fronts,
     heatmap,
     quality,
     ranks,
+    scatter,
     solutions,
     speedup,
     tuning,
@@ -30,13 +32,14 @@ from heurbench.report.notes import caveat_notes, subset_notes
 from heurbench.study.presentation.choices import FigureChoice
 from heurbench.study.presentation.vocabulary import SOLVED
 
-MAKERS: dict[str, Callable[[View, FigureChoice], Iterator[Drawing]]] = {
+Maker = Callable[[View, FigureChoice], Iterator[Drawing]]
+MAKERS: dict[str, Maker] = {
     maker.__name__: maker
     for maker in (
         *(quality.boxplot, quality.size, quality.profile, ranks.critical_difference),
         *(anytime.convergence, anytime.time_to_target, anytime.series, speedup.speedup),
         *(fronts.fronts, fronts.attainment, fronts.attainment_difference),
-        *(heatmap.heatmap, solutions.solutions),
+        *(scatter.scatter, curve.curve, heatmap.heatmap, solutions.solutions),
         *(tuning.tuning, tuning.effects),
     )
 }
@@ -48,12 +51,16 @@ BYTES_OF_SOLUTIONS = 1_000_000
 """The HTML report embeds pages of solutions until they pass this size. It links to the others."""
 
 
-def draw(results: Results, choice: FigureChoice) -> Output:
-    """Draw one of the study's figures. Its drawings' files are `0.png`, `0.pdf`, `1.png`..."""
+def draw(results: Results, choice: FigureChoice, own: Maker | None = None) -> Output:
+    """Draw one of the study's figures. Its drawings' files are `0.png`, `0.pdf`, `1.png`...
+
+    `own` draws it if it is the user's.
+    """
     inches, shown, files, size = column_inches(results.choices.latex), [], {}, 0
     with mpl.rc_context(theme(inches)), warnings.catch_warnings():  # type: ignore[arg-type]
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        for number, (part, drawing) in enumerate(_drawings_by_part(results, choice)):
+        parts = _own_drawings(results, choice, own) if own else _drawings_by_part(results, choice)
+        for number, (part, drawing) in enumerate(parts):
             _stamp(drawing, results.outline.marks, inches)
             fit(drawing.figure, inches)
             shown.append(
@@ -97,6 +104,17 @@ def _drawings_by_part(results: Results, choice: FigureChoice) -> Iterator[tuple[
                 yield family, Drawing(figure, caption, "-".join(filter(None, [*parts, suffix])))
 
 
+def _own_drawings(
+    results: Results, choice: FigureChoice, own: Maker
+) -> Iterator[tuple[View, Drawing]]:
+    """A user's function gets all the runs that its entry selects at once."""
+    view = View.of(results, choice)
+    for figure, caption, _ in own(view, choice) if view else ():
+        title = f"{choice.title.rstrip('.')}." if choice.title else caption
+        notes = [*caveat_notes(results, caveats_of(view)), *subset_notes(results.outline)]
+        yield view, Drawing(figure, " ".join([title, *notes]))
+
+
 def _stamp(drawing: Drawing, marks: list[str], inches: float | None) -> None:
     """Write on a figure that its results are partial or stale, as its file travels alone."""
     if marks:
@@ -135,7 +153,7 @@ def _answering(budget: View) -> list[str]:
     kinds = ["speedup", "time_to_target"] if budget.with_target() else []
     entries = {budget.results.algorithms[label].name for label in set(budget.cells["algorithm"])}
     if len(entries) == 1 and len(budget.contenders) > len(COLOURS):
-        kinds.append("heatmap")  # no other figure shows the whole of a large grid
+        kinds += ["heatmap", "curve"]  # no other figure shows the whole of a large grid
     if len(budget.instances) > canvas.MOST_PANELS or len(budget.families()) > 1:
         kinds.append("critical_difference")
     if budget.results.with_fronts:

@@ -60,6 +60,8 @@ def _thin_out(axes: Axes, gap: float) -> None:
     """Label only every second or third tick of the horizontal axis, if the labels would touch."""
     low, high = sorted(axes.get_xlim())
     labels = [label for label in axes.get_xticklabels() if low <= label.get_position()[0] <= high]
+    if any(label.get_rotation() % 90 for label in labels):  # only their boxes overlap
+        return
     boxes = [label.get_window_extent() for label in labels]
     step = 1
     while any(left.x1 + gap > right.x0 for left, right in pairwise(boxes[::step])):

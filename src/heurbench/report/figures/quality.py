@@ -1,4 +1,4 @@
-"""Figures of final results: box plots, results against size, and performance profiles."""
+"""Figures of final results: box plots, results against a feature, and performance profiles."""
 
 from collections.abc import Iterator
 
@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.cbook import boxplot_stats
 from matplotlib.ticker import MaxNLocator
 
+from heurbench.analysis.features import feature_table
 from heurbench.analysis.measures.fronts import chosen_values
 from heurbench.analysis.view import View, common
 from heurbench.report.figures import canvas, scope
@@ -18,6 +19,8 @@ from heurbench.study.presentation.choices import FigureChoice
 from heurbench.study.presentation.vocabulary import good_side, term
 
 MOST_DOTS = 60
+MOST_VALUES, RANGES = 12, 6
+"""A feature with more values, other than the size, is cut into this many ranges for its lines."""
 LEAST_BOXES = 1.1
 """The least width of a panel of box plots, in inches."""
 
@@ -101,11 +104,13 @@ def _boxes(axes: Axes, view: View, data: pd.DataFrame) -> None:
 
 def size(view: View, choice: FigureChoice) -> Iterator[Drawing]:
     view, omitted_note = canvas.featured(view)
-    sizes = view.matrix("n").max(axis="columns").dropna()
+    feature = choice.x or "n"
+    sizes = feature_table(view.results).reindex(view.instances, columns=[feature])[feature].dropna()
+    is_cut = feature != "n" and sizes.nunique() > MOST_VALUES
     show = choice.show or {"Mean RPD": "rpd_mean"}
     kinds = sizes.groupby(lambda name: view.results.instances[name].kind, sort=False)
     tables = {  # a panel a problem: one line through two would zigzag between them
-        (kind, head): common(_plotted(view, formula).loc[names.index])
+        (kind, head): common(plotted(view, formula).loc[names.index])
         for kind, names in kinds
         for head, formula in show.items()
     }
@@ -121,27 +126,39 @@ def size(view: View, choice: FigureChoice) -> Iterator[Drawing]:
     spread = low > 0 and any(n.max() > 30 * n.min() for n in drawn)
     for axes, ((_, head), table) in zip(grid, tables.items(), strict=True):
         n = sizes[table.index]
+        alike_in_x = n
+        if is_cut:
+            ranges = (n.rank(method="min") - 1) * RANGES // len(n)
+            alike_in_x = n.groupby(ranges).transform("mean")
         for name in table:
             style = canvas.line_style(view.results, name)
-            axes.plot(table[name].groupby(n).mean(), **style)
-            if n.duplicated().any() and table.size <= 600:
+            axes.plot(table[name].groupby(alike_in_x).mean(), **style)
+            if alike_in_x.duplicated().any() and table.size <= 600:
                 axes.scatter(
                     n, table[name], s=6, c=style["color"], marker=style["marker"], alpha=0.3
                 )
-        unit = " (%)" if term(show[head]).unit == "percent" else ""
-        axes.set(xlabel="Size n", ylabel=head + unit)
+        across = "Size n" if feature == "n" else feature
+        axes.set(xlabel=across, ylabel=axis_label(head, show[head]))
         axes.yaxis.label.set_visible(True)
         if spread:
             canvas.logarithmic(axes.xaxis, low, high)
             axes.set_xlim(0.8 * low, 1.25 * high)
         else:
-            axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5]))
+            are_whole = bool((n % 1 == 0).all())
+            axes.xaxis.set_major_locator(MaxNLocator(6, integer=are_whole, steps=[1, 2, 5]))
     canvas.legend(figure, view.results, canvas.line_styles(view))
     caption = f"{listed(heads)} against size. Lines join the means of instances of one size."
+    if feature != "n":
+        which = f"in up to {RANGES} ranges of about as many" if is_cut else "with one value"
+        caption = f"{listed(heads)} against {feature}. Lines join the means of instances {which}."
     yield Drawing(figure, caption + scope.reference_sentence(view) + omitted_note)
 
 
-def _plotted(view: View, formula: str) -> pd.DataFrame:
+def axis_label(heading: str, formula: str) -> str:
+    return f"{heading} (%)" if term(formula).unit == "percent" else heading
+
+
+def plotted(view: View, formula: str) -> pd.DataFrame:
     table = view.matrix(formula)
     if formula in ("rpd_mean", "rpd_min", "rpd_max"):
         table[:] = scope.without_noise(view, table, table.index)

@@ -1,9 +1,18 @@
 """The tables, figures and comparisons that a study asks for, and the manuscript they go into."""
 
 import re
-from typing import Annotated, Any, ClassVar, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, NamedTuple, Self
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, Field, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    Discriminator,
+    Field,
+    FiniteFloat,
+    Tag,
+    model_validator,
+)
 
 from heurbench.common.mistakes import require_known
 from heurbench.common.patterns import expand
@@ -23,6 +32,7 @@ TABLES = {
     "speedup": (),
     "ranks": (),
     "tests": ("test",),
+    "features": (),
     "anytime": ("decimals", "rows"),
     "counters": ("show", "decimals"),
     "checkpoints": ("at",),
@@ -38,7 +48,8 @@ ALWAYS = ("tuning", "defaults", "ablation")
 FIGURES = {
     "boxplot": (),
     "critical_difference": (),
-    "size": ("show", "pool"),
+    "size": ("show", "pool", "x"),
+    "scatter": ("show", "pool"),
     "convergence": ("x",),
     "time_to_target": ("within",),
     "profile": ("show", "pool"),
@@ -46,12 +57,15 @@ FIGURES = {
     "fronts": ("seed", "pool"),
     "attainment": ("pool",),
     "attainment_difference": (),
+    "curve": ("show", "pool"),
     "heatmap": ("show", "pool"),
     "speedup": (),
     "tuning": (),
     "effects": (),
     "solutions": (),
 }
+OWN = "own"
+"""The kind of a table or a figure that is a function of the user's."""
 AXES = ("cpu_seconds", "wall_seconds", "evaluations", "iterations")
 POINTS = {"pt": 1.0, "bp": 72.27 / 72, "pc": 12.0, "in": 72.27, "cm": 72.27 / 2.54}
 POINTS["mm"] = POINTS["cm"] / 10
@@ -61,6 +75,10 @@ NARROWEST, WIDEST = 100, 2000
 
 def _listed(value: Any) -> Any:
     return [value] if isinstance(value, str | int) else value
+
+
+def _as_list(value: Any) -> Any:
+    return [value] if isinstance(value, str | int | float) else value
 
 
 def _expandable(pattern: str) -> str:
@@ -91,7 +109,7 @@ Patterns = Annotated[
 ]
 Shares = Annotated[
     list[Annotated[float, AfterValidator(_share)]],
-    BeforeValidator(lambda value: [value] if isinstance(value, str | int | float) else value),
+    BeforeValidator(_as_list),
     AfterValidator(lambda shares: sorted(set(shares))),
     Field(min_length=1),
 ]
@@ -104,6 +122,43 @@ Decimals = Annotated[
     dict[str, Annotated[int, Field(ge=0, le=12)]],
     BeforeValidator(lambda written: written if isinstance(written, dict) else {"*": written}),
 ]
+
+
+class ByFeature(Keys, coerce_numbers_to_str=True):
+    """An entry of `groups` that goes by a feature. With `by` alone, each value is a group."""
+
+    by: str
+    cuts: Annotated[list[FiniteFloat], BeforeValidator(_as_list), Field(min_length=1)] | None = None
+    """The values at which one range ends and the next begins."""
+    min: FiniteFloat | None = None
+    max: FiniteFloat | None = None
+    """With either, it is one group, which includes both ends."""
+
+    @property
+    def is_one_group(self) -> bool:
+        return self.min is not None or self.max is not None
+
+    @model_validator(mode="after")
+    def _fits_together(self) -> Self:
+        if self.cuts and self.is_one_group:
+            raise ValueError("give either `cuts`, or `min` and `max`")
+        if self.cuts and self.cuts != sorted(set(self.cuts)):
+            raise ValueError("the `cuts` must ascend")
+        if self.min is not None and self.max is not None and self.min > self.max:
+            raise ValueError("`min` is above `max`")
+        return self
+
+
+Group = Annotated[
+    Annotated[Patterns, Tag("of names")] | Annotated[ByFeature, Tag("of a feature")],
+    Discriminator(lambda one: "of a feature" if isinstance(one, dict | ByFeature) else "of names"),
+]
+
+
+class FunctionAddress(NamedTuple):
+    file: str
+    """From the study's folder."""
+    name: str
 
 
 class OutputChoice(Keys, coerce_numbers_to_str=True):
@@ -121,8 +176,14 @@ class OutputChoice(Keys, coerce_numbers_to_str=True):
     pool: str | None = None
 
     @property
+    def function(self) -> FunctionAddress | None:
+        """The user's function, if the entry is written as `file.py:function`."""
+        found = re.fullmatch(r"([^\0]+\.py): ?(\w+)", getattr(self, self.WORD))
+        return FunctionAddress(found[1], found[2]) if found else None
+
+    @property
     def kind(self) -> str:
-        return str(getattr(self, self.WORD))
+        return OWN if self.function else str(getattr(self, self.WORD))
 
     @model_validator(mode="before")
     @classmethod
@@ -131,11 +192,15 @@ class OutputChoice(Keys, coerce_numbers_to_str=True):
 
     @model_validator(mode="after")
     def _fits_its_kind(self) -> Self:
-        require_known(self.WORD, self.kind, self.KINDS)
+        if ".py" in self.kind:
+            raise ValueError(f"write a {self.WORD} of your own as file.py:function")
+        if not self.function:
+            require_known(self.WORD, self.kind, self.KINDS)
+        taken = self.KINDS.get(self.kind, ("decimals",))
         for key in {key for keys in self.KINDS.values() for key in keys}:
-            if getattr(self, key) is not None and key not in self.KINDS[self.kind]:
-                raise ValueError(f"the {self.WORD} {self.kind!r} takes no `{key}`")
-        self.name = self.name or self.kind
+            if getattr(self, key) is not None and key not in taken:
+                raise ValueError(f"the {self.WORD} {getattr(self, self.WORD)!r} takes no `{key}`")
+        self.name = self.name or (self.function.name if self.function else self.kind)
         plain = self.name.replace("_", "").replace("-", "")
         if not (plain.isascii() and plain.isalnum() and len(self.name) <= 80):
             raise ValueError(f"the name {self.name!r} may hold up to 80 letters, digits, _ and -")
@@ -165,7 +230,7 @@ class TableChoice(OutputChoice):
         for key in (self.decimals or {}).keys() - {"*"}:
             if shown:
                 require_known("measure under `decimals`", key, shown)
-            else:
+            elif not self.function:
                 checked_measure(key)
         return self
 
@@ -182,7 +247,7 @@ class FigureChoice(OutputChoice):
 
     @model_validator(mode="after")
     def _known_axis(self) -> Self:
-        if self.x is not None:
+        if self.x is not None and self.kind != "size":  # whose `x` is a feature
             require_known("`x`", self.x, AXES)
         return self
 
@@ -280,7 +345,9 @@ class Choices(BaseModel):
     """The whole study's labels, of which a narrowed one has run only some."""
     tables: list[TableChoice] | None = None
     figures: list[FigureChoice] | None = None
-    groups: dict[str, list[str]] | None = None
+    folder: str = ""
+    """The study's, if a table or a figure is a function in a file of the user's."""
+    groups: dict[str, Group] | None = None
     pools: dict[str, list[str]] = {}
     baselines: dict[str, str] = {}
     tests: ComparisonKeys = ComparisonKeys()
