@@ -62,7 +62,7 @@ def draw(results: Results, choice: FigureChoice, own: Maker | None = None) -> Ou
         parts = _own_drawings(results, choice, own) if own else _drawings_by_part(results, choice)
         for number, (part, drawing) in enumerate(parts):
             _stamp(drawing, results.outline.marks, inches)
-            fit(drawing.figure, inches)
+            fit(drawing.figure, inches, may_hide_ticks=not own)
             shown.append(
                 PageFigure(
                     name="-".join(filter(None, [choice.name, drawing.suffix])),

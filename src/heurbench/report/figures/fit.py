@@ -27,8 +27,11 @@ def column_inches(latex: Latex) -> float | None:
     return points and points / POINTS_AN_INCH
 
 
-def fit(figure: Figure, inches: float | None) -> None:
-    """Give the figure its width and its final layout, in which no labels overprint."""
+def fit(figure: Figure, inches: float | None, may_hide_ticks: bool = True) -> None:
+    """Give the figure its width and its final layout, in which no labels overprint.
+
+    A user's own ticks may name categories, of which none may be hidden.
+    """
     if inches:
         figure.set_figwidth(inches)
     FigureCanvasAgg(figure)  # keeps one renderer for all the measuring
@@ -39,7 +42,7 @@ def fit(figure: Figure, inches: float | None) -> None:
         engine.execute(figure)
     figure.set_layout_engine(None)  # saving would lay it out again, which is slow
     for axes in figure.axes:
-        if axes.axison:
+        if axes.axison and may_hide_ticks:
             _thin_out(axes, GAP * figure.dpi)
 
 

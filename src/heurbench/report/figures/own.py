@@ -1,6 +1,7 @@
 """A user's own figure, on axes that have the report's theme, colours and width."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 
 import matplotlib as mpl
 from matplotlib.rcsetup import cycler
@@ -33,7 +34,7 @@ def own_figure(functions: OwnFunctions, view: View, choice: FigureChoice) -> Ite
             if axis.get_scale() == "log":
                 canvas.logarithmic(axis, *sorted(axis.get_view_interval()))
             canvas.plain_numbers(axis)
-    if not figure.get_layout_engine():
-        figure.set_layout_engine("constrained")
+    with suppress(RuntimeError):  # a colour bar may have been made under another layout
+        figure.set_layout_engine("constrained")  # as `tight_layout` would not follow the width
     words = choice.name.replace("_", " ")
     yield Drawing(figure, "" if choice.title else f"{words[0].upper()}{words[1:]}.")

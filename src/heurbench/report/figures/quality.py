@@ -149,7 +149,7 @@ def size(view: View, choice: FigureChoice) -> Iterator[Drawing]:
     canvas.legend(figure, view.results, canvas.line_styles(view))
     caption = f"{listed(heads)} against size. Lines join the means of instances of one size."
     if feature != "n":
-        which = f"in up to {RANGES} ranges of about as many" if is_cut else "with one value"
+        which = f"in up to {RANGES} ranges of it" if is_cut else "with one value"
         caption = f"{listed(heads)} against {feature}. Lines join the means of instances {which}."
     yield Drawing(figure, caption + scope.reference_sentence(view) + omitted_note)
 

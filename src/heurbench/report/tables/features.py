@@ -16,7 +16,7 @@ COLUMNS = [
     Column("range", "Range", "figure"),
     Column("correlation", "Correlation", "share"),
     Column("p_adjusted", "p (Holm)", "p"),
-    Column("favoured", "More favours", "name"),
+    Column("favoured", "Higher favours", "name"),
 ]
 
 
