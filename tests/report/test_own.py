@@ -60,6 +60,9 @@ def blank(axes, runs):
 
 def bad_label(axes, runs):
     axes.text(0, 0, r"$\\nothing$", parse_math=True)
+
+def sizes(runs):
+    return pd.crosstab(runs["algorithm"], runs["n"])
 """
 
 
@@ -81,7 +84,7 @@ def study(tmp_path, tables=(), figures=(), **keys):
 def test_tables_come_out_in_every_format_and_a_broken_one_spoils_no_other(tmp_path):
     tables = [{"table": "mine.py:pivot", "decimals": 1, "title": "By size"}, "mine.py:broken"]
     tables += [{"table": "mine.py:series", "name": "least", "algorithms": "mine"}]
-    folder = study(tmp_path, [*tables, "mine.py:no_table", "mine.py:texts"])
+    folder = study(tmp_path, [*tables, "mine.py:no_table", "mine.py:texts", "mine.py:sizes"])
     report(folder)
     rows = shown(folder, "pivot")
     assert rows["n"] == ["mean: mine", "mean: old", "count: mine", "count: old"]
@@ -91,6 +94,7 @@ def test_tables_come_out_in_every_format_and_a_broken_one_spoils_no_other(tmp_pa
     assert [list(row.values()) for row in table(folder, "least")] == [
         ["mine", name, cost] for name, cost in (("a", "-102.0"), ("b", "-202.0"), ("c", "-402.0"))
     ]
+    assert shown(folder, "sizes")["algorithm"] == ["n: 10", "n: 20"]
     rows = shown(folder, "texts")
     assert rows["100"] == ["1", "0.500", "=50% &amp; &lt;b&gt;", "007", "True"]
     assert rows["102"] == ["2", "0.500", "x", "–", "True"]

@@ -23,6 +23,8 @@ def own_table(functions: OwnFunctions, view: View, choice: TableChoice) -> Table
         raise WrongResult(f"must return a DataFrame, not {reprlib.repr(given)}")
     if given.empty:
         return None
+    if given.columns.name is not None and is_numeric_dtype(given.columns):  # they need that name
+        given = pd.concat({given.columns.name: given}, axis="columns")
     levels = _levels(given.index)
     parts = levels + [(name, given.iloc[:, place]) for place, name in enumerate(given.columns)]
     frame, data, columns = {}, dict[str, pd.Series](), []
