@@ -27,8 +27,11 @@ def column_inches(latex: Latex) -> float | None:
     return points and points / POINTS_AN_INCH
 
 
-def fit(figure: Figure, inches: float | None) -> None:
-    """Give the figure its width and its final layout, in which no labels overprint."""
+def fit(figure: Figure, inches: float | None, may_hide_ticks: bool = True) -> None:
+    """Give the figure its width and its final layout, in which no labels overprint.
+
+    A user's own ticks may name categories, of which none may be hidden.
+    """
     if inches:
         figure.set_figwidth(inches)
     FigureCanvasAgg(figure)  # keeps one renderer for all the measuring
@@ -39,7 +42,7 @@ def fit(figure: Figure, inches: float | None) -> None:
         engine.execute(figure)
     figure.set_layout_engine(None)  # saving would lay it out again, which is slow
     for axes in figure.axes:
-        if axes.axison:
+        if axes.axison and may_hide_ticks:
             _thin_out(axes, GAP * figure.dpi)
 
 
@@ -60,6 +63,8 @@ def _thin_out(axes: Axes, gap: float) -> None:
     """Label only every second or third tick of the horizontal axis, if the labels would touch."""
     low, high = sorted(axes.get_xlim())
     labels = [label for label in axes.get_xticklabels() if low <= label.get_position()[0] <= high]
+    if any(label.get_rotation() % 90 for label in labels):  # only their boxes overlap
+        return
     boxes = [label.get_window_extent() for label in labels]
     step = 1
     while any(left.x1 + gap > right.x0 for left, right in pairwise(boxes[::step])):
