@@ -36,7 +36,7 @@ from heurbench.publishing.private import may_hold_a_secret
 from heurbench.publishing.remake import contents_of, remake, write_contents
 from heurbench.publishing.stored_study import stored_studies
 from heurbench.publishing.users_files import LeftOut, Needs, packing_list
-from heurbench.report.files import STATE
+from heurbench.report.files import STATE, own_functions
 from heurbench.report.formats.markdown import escape
 from heurbench.report.wording import counted
 from heurbench.store.layout import Layout
@@ -182,8 +182,16 @@ class ReplicationPackage:
             for outline, _ in contents.values():
                 if outline.marks:
                     raise InputError(f"the package would be {outline.marks[0]}", stored.path.name)
+                outline.presentation.pop("folder", None)
                 for instance in outline.instances:
                     instance.path, instance.problem, instance.checker = "", None, None
+            if errors := own_functions(folder)["errors"]:
+                cause = (
+                    "the package could not make all its tables and figures, so nothing was packed."
+                )
+                raise InputError(
+                    with_lines(f"{cause} --include packs a file that it lacks.", errors)
+                )
             write_contents(stored, contents, folder)
             shutil.rmtree(folder / STATE)
             note_owner(layout, stored.folder, stored.path)

@@ -18,7 +18,7 @@ from heurbench.common.files import lock
 from heurbench.publishing.checking import Checking, with_lines
 from heurbench.publishing.edits import edits_since
 from heurbench.publishing.stored_study import StoredStudy, stored_studies, study_files
-from heurbench.report.files import load_state
+from heurbench.report.files import load_state, own_functions
 from heurbench.report.page import write_index, write_report
 from heurbench.report.wording import counted, listed
 from heurbench.report.write_figures import write_figures
@@ -128,7 +128,7 @@ def _write(study: StoredStudy, contents: Contents, is_running: bool, say: Say) -
     say(f"{study.folder}: {counted(state['runs'], 'run')}{faulty}")
     for line in (*(claim for claim, _ in state["answer"]), *filter(None, [outline.compared])):
         say(f"  {line}")
-    for error in state["errors"]:
+    for error in state["errors"] + own_functions(folder)["errors"]:
         say(f"  error: {error}")
     if is_aside:
         cause = "running" if is_running else "unfinished"

@@ -6,7 +6,6 @@ again, so that tables follow an edit to a title or a best-known value, but it im
 
 import heapq
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -18,6 +17,7 @@ from heurbench.common.errors import InputError
 from heurbench.common.mistakes import Mistake
 from heurbench.fingerprints.importing import Importer
 from heurbench.problems.best_known import BestKnownTable, read_best_known
+from heurbench.problems.features import features_of
 from heurbench.store.layout import Layout, beside
 from heurbench.store.owners import owners, require_own_folder
 from heurbench.store.recipe import parse_recipe
@@ -85,6 +85,7 @@ class StoredStudy:
             instance.path, instance.problem = now.outline.path, now.outline.problem
             instance.checker = now.outline.checker
             instance.options = now.outline.options  # which say where in a .npz file it is
+            instance.features = now.outline.features
             if self.record.packed is None and not self._lacks_values:
                 instance.best_known = now.outline.best_known
                 instance.bound = self._best_known.bound_of(instance) if self._best_known else None
@@ -122,9 +123,12 @@ class StoredStudy:
             return None
         if wanted not in self._instances:
             self._instances[wanted] = None
-            with suppress(InputError):
+            try:
                 loaded = self.load(file, name)
-                self._instances[wanted] = InstanceNow(loaded.outline, loaded.file.digest)
+            except InputError:
+                return None
+            loaded.outline.features = features_of(loaded.instance)
+            self._instances[wanted] = InstanceNow(loaded.outline, loaded.file.digest)
         return self._instances[wanted]
 
     def __post_init__(self) -> None:
@@ -189,7 +193,7 @@ class StoredStudy:
         files = (self.path.parent / name for name in named if name)
         if self.record.packed is not None and not all(path.is_file() for path in files):
             # The package left a file out, but the record has its values.
-            return outline.presentation
+            return outline.presentation | {"folder": str(self.path.parent.absolute())}
         labels, instances = list(names.items()), [one.name for one in outline.instances]
         shown = presentation_of(file, self.path, labels, list(dict.fromkeys(budgets)), instances)
         return shown | self._reference_fronts(outline)

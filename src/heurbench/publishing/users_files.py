@@ -25,10 +25,14 @@ from heurbench.problems.catalog import CatalogEntry
 from heurbench.problems.formats.npz import split_address
 from heurbench.problems.load import bare_name
 from heurbench.publishing.private import hidden_part, holds_a_secret, ignored_by_git, is_secret
+from heurbench.report.files import own_functions
+from heurbench.report.own_functions import imported_by
+from heurbench.store.layout import Layout
 from heurbench.store.selection import Selection
 from heurbench.study.cells import Interpreter, SolverCode
 from heurbench.study.forms import StudyForm, quick_data
 from heurbench.study.paths import expand
+from heurbench.study.presentation.needs import own_functions_of
 from heurbench.study.read import with_printed
 from heurbench.study.request import Request
 from heurbench.study.revisions.lending import was_lent
@@ -99,6 +103,20 @@ class Needs:
             self.code.update(_tidy(entry.folder, n) for n in names if not entry.ignores(n))
             listed = [f"{at}/{n}" for at, one in inputs.listings.items() for n in one.names]
             self.unread.update(_tidy(entry.folder, n) for n in (*inputs.looks, *listed))
+
+        self._add_own_functions(
+            forms, path, Layout(selection.store.folder.parent).study(plan.study.name)
+        )
+
+    def _add_own_functions(self, forms: list[StudyForm], path: Path, results: Path) -> None:
+        """The code of the user's tables and figures counts as data, as no run rests on it."""
+        named = {
+            _tidy(path.parent, one.file) for form in forms for one in own_functions_of(form.file)
+        }
+        modules = named.union(*(imported_by(file, path.parent) for file in named))
+        self.data.update(modules - self.code)
+        read = map(Path, own_functions(results)["files"])
+        self.code.update(one for one in read if one.is_relative_to(path.parent.resolve()))
 
     def _add_build(self, build: Build) -> None:
         sources = build.sources()

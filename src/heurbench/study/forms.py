@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cache, partial
 from itertools import chain
 from pathlib import Path
@@ -16,6 +17,7 @@ from heurbench.study.keys import validated
 from heurbench.study.model import MAX_RUNS, SENSES, Budget, StudyFile
 from heurbench.study.outline import AlgorithmOutline, DecidingKeys, Whole
 from heurbench.study.presentation.keys import Presentation
+from heurbench.study.problem_code import without_reports
 from heurbench.study.request import RaceRequest, Request
 from heurbench.study.variants import label_of, spelled
 
@@ -63,6 +65,8 @@ class StudyForm:
         results = request.folder
         self.instances = locate_instances(file, folder)
         self.algorithms = [_checked(name, file, folder, find, results) for name in file.algorithms]
+        for one in self.algorithms:
+            one.solver = replace(one.solver, code=without_reports(one.solver.code, results))
         self.check_size(file.seeds)
         self.training = training_instances(file, folder)
         self.all_instances = [*self.instances, *chain(*self.training.values())]

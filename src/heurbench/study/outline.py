@@ -48,6 +48,13 @@ class InstanceOutline(BaseModel):
     """The file of a user's own problem, if that draws or writes its solutions."""
     checker: str | None = None
     """The file of a user's own problem in any case. It checks other studies' solutions."""
+    features: dict[str, float] = {}
+    """Those beside `n` and `m`."""
+
+    @property
+    def all_features(self) -> dict[str, float]:
+        sizes = {"n": self.n, "m": self.m}
+        return {name: size for name, size in sizes.items() if size is not None} | self.features
 
     @property
     def vehicles_first(self) -> bool:

@@ -17,6 +17,7 @@ from heurbench.fingerprints.sources import users_roots
 from heurbench.fingerprints.units import users_code
 from heurbench.problems.best_known import read_best_known
 from heurbench.problems.catalog import CatalogEntry
+from heurbench.problems.features import features_of
 from heurbench.study.algorithms import CheckedAlgorithm
 from heurbench.study.budgets import as_written
 from heurbench.study.cells import Cell, PlannedRun
@@ -36,6 +37,7 @@ from heurbench.study.keys import validated
 from heurbench.study.model import StudyFile
 from heurbench.study.outline import AlgorithmOutline, DecidingKeys, Outline
 from heurbench.study.presentation.fronts import reference_fronts
+from heurbench.study.presentation.needs import require_features, require_functions
 from heurbench.study.problem_code import UsersProblem
 from heurbench.study.request import NothingSelected, Request, locate, selected
 from heurbench.study.solvers import function_solver
@@ -164,6 +166,7 @@ def _expand(
     names = [wanted.name for one in forms for wanted in one.all_instances]
     notices: list[str] = []
     presentation = _presentation(form, forms, path, names, notices)
+    require_functions(file, folder)
     for pattern in file.fronts.reference_point:
         if not any(matches(pattern, one, any_case=True) for one in names):
             raise Mistake(unknown("instance", pattern, names), "fronts", "reference_point", pattern)
@@ -199,6 +202,9 @@ def _expand(
             for label in labels:
                 algorithm, point = points[label]
                 cells[label] += algorithm.cells(name, point, *matched, problem)
+        loaded.outline.features = features_of(loaded.instance)
+    if form is forms[0] and not request.instances:
+        require_features(file, outlines)
 
     @cache
     def training_of(algorithm: str) -> list[Matched]:

@@ -15,10 +15,10 @@ from heurbench.study.presentation.choices import (
     Choices,
     ComparisonKeys,
     FigureChoice,
+    Group,
     Latex,
     Name,
     OutputChoice,
-    Patterns,
     TableChoice,
     Words,
 )
@@ -35,7 +35,7 @@ class Presentation(Keys):
 
     tables: list[TableChoice] | None = None
     figures: list[FigureChoice] | None = None
-    groups: dict[str, Patterns] | None = None
+    groups: dict[str, Group] | None = None
     pools: dict[str, Words] = {}
     baselines: dict[str, str] = {}
     tests: ComparisonKeys = ComparisonKeys()
@@ -80,6 +80,8 @@ class Presentation(Keys):
             choices.names = _by_label(self.names, algorithms, names.quoted)
         choices.tables = _resolved(self.tables, names)
         choices.figures = _resolved(self.figures, names)
+        if any(entry.function for entry in (*(self.tables or ()), *(self.figures or ()))):
+            choices.folder = str(folder.absolute())
         if self.published:
             choices.published = read_printed(folder / self.published, names)
         return choices.model_dump(mode="json", exclude_defaults=True)

@@ -6,7 +6,6 @@ from pathlib import Path
 
 from heurbench.common.mistakes import Mistake, unknown
 from heurbench.fingerprints.syntax import wording_of
-from heurbench.fingerprints.trimming import parameters_for_runs
 from heurbench.study.outline import InstanceOutline
 from heurbench.study.paths import missing_file
 from heurbench.study.presentation.choices import ByFeature, FunctionAddress, OutputChoice
@@ -53,6 +52,8 @@ def _fault(entry: OutputChoice, folder: Path) -> str | None:
         is_bound = name in wording_of(source).words or b"import *" in source
         return None if is_bound else unknown("function", name, defined)
     wanted = ["runs"] if entry.WORD == "table" else ["axes", "runs"]
-    if len(parameters_for_runs(defined[name])) != len(wanted):
-        return f"write def {name}({', '.join(wanted)}): by `runs` it is told from a solver's code"
+    taken = defined[name].args
+    count = len(taken.posonlyargs + taken.args)
+    if not taken.vararg and not count - len(taken.defaults) <= len(wanted) <= count:
+        return f"write def {name}({', '.join(wanted)})"
     return None
