@@ -45,7 +45,7 @@ def run_scores(results: Results) -> pd.DataFrame:
 
 
 def _unrounded(runs: pd.DataFrame) -> pd.Series:
-    """The signed costs. An unchecked one ties with a checked one of which it may be the rounding."""
+    """The signed costs. An unchecked one ties with a checked one that rounds to it."""
     signed = runs["signed"].copy()
     if not runs["unchecked"].any():
         return signed
