@@ -84,7 +84,7 @@ def test_the_setup_paragraph_has_the_facts_of_the_runs(tmp_path):
     text = words(tmp_path, rows, facts, outline={"budgets": {"short": {"iterations": "2*n"}}})
     for fact in ("3 seeds (1 to 3)", "2*n iterations (20 to 22)", "truncated", "from some/where ("):
         assert fact in text
-    for fact in ("Some CPU (2 logical cores", "commit abc123", "numpy 2.0.0", "depth=3"):
+    for fact in ("Some CPU (2 logical cores", "commit abc123", "NumPy 2.0.0", "depth=3"):
         assert fact in text
 
 

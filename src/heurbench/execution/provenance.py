@@ -2,8 +2,10 @@
 
 import os
 import platform
+import re
 from collections.abc import Iterable
-from functools import cache
+from contextlib import suppress
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -12,10 +14,13 @@ import psutil
 from heurbench.common.git import GitError, git, git_entries, repository_of
 from heurbench.common.linux.cpu_name import cpu_name
 from heurbench.fingerprints.distributions import version_of
+from heurbench.fingerprints.inputs import parse_inputs
 from heurbench.problems.resources import INSTALLED, ROOT
-from heurbench.study.cells import SolverCode
+from heurbench.study.cells import Cell, SolverCode
 
 LIBRARIES = ("numpy", "numba", "llvmlite", "pyvrp", "hygese", "ortools", "mpi4py")
+_SCIENTIFIC = ("numpy", "numba", "scipy", "pandas", "scikit-learn", "moocore", "mpi4py", "java")
+"""What a solver may compute with, among the things that belong to the platform."""
 
 
 @cache
@@ -29,7 +34,38 @@ def machine() -> dict[str, Any]:
         "cores": os.cpu_count(),
         "memory": f"{psutil.virtual_memory().total / 2**30:.0f} GiB",
         "system": f"{platform.system()} {platform.machine()}",
+        "distribution": _distribution(),
     }
+
+
+def _distribution() -> str | None:
+    """Such as `Ubuntu 24.04.1 LTS`."""
+    with suppress(OSError):
+        return platform.freedesktop_os_release()["PRETTY_NAME"]
+    return f"macOS {version}" if (version := platform.mac_ver()[0]) else None
+
+
+def packages_used(cell: Cell, loaded: dict[str, str], inputs: str | None) -> dict[str, str]:
+    """The version of each package that a run used. `loaded` is what it read of the platform.
+
+    What a host has before the solver starts is never seen to be read, and follows from the code.
+    """
+    code, installed = cell.code, machine()["libraries"]
+    names = [] if code.command else ["numpy", *code.identity.split()[1:]]  # a peer is named there
+    names += ["numba"] if code.uses_numba else []
+    names += ["mpi4py"] if cell.uses_mpi and not code.command else []
+    used = {name: installed[name] for name in names if name in installed}
+    used |= {name: loaded[name] for name in _SCIENTIFIC if name in loaded}
+    if "numba" in used and "scipy" in used and not _mentions_scipy(code):
+        del used["scipy"]  # Numba loads it, to see whether it is there
+    read = parse_inputs(inputs).packages if inputs else {}
+    return used | {name.rpartition("/")[2]: version for name, version in read.items()}
+
+
+@lru_cache(32)
+def _mentions_scipy(code: SolverCode) -> bool:
+    paths = (Path(one.path) for one in code.sources if one.path.endswith(".py"))
+    return any(re.search(rb"(import|from) scipy", p.read_bytes()) for p in paths if p.is_file())
 
 
 def commit() -> str | None:

@@ -14,6 +14,7 @@ from pathlib import Path
 
 from heurbench.common.errors import InputError
 from heurbench.common.git import repository_of
+from heurbench.common.secrets import SECRET_WORD
 from heurbench.fingerprints.file_types import first_hidden, is_source_code
 
 _SECRET_NAME = re.compile(
@@ -21,12 +22,6 @@ _SECRET_NAME = re.compile(
     r"|id_(rsa|dsa|ecdsa|ed25519).*|_?netrc|gamslice\.txt|(secrets?|credentials?)\.\w+",
     re.IGNORECASE,
 )
-_SECRET_WORD = re.compile(
-    r"(?<![a-z])(lic|licen[cs]es?|secrets?|credentials?|passw(or)?ds?|token"
-    r"|(api|access|private)[-_]?keys?)(?![a-z])|\.key$|^key(\.txt)?$",
-    re.IGNORECASE,
-)
-"""These make a secret of a file that is not code. `license.h` is needed to compile."""
 _SECRET_TEXT = re.compile(
     rb"-----BEGIN [A-Z ]*PRIVATE KEY[A-Z ]*-----(\s|\\n)+[\w+/]"
     rb"|WLSSECRET=[\w-]{8}|CLOUDKEY=[\w-]{8}|LICENSEID=\d"  # of Gurobi
@@ -45,7 +40,7 @@ def is_secret(path: Path) -> bool:
     """Whether a file is a key or a licence, by its name or by the start of its text."""
     for name in {path.name, path.resolve().name}:
         is_code = is_source_code(name) or name.endswith((".py", ".sh", ".cmake", ".jl", ".R"))
-        if _SECRET_NAME.fullmatch(name) or (not is_code and _SECRET_WORD.search(name)):
+        if _SECRET_NAME.fullmatch(name) or (not is_code and SECRET_WORD.search(name)):
             return True
     return holds_a_secret(path)
 
@@ -53,11 +48,6 @@ def is_secret(path: Path) -> bool:
 def holds_a_secret(path: Path) -> bool:
     with path.open("rb") as file:
         return bool(_SECRET_TEXT.search(file.read(_SEARCHED_BYTES)))
-
-
-def may_hold_a_secret(flags: str) -> bool:
-    """Whether a compiler's flags may define one, as `-DLICENSE_KEY=...` does."""
-    return bool(_SECRET_WORD.search(re.sub(r"(?<!\S)-D", " ", flags)) or "KEY" in flags.upper())
 
 
 def ignored_by_git(paths: Collection[Path], wanted: Path) -> set[Path]:

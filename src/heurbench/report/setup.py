@@ -1,9 +1,10 @@
 """The paragraph on the experimental set-up, written to be pasted into a paper."""
 
 import json
+import re
 from collections import defaultdict
 from collections.abc import Mapping
-from itertools import repeat
+from itertools import compress, repeat
 from typing import Any
 
 import pandas as pd
@@ -14,15 +15,16 @@ from heurbench.analysis.provenance import (
     AUTO,
     facts,
     is_always_recorded,
-    own_pythons,
     time_overruns,
 )
 from heurbench.analysis.view import View
+from heurbench.fingerprints.units import SOLVERS
 from heurbench.problems.load import kind_named
 from heurbench.report.notes import METHODS, indicator_notes, name_of, provisional_notes, seeds_of
+from heurbench.report.software import in_full, named, software_sentences
 from heurbench.report.table import Column, Table
 from heurbench.report.tables.tuning import tunings_in
-from heurbench.report.wording import counted, joined, listed, phrase
+from heurbench.report.wording import MISSING, Typeset, counted, joined, listed, phrase
 from heurbench.study.outline import InstanceOutline, TuningOutline
 from heurbench.study.presentation.vocabulary import INDICATORS
 
@@ -46,89 +48,159 @@ REMARKS = {
     "unequal": " were served faster by the machine than a rival's.",
     "copies": " did not depend on the seed, so tests count them once on each instance.",
 }
-OWN_FACTS = ("heurbench", "commit", "python", "cpu", "cores", "memory", "system", "cpu_rating")
-PLUMBING = (
-    *("annotated-types", "beautifulsoup4", "charset-normalizer", "packaging", "platformdirs"),
-    *("psutil", "setuptools", "soupsieve", "typing-extensions"),
-)
-"""Packages that a run loads for heurbench's sake, and that a paper need not name."""
+_MOST_VALUES = 14
+_FOLDERS = re.compile(r"(?<![^\s\"=])~?/(?:[^/\"]+/)+")
+"""The folders of an absolute path, which mean nothing to a paper's reader."""
 
 
 def setup_paragraph(view: View) -> str:
     if not view:
         return ""
     instances = [view.results.instances[name] for name in view.instances]
-    late = time_overruns(view.results).max()
+    here = _run_here(view)
+    imported = view.where("algorithm", set(_labels(view)) - set(_labels(here)))
+    late = time_overruns(view.results).drop(imported.runs.index).max()
+    overrun = f"; the largest overrun of a time budget was {late:.1f}%" if late == late else ""
+    whose = "Times measured here" if imported else "Times"
     sentences = [
         *provisional_notes(view.results.outline),
-        _scope(view, instances),
-        *(sentence for name, one in view.each("budget") for sentence in _budget(name, one)),
+        *([_scope(here)] if here else []),
+        *(sentence for name, one in here.each("budget") for sentence in _budget(name, one)),
         *_conventions(instances, view.results.with_fronts),
         *(_tuning(one, name_of(view.results, one.label)) for one in tunings_in(view)),
         *_sources(view, instances),
-        *_machine(view),
-        *_dates(view),
+        *([*_machine(here), *_dates(here)] if here else []),
+        *([_imported(imported)] if imported else []),
+        *_quoted(view),
         *_tests(view),
-        "Every solution was checked, and its cost computed, by an independent checker.",
-        "Times exclude reading, compiling and checking"
-        + (f"; the largest overrun of a time budget was {late:.1f}%." if late == late else "."),
+        *_checking(view, imported.runs),
+        *([f"{whose} exclude reading, compiling and checking{overrun}."] if here else []),
     ]
     return joined(" ", sentences)
 
 
 def parameters_table(view: View) -> Table:
-    """Each algorithm's parameters, a grid's values together."""
-    first, algorithms = view.runs.drop_duplicates("cell"), view.results.algorithms
+    """Each algorithm's parameters, a grid's values together. Only a built-in solver is named."""
+    first, algorithms = _run_here(view).runs.drop_duplicates("cell"), view.results.algorithms
     texts = view.results.fetch("params", first.index)
-    values: dict[tuple[str, str], dict[str, dict[str, None]]] = {}
+    values: dict[tuple[str, str], dict[str, dict[str, Any]]] = {}
     for row, label in first.sort_values("cell")["algorithm"].items():
         variant = algorithms[label]
-        of_algorithm = values.setdefault(
-            (label if variant.ablated else variant.name, variant.solver), {}
-        )
+        solver = variant.solver if variant.solver in SOLVERS else MISSING
+        of_algorithm = values.setdefault((label if variant.ablated else variant.name, solver), {})
         for key, value in json.loads(texts[row] or "{}").items():
-            of_algorithm.setdefault(key, {})[_parameter(value)] = None
+            of_algorithm.setdefault(key, {})[_parameter(value)] = value
     rows = [
-        (*key, "; ".join(f"{k}={listed(list(v), 14)}" for k, v in params.items()) or "none")
+        (*key, "; ".join(f"{name}={_values(some)}" for name, some in params.items()) or MISSING)
         for key, params in values.items()
     ]
+    columns = [Column("parameters", "Parameters", "prose")]
+    if any(solver not in (name, MISSING) for name, solver in values):
+        columns.insert(0, Column("solver", "Built-in solver", "prose"))
     return Table(
         "Algorithms and their parameters",
         pd.DataFrame(rows or [("", "", "")], columns=["algorithm", "solver", "parameters"]),
         [Column("algorithm", "Algorithm", "name")],
-        [Column("solver", "Solver", "prose"), Column("parameters", "Parameters", "prose")],
+        columns,
         notes=provisional_notes(view.results.outline),
     )
 
 
 def _parameter(value: Any) -> str:
     """A parameter without a value is one that the solver chooses itself."""
-    return "default" if value is None else json.dumps(value, ensure_ascii=False).strip('"')
+    if value is None:
+        return "default"
+    return _FOLDERS.sub("", json.dumps(value, ensure_ascii=False)).strip('"')
 
 
-def _scope(view: View, instances: list[InstanceOutline]) -> str:
-    """The sentence that counts the algorithms, instances, seeds and runs."""
+def _values(values: dict[str, Any]) -> str:
+    """Many numbers, as a formula gives them on many instances, are shown by their range."""
+    if len(values) > _MOST_VALUES and all(isinstance(v, int | float) for v in values.values()):
+        ordered = sorted(values, key=values.__getitem__)
+        return f"{len(values)} values from {ordered[0]} to {ordered[-1]}"
+    return in_full(list(values))
+
+
+def _run_here(view: View) -> View:
+    algorithms = view.results.algorithms.values()
+    return view.where("algorithm", [one.label for one in algorithms if not one.imported])
+
+
+def _imported(view: View) -> str:
+    return phrase(
+        "The results of ",
+        named(view, _labels(view)),
+        f" ({counted(len(view.runs), 'run')}) were imported from logs, and were not obtained on"
+        " this machine.",
+    )
+
+
+def _labels(view: View) -> list[str]:
+    return list(view.cells["algorithm"].unique())
+
+
+def _quoted(view: View) -> list[str]:
+    """A sentence for each publication, and each factor by which its times are scaled."""
+    sources: dict[tuple[str | None, float | None], dict[str, None]] = defaultdict(dict)
+    instances = set(view.instances)
+    for one in view.results.choices.quoted:
+        if one.instance in instances:
+            sources[one.cite, one.cpu_factor][one.algorithm] = None
+    return [
+        phrase(
+            "The results of ",
+            in_full([name_of(view.results, name) for name in names]),
+            " are quoted from ",
+            Typeset(f"[{cite}]", rf"\cite{{{cite}}}") if cite else "the literature",
+            f", with times multiplied by a CPU factor of {factor:g}." if factor else ".",
+        )
+        for (cite, factor), names in sources.items()
+    ]
+
+
+def _checking(view: View, runs: pd.DataFrame) -> list[str]:
+    """`runs` are the imported ones, which may have come without their solutions."""
+    bare = set(runs.index[runs["ok"]])
+    for column in ("solution", "solution_json"):
+        for rows, values in view.results.stream(column, bare):
+            bare = bare.difference(compress(rows, values.is_valid().to_pylist()))
+    if not bare:
+        return ["Every solution was checked, and its cost computed, by an independent checker."]
+    labels = list(runs["algorithm"][runs.index.isin(bare)].unique())
+    unchecked = phrase(
+        f"The costs of {counted(len(bare), 'run')} of ",
+        named(view, labels),
+        " are unchecked, as the logs have no solutions.",
+    )
+    others = "Every other cost was computed from its solution by an independent checker."
+    return [unchecked, others] if len(bare) < view.runs["ok"].sum() else [unchecked]
+
+
+def _scope(view: View) -> str:
+    """The sentence that names the algorithms, and counts the instances, seeds and runs."""
+    instances = [view.results.instances[name] for name in view.instances]
     usual, *others = by_seeds = seeds_of(view)
-    own = (phrase(_named(view, by_seeds[one]), f" with {_seeds(one)}") for one in others)
+    own = (phrase(named(view, by_seeds[one]), f" with {_seeds(one)}") for one in others)
     sizes = sorted({one.n for one in instances if one.n is not None})
     size = " to ".join(map(str, dict.fromkeys([sizes[0], sizes[-1]]))) if sizes else ""
     sets = list(dict.fromkeys(one.set or "our own" for one in instances))
     sets = [] if sets == ["our own"] else sets
     details = [f"n = {size}"] if size else []
     if sets:
-        details.append(f"sets: {listed(sets)}")
+        details.append(f"sets: {in_full(sets)}")
     about = f" ({'; '.join(details)})" if details else ""
     return phrase(
-        f"We ran {counted(len(view.contenders), 'algorithm')} on"
-        f" {counted(len(instances), 'instance')}{about} with {_seeds(usual)}",
-        phrase(", but ", listed(list(own))) if others else "",
+        f"We ran {counted(len(view.contenders), 'algorithm')} (",
+        named(view, view.contenders),
+        f") on {counted(len(instances), 'instance')}{about} with {_seeds(usual)}",
+        phrase(", but ", in_full(list(own))) if others else "",
         f": {counted(len(view.runs), 'run')} in all.",
     )
 
 
 def _seeds(seeds: tuple[int, ...]) -> str:
     run = len(seeds) > 2 and seeds == tuple(range(seeds[0], seeds[0] + len(seeds)))
-    which = f"{seeds[0]} to {seeds[-1]}" if run else listed([str(seed) for seed in seeds], 30)
+    which = f"{seeds[0]} to {seeds[-1]}" if run else in_full([str(seed) for seed in seeds])
     return f"{counted(len(seeds), 'seed')} ({which})"
 
 
@@ -141,24 +213,20 @@ def _budget(name: str, view: View) -> list[str]:
     has = found.groupby(view.cells["contender"], sort=False).any()
     verb = "was to stop" if has[["unasked", "late"]].any(axis=None) else "stopped"
     remarks = [
-        phrase("Runs of ", _named(view, list(has.index[has[kind]])), words)
+        phrase("Runs of ", named(view, list(has.index[has[kind]])), words)
         for kind, words in REMARKS.items()
         if has[kind].any()
     ]
     limits = view.cells["limits"].map(lambda one: json.dumps(one, sort_keys=True))
     if limits.groupby(view.cells["instance"]).nunique().max() == 1:
-        some = len(view.contenders) < len(View.of(view.results).contenders)
-        whose = phrase(" of ", _named(view, view.contenders)) if some else ""
+        some = len(view.contenders) < len(_run_here(View.of(view.results)).contenders)
+        whose = phrase(" of ", named(view, view.contenders)) if some else ""
         return [phrase(lead, whose, f" {verb} after {_limits(view, written)}."), *remarks]
     alike = defaultdict(list)
     for label, one in view.each("algorithm"):
         alike[_limits(one, {})].append(label)
-    each = (phrase(f"{words} for ", _named(view, labels)) for words, labels in alike.items())
+    each = (phrase(f"{words} for ", named(view, labels)) for words, labels in alike.items())
     return [phrase(f"{lead} {verb} after ", joined("; ", each), "."), *remarks]
-
-
-def _named(view: View, names: list[str]) -> str:
-    return listed([name_of(view.results, name) for name in names], 4)
 
 
 def _tests(view: View) -> list[str]:
@@ -264,7 +332,7 @@ def _sources(view: View, instances: list[InstanceOutline]) -> list[str]:
     known, sentences = [one.best_known for one in instances if one.best_known], []
     if known:
         sources = dict.fromkeys(one.source.partition("@")[0] for one in known if one.source)
-        origin = f"come from {listed(list(sources), 6)}" if sources else "were given with the study"
+        origin = f"come from {in_full(list(sources))}" if sources else "were given with the study"
         counts = {
             "recomputed from a solution": sum(not one.quoted for one in known),
             "quoted": sum(one.quoted for one in known),
@@ -282,33 +350,29 @@ def _sources(view: View, instances: list[InstanceOutline]) -> list[str]:
 
 
 def _machine(view: View) -> list[str]:
-    known = {key: " or ".join(values[:4]) for key, values in facts(view).items()}
+    known = {key: " or ".join(values) for key, values in facts(view).items()}
     if "cpu" not in known:
         return []
     commit = f" (commit {known['commit']})" if "commit" in known else ""
     software = [f"heurbench {known.get('heurbench')}{commit}"]
     if "python" in known:
         software.append(f"Python {known['python']}")
-    elsewhere = own_pythons(view)
     most = int(view.cells["processes"].max())
-    solvers = {one.solver for one in view.results.algorithms.values() if one.label not in elsewhere}
     wide = view.cells.loc[view.cells["processes"] > 1, "algorithm"].unique()
     units = {"threads" if view.results.algorithms[one].threads else "processes" for one in wide}
-    used = {"pyvrp": "pyvrp" in solvers, "hygese": "hgs" in solvers, "ortools": "cp_sat" in solvers}
-    used["mpi4py"] = "processes" in units
     width = f"up to {most} {' or '.join(sorted(units))}" if units else "one process"
-    libraries = [name for name in known if name not in OWN_FACTS and used.get(name, True)]
-    software += [f"{name} {known[name]}" for name in libraries]
     memory = f"{known['memory']} of memory" if "memory" in known else ""
     if memory and not is_always_recorded(view, "memory"):
         memory += " where recorded"
     hardware = filter(None, [f"{known.get('cores')} logical cores", memory, known.get("system")])
+    system = f" under {known['distribution']}" if "distribution" in known else ""
+    if system and not is_always_recorded(view, "distribution"):
+        system += " where recorded"
     sentences = [
-        f"Each run used {width} on"
-        f" {known['cpu']} ({', '.join(hardware)}), with"
-        f" {listed(software, 12)}."
+        f"Each run used {width} on {known['cpu']} ({', '.join(hardware)}){system}, with"
+        f" {in_full(software)}.",
+        *software_sentences(view),
     ]
-    sentences += _own_pythons(view, elsewhere)
     if len(speeds := view.runs["speed"].dropna()):
         low, middle, high = speeds.quantile([0.05, 0.5, 0.95])
         sentences.append(
@@ -323,20 +387,6 @@ def _machine(view: View) -> list[str]:
     elif "cpu_rating" in known:
         sentences.append(f"Times are scaled from this machine's CPU rating, {known['cpu_rating']}.")
     return sentences
-
-
-def _own_pythons(view: View, software: dict[str, dict[str, list[str]]]) -> list[str]:
-    """A sentence for each environment of its own in which some algorithms ran."""
-    alike = defaultdict(list)
-    for label, versions in software.items():
-        words = {name: " or ".join(some) for name, some in versions.items() if some}
-        python = f"Python {words.pop('python')}"
-        packages = [f"{name} {one}" for name, one in words.items() if name not in PLUMBING]
-        alike[listed([python, *packages], 30)].append(label)
-    return [
-        phrase("Runs of ", _named(view, labels), f" had an environment of their own, with {words}.")
-        for words, labels in alike.items()
-    ]
 
 
 def _dates(view: View) -> list[str]:

@@ -7,5 +7,6 @@ job, as the plan needs the program's digest. Runs depend on what a build makes a
 sources, so a build that gives the same program or model costs no run.
 
 Every plan asks whether a build is due. The modules that answer (`record`, `due`, `wildcards` and
-`by_hand`) import none of those that run it (`making`, `observed`, `leftovers` and `remembering`).
+`by_hand`) import none of those that run it (`making`, `observed`, `leftovers`, `compilers`
+and `remembering`).
 """

@@ -16,9 +16,12 @@ from importlib.util import source_from_cache
 from multiprocessing.connection import Connection
 from pathlib import Path
 
+import psutil
+
 from heurbench.common.linux import VIRTUAL_FOLDERS
 from heurbench.common.linux.process_tree import adopt_orphans
 from heurbench.common.linux.seccomp import folder_of, program_of, words_of
+from heurbench.execution.building.compilers import COMPILER, CompilerCall
 from heurbench.execution.observing.access import OPENING_TO_WRITE, Access, Use
 from heurbench.execution.observing.method import KERNEL
 from heurbench.execution.observing.observer import Observer
@@ -59,6 +62,8 @@ class FilesUsed:
     """What git looked at. That counts as no use."""
     given_to_git: set[str] = field(default_factory=set)
     """Those of them that it opened and that its command line names, such as a patch."""
+    compiler_calls: dict[int, CompilerCall] = field(default_factory=dict)
+    """By process. A wrapper that becomes the real compiler is replaced by that."""
 
     def note(self, access: Access) -> None:
         if access.use == Use.READ and "/__pycache__/" in access.path:  # it stands for its source
@@ -69,6 +74,8 @@ class FilesUsed:
         if use == Use.REMOVE or named.startswith(VIRTUAL_FOLDERS):
             return
         path, program = _tidied(named), program_of(access.thread)
+        if COMPILER.fullmatch(program):
+            self._note_compiler(access.thread)
         if named.startswith(f"{folder_of(access.thread)}/"):
             self.near.add(path)
         if use == Use.MAKE_FOLDER:
@@ -91,6 +98,13 @@ class FilesUsed:
                 self.read.add(path)
             if use in OPENING_TO_WRITE:
                 self.written.add(path)
+
+    def _note_compiler(self, thread: int) -> None:
+        with suppress(psutil.Error):
+            executable = psutil.Process(thread).exe()
+            self.compiler_calls[thread] = CompilerCall(
+                executable, folder_of(thread), words_of(thread)
+            )
 
     def _create(self, path: str, is_fetched: bool) -> None:
         self.written.add(path)

@@ -62,6 +62,8 @@ class BuildRecord:
     """The folders into which it compiles, and that it does not make."""
     variables: dict[str, str] = field(default_factory=dict)
     """The digest of each inherited variable that counts."""
+    compilers: dict[str, list[str]] = field(default_factory=dict)
+    """Each compiler that made its programs, with its version, and each set of flags that it had."""
     doubt: str = ""
     """Why its last run may not have been a clean one, if there is a reason. Its variables are then
     not known. The next run settles this, so it is never stored."""
@@ -190,6 +192,18 @@ def builds_of(codes: Iterable[SolverCode], store: Path) -> list[Build]:
             python = code.python.name if code.python else ""
             groups.setdefault((code.folder, code.build, python), []).append(code)
     return [Build(group, store) for group in groups.values()]
+
+
+def compilers_by_solver(
+    codes: Iterable[SolverCode], store: Path
+) -> dict[SolverCode, dict[str, list[str]]]:
+    """The `compilers` of each solver's build, where they were seen."""
+    return {
+        code: record.compilers
+        for build in builds_of(codes, store)
+        if build.is_observed and (record := build.record()) and record.compilers
+        for code in build.codes
+    }
 
 
 @cache

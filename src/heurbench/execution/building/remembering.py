@@ -5,6 +5,7 @@ import time
 from dataclasses import replace
 from pathlib import Path
 
+from heurbench.execution.building.compilers import compilers_of
 from heurbench.execution.building.observed import FilesUsed
 from heurbench.execution.building.record import Build, BuildRecord
 from heurbench.execution.building.wildcards import listings_after
@@ -64,9 +65,16 @@ def remember(build: Build, used: FilesUsed, intact: set[str], succeeded: bool) -
         listings=earlier.listings,
         made_folders=sorted({*earlier.made_folders, *new_folders}),
         variables=build.variables_now(read, made) if succeeded else earlier.variables,
+        compilers=_compilers(earlier, used) if succeeded else earlier.compilers,
     )
     listings = listings_after(build, record, used.listed)
     build.save(replace(record, listings=listings, given_folders=_given_folders(build, record)))
+
+
+def _compilers(earlier: BuildRecord, used: FilesUsed) -> dict[str, list[str]]:
+    """A run that compiled nothing has left the programs as they were."""
+    seen = compilers_of(used.compiler_calls.values())
+    return seen if seen or any(map(is_compiled, used.written)) else earlier.compilers
 
 
 def _known_paths(build: Build, earlier: BuildRecord, used: FilesUsed, intact: set[str]) -> set[str]:
