@@ -68,7 +68,7 @@ def test_a_package_has_what_is_needed_and_no_more(desk, tmp_path, monkeypatch):
     assert names == {
         *("study.yaml", "problem.py", "solver.py", "other.py", "a.txt", "b.txt", "c.txt"),
         *("best.csv", "LICENSE", "README.md", "Snakefile", "config/config.yaml"),
-        *("requirements.txt", "instances.csv"),
+        *("requirements.txt", "instances.csv", "CITATION.cff"),
     }
     assert all(f"\n  {name}\n" in printed for name in names)
     assert f"pyarrow=={pa.__version__}\n" in (root / "requirements.txt").read_text()
@@ -182,7 +182,7 @@ def test_a_package_has_no_secrets_and_its_sources_give_its_numbers(desk, tmp_pat
     own = ("results/", "profiles/", "config/", "README", "Snakefile", "requirements", "instances")
     assert {name for name in files_in(root) if not name.startswith(own)} == {
         *("study.yaml", "problem.py", "b.txt", "Makefile", "main.c", "license.h", "run.sh"),
-        *("random_keys.txt", "local/weights.txt", "more/read.me"),
+        *("random_keys.txt", "local/weights.txt", "more/read.me", "CITATION.cff"),
     }
     assert "made-up" not in all_text(root)
     readme = (root / "README.md").read_text().replace("\\", "")

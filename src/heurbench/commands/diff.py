@@ -12,6 +12,10 @@ def diff(
     results: ResultsOption = None,
     quick: QuickOption = None,
     algorithms: AlgorithmsOption = None,
+    against: Annotated[
+        str | None,
+        typer.Option(help="Compare with the runs in this results folder, such as a package's."),
+    ] = None,
     as_json: Annotated[
         bool, typer.Option("--json", help="Print JSON, and the text to the standard error.")
     ] = False,
@@ -24,6 +28,11 @@ def diff(
     \b
     snakemake --cores all
     heurbench diff --algorithm mine
+
+    In a replication package, it sets your runs against the published ones:
+
+    \b
+    heurbench diff --results again --against results
     """
     import json
     import sys
@@ -34,7 +43,7 @@ def diff(
 
     request, findings = configured(study=study, results=results, quick=quick), []
     with redirect_stdout(sys.stderr if as_json else sys.stdout):  # a user's problem may print too
-        for one in compare(request, algorithms or []):
+        for one in compare(request, algorithms or [], against):
             if isinstance(one, str):
                 print(one)
             else:

@@ -19,17 +19,18 @@ def export(
     ] = False,
     include: Annotated[
         list[Path] | None,
-        typer.Option(help="A further file or folder to pack, such as a licence. May be repeated."),
+        typer.Option(help="A further file or folder to pack, such as a note. May be repeated."),
     ] = None,
 ) -> None:
     """Pack a finished study, so that others can check it and run it again.
 
     The archive has the study, your files that its runs and builds read, the runs that it shows,
-    its tables, figures and best solutions, the versions of the software, and a README. In the
-    unpacked folder, `heurbench report` checks every solution and makes the same tables.
+    its tables, figures and best solutions, the versions of the software, a README, your LICENSE
+    and AUTHORS, and a CITATION.cff. In the unpacked folder, `heurbench report` checks every
+    solution and makes the same tables.
 
     \b
-    heurbench export -o paper.zip --include LICENSE
+    heurbench export -o paper.zip --include notes.md
     """
     from heurbench.common.errors import InputError
     from heurbench.publishing.package import ReplicationPackage

@@ -1,5 +1,7 @@
 """`heurbench diff`: sets each algorithm of a study against its previous stored version.
 
+That version may also be the one in another results folder, such as a replication package's.
+
 The two versions' runs are paired by instance, budget, processes and seed, and written to temporary
 Parquet files. From there, the analysis compares them just as it compares two algorithms.
 """
@@ -35,6 +37,8 @@ from heurbench.store.recipe import parse_code, parse_recipe
 from heurbench.store.record import RecordedCell, ShownRun, StudyRecord, digests_read
 from heurbench.store.runs_file import RUNS_FILE, RunsMetadata
 from heurbench.store.selection import Selection
+from heurbench.store.streaming import PLACE
+from heurbench.store.versions import Versions
 from heurbench.study.outline import Outline
 from heurbench.study.presentation.choices import TableChoice, scoring_keys
 from heurbench.study.request import NothingSelected, Request, selected
@@ -78,6 +82,14 @@ class VersionPair(NamedTuple):
             (new.recipe, new.code, self.now.cell),
         )
         return changes + _changed_fingerprint(before, now)
+
+
+class EarlierVersion(NamedTuple):
+    """What an algorithm's present runs are set against."""
+
+    record: StudyRecord
+    pairs: list[VersionPair]
+    store: Store
 
 
 class VersionChange(NamedTuple):
@@ -126,12 +138,17 @@ def _finite(value: float) -> float | None:
     return float(value) if math.isfinite(value) else None
 
 
-def diff(request: Request, patterns: list[str]) -> Iterator[str | VersionChange]:
+def diff(
+    request: Request, patterns: list[str], against: str | None = None
+) -> Iterator[str | VersionChange]:
     """The lines to print for the algorithms that match `patterns`, or for all if there are none.
 
-    After the lines on each comparison comes its summary.
+    After the lines on each comparison comes its summary. `against` is another results folder.
     """
     layout, unmatched = Layout(request.folder), []
+    other = Layout(Path(against).expanduser()) if against else None
+    if other and other.results.resolve() == layout.results.resolve():
+        raise InputError("--against must name another results folder than --results", other.results)
     studies = stored_studies(request, Selection(Store(layout.store)), any_form=True)
     for study in studies:
         labels = [one.label for one in study.record.outline.algorithms]
@@ -140,12 +157,14 @@ def diff(request: Request, patterns: list[str]) -> Iterator[str | VersionChange]
         except NothingSelected as error:
             unmatched.append(error)
             continue
-        yield from _of_study(study, labels)
+        yield from _of_study(study, labels, other)
     if len(unmatched) == len(studies):
         raise InputError(unmatched[0].cause.removeprefix("setting algorithms: "))
 
 
-def _of_study(study: StoredStudy, labels: list[str]) -> Iterator[str | VersionChange]:
+def _of_study(
+    study: StoredStudy, labels: list[str], other: Layout | None
+) -> Iterator[str | VersionChange]:
     outline, runs = study.outline(), study.runs[RUNS_FILE]
     outline.partial = how_far(runs)
     yield f"{outline.name} ({outline.subset}):" if outline.subset else f"{outline.name}:"
@@ -153,20 +172,26 @@ def _of_study(study: StoredStudy, labels: list[str]) -> Iterator[str | VersionCh
         yield f"  {cause}. Run the study to compare that version."
     subset = outline.model_copy(update={"stale": cause}).subset
     done = _by_label(runs)
-    previous = _previous(study, {label: done[label] for label in labels if label in done})
+    present = {label: done[label] for label in labels if label in done}
+    previous = _elsewhere(study, present, other) if other else _previous(study, present)
     for label in labels:
-        if label in previous:
-            record, pairs = previous[label]
-            yield f"\n{label}, against its version of {record.recorded:%Y-%m-%d %H:%M}:"
-            for one in _of_label(study, outline, pairs, done[label], subset):
+        if earlier := previous.get(label):
+            if other:
+                yield f"\n{label}, against its runs in {other.results} (before):"
+            else:
+                yield f"\n{label}, against its version of {earlier.record.recorded:%Y-%m-%d %H:%M}:"
+            for one in _of_label(study, outline, earlier, done[label], subset):
                 yield f"  {one}".rstrip() if isinstance(one, str) else one
     if waiting := [label for label in labels if label not in done]:
         yield f"\nNo run is done yet of {listed(waiting)}."
     if same := [label for label in labels if label in done and label not in previous]:
-        yield (
-            f"\nThe store has no other version of {listed(same)} on these instances, budgets and"
-            " seeds. There was none, or it was pruned."
-        )
+        lacking = f"{listed(same)} on these instances, budgets and seeds"
+        if other:
+            yield f"\n{other.results} has no runs of {lacking}."
+        else:
+            yield (
+                f"\nThe store has no other version of {lacking}. There was none, or it was pruned."
+            )
 
 
 def _by_label(runs: list[ShownRun]) -> dict[str, list[ShownRun]]:
@@ -176,11 +201,9 @@ def _by_label(runs: list[ShownRun]) -> dict[str, list[ShownRun]]:
     return found
 
 
-def _previous(
-    study: StoredStudy, present: dict[str, list[ShownRun]]
-) -> dict[str, tuple[StudyRecord, list[VersionPair]]]:
+def _previous(study: StoredStudy, present: dict[str, list[ShownRun]]) -> dict[str, EarlierVersion]:
     """For each label, the latest version that has runs in its places which differ from its own."""
-    outline, found = study.record.outline, dict[str, tuple[StudyRecord, list[VersionPair]]]()
+    outline, found = study.record.outline, dict[str, EarlierVersion]()
     for _, record in history(study.layout, study.selection, [outline.name, beside(outline.name)]):
         if len(found) == len(present):
             break
@@ -188,21 +211,51 @@ def _previous(
             continue
         earlier = _by_label(record.files[RUNS_FILE].runs(study.selection.attempts, False))
         for label in present.keys() - found.keys():
-            old = {run.place: run for run in earlier.get(label, ())}
-            pairs = [VersionPair(old[run.place], run) for run in present[label] if run.place in old]
+            pairs = _paired(earlier.get(label, []), present[label])
             if any(pair.changes for pair in pairs):
-                found[label] = record, pairs
+                found[label] = EarlierVersion(record, pairs, study.selection.store)
     return found
+
+
+def _elsewhere(
+    study: StoredStudy, present: dict[str, list[ShownRun]], other: Layout
+) -> dict[str, EarlierVersion]:
+    """Each label's runs in another results folder. In a package, those are the published ones."""
+    name, quick = study.record.outline.name, study.record.outline.quick
+    selection = Selection(Store(other.store))
+    records = [
+        record
+        for folder in (name, beside(name))
+        for record in Versions(other, folder).history(selection.attempts)
+        if record.outline.quick == quick
+    ]
+    if not records:
+        raise InputError(
+            f"it has no runs of {'the quick form of ' if quick else ''}{name}", other.results
+        )
+    record = next((one for one in records if one.packed is not None), records[0])
+    theirs = _by_label(record.files[RUNS_FILE].runs(selection.attempts, False))
+    return {
+        label: EarlierVersion(record, pairs, selection.store)
+        for label, runs in present.items()
+        if (pairs := _paired(theirs.get(label, []), runs))
+    }
+
+
+def _paired(before: list[ShownRun], now: list[ShownRun]) -> list[VersionPair]:
+    old = {run.place: run for run in before}
+    return [VersionPair(old[run.place], run) for run in now if run.place in old]
 
 
 def _of_label(
     study: StoredStudy,
     outline: Outline,
-    pairs: list[VersionPair],
+    earlier: EarlierVersion,
     runs: list[ShownRun],
     subset: str,
 ) -> Iterator[str | VersionChange]:
-    changed = [pair for pair in pairs if pair.changes]
+    pairs, is_elsewhere = earlier.pairs, earlier.store is not study.selection.store
+    changed = [pair for pair in pairs if is_elsewhere or pair.changes]
     comparable = [pair for pair in changed if not pair.has_other_data]
     causes = list(dict.fromkeys(line for pair in comparable for line in in_detail(pair.changes)))
     yield from causes[:MOST_CAUSES]
@@ -216,8 +269,13 @@ def _of_label(
         yield f"Left out, as the earlier version lacks them: {counted(count, 'run')}."
     if not comparable:
         return
+    if is_elsewhere:
+        same = _same_results(comparable, earlier.store, study.selection.store)
+        yield f"The result is the same in {same:,} of {counted(len(comparable), 'run')}."
     with tempfile.TemporaryDirectory() as scratch:
-        whole, (before, now) = _both_versions(study, outline, comparable, Path(scratch))
+        whole, (before, now) = _both_versions(
+            study, outline, earlier._replace(pairs=comparable), Path(scratch)
+        )
         for budget, view in whole.each("budget"):
             for processes, part in view.each("processes"):
                 yield from (
@@ -239,35 +297,42 @@ def _of_label(
                 yield VersionChange(*place, found, 2 * len(own), changes, subset)
 
 
+def _same_results(pairs: list[VersionPair], *stores: Store) -> int:
+    """How many pairs agree in their status, and exactly in their objectives."""
+    sides = []
+    for store, runs in zip(stores, zip(*pairs, strict=True), strict=True):
+        tables = store.find([run.key for run in runs], ["status", "cost", "vehicles", "front"])
+        sides.append({row.pop(PLACE): row for table in tables for row in table.to_pylist()})
+    return sum(row == sides[1][place] for place, row in sides[0].items())
+
+
 def _both_versions(
-    study: StoredStudy, outline: Outline, pairs: list[VersionPair], folder: Path
+    study: StoredStudy, outline: Outline, earlier: EarlierVersion, folder: Path
 ) -> tuple[View, list[str]]:
     """A view of the two versions, and their labels in it.
 
     They are set aside in the present study, whose other runs so count towards the references.
     """
+    pairs, own = earlier.pairs, study.selection.store
     now = next(one for one in outline.algorithms if one.label == pairs[0].now.cell.algorithm)
     labels = [f"{now.label} ({side})" for side in SIDES]
     relabelled = cache(lambda cell, label: replace(cell, algorithm=label))
-    runs = [
-        run._replace(cell=relabelled(run.cell, label))
-        for label, side in zip(labels, zip(*pairs, strict=True), strict=True)
-        for run in side
-    ]
     shown = scoring_keys(outline.presentation) | {"names": dict(zip(labels, SIDES, strict=True))}
-    versions = [now.model_copy(update={"label": label}) for label in labels]
-    files = {
-        RUNS_FILE: (
-            outline.model_copy(update={"presentation": shown, "tunings": []}),
-            study.runs[RUNS_FILE],
-        ),
-        "versions.parquet": (outline.model_copy(update={"algorithms": versions}), runs),
-    }
+    present = outline.model_copy(update={"presentation": shown, "tunings": []})
+    files = {RUNS_FILE: (present, study.runs[RUNS_FILE], own)}
+    for side, label, runs, store in zip(
+        SIDES, labels, zip(*pairs, strict=True), (earlier.store, own), strict=True
+    ):
+        files[f"{side}.parquet"] = (
+            outline.model_copy(update={"algorithms": [now.model_copy(update={"label": label})]}),
+            [run._replace(cell=relabelled(run.cell, label)) for run in runs],
+            store,
+        )
     for name in filter(None, (one.test_file for one in outline.tunings)):
-        files[name] = study.outline(name), study.runs[name]
-    for name, (its_outline, some) in files.items():
+        files[name] = study.outline(name), study.runs[name], own
+    for name, (its_outline, some, store) in files.items():
         done = [run for run in some if run.attempt]
-        write_runs(folder / name, RunsMetadata(its_outline), done, study.selection.store)
+        write_runs(folder / name, RunsMetadata(its_outline), done, store)
     results = Results(folder, beside=list(files)[1:])
     return View(results, results.cells).where("algorithm", labels), labels
 

@@ -23,6 +23,7 @@ from ruamel.yaml import YAML
 
 from heurbench.common.errors import InputError
 from heurbench.common.files import replacing, write
+from heurbench.common.secrets import may_hold_a_secret
 from heurbench.execution.provenance import LIBRARIES, commit
 from heurbench.fingerprints.distributions import needed_by_heurbench, version_of
 from heurbench.fingerprints.sources import file_digest
@@ -31,8 +32,8 @@ from heurbench.planning.plan import FAILED, Plan, describe
 from heurbench.planning.study_record import record_of
 from heurbench.problems.resources import ROOT
 from heurbench.publishing.checking import refuted, with_lines
-from heurbench.publishing.package_paths import PackagePaths
-from heurbench.publishing.private import may_hold_a_secret
+from heurbench.publishing.credits import Credits
+from heurbench.publishing.package_paths import TUNED_VALUES, PackagePaths
 from heurbench.publishing.remake import contents_of, remake, write_contents
 from heurbench.publishing.stored_study import stored_studies
 from heurbench.publishing.users_files import LeftOut, Needs, packing_list
@@ -48,6 +49,7 @@ from heurbench.store.versions import Versions
 from heurbench.study.problem_code import NOTES
 from heurbench.study.request import Request, locate
 from heurbench.study.revisions.snapshots import pin
+from heurbench.study.tuning.space import Configuration
 
 _MAY_HOLD_PATHS = ("message", "log", "command", "code", "provenance")
 _PROFILES = [f"profiles/{name}/config.yaml" for name in ("default", "slurm", "cluster-generic")]
@@ -92,6 +94,7 @@ class ReplicationPackage:
         self._is_folder = len(plans) > 1 or "/" in plans[0].study.name
         self._paths = PackagePaths(folder, self._packing.taken, self._is_folder, needs.revisions)
         self._paths.hide(needs.data | needs.code, {results: "/results"})
+        self._credits = Credits(files[0], include, self._packing.left_out)
 
     def write(self, archive: Path, snakefile: Path) -> list[str]:
         """Write the archive, and return the lines that list what it holds and lacks."""
@@ -104,6 +107,8 @@ class ReplicationPackage:
             _copy(snakefile, root / "Snakefile")
             pin(self._needs.revisions, root / self._paths.of(self._paths.folder))
             study = self._write_settings(root)
+            self._write_tuned_values(root)
+            self._credits.write(root, self._plans[0].study.outline.title)
             runs = self._write_store(Layout(root / "results"))
             self._write_results(root, study)
             write(root / "requirements.txt", _requirements(self._needs.packages, self._plans))
@@ -137,6 +142,20 @@ class ReplicationPackage:
         YAML().dump(settings | {key: value for key, value in chosen.items() if value}, text)
         write(root / "config/config.yaml", text.getvalue())
         return root / study
+
+    def _write_tuned_values(self, root: Path) -> None:
+        """Write the file with which a reader runs the studies without their tunings."""
+        winners: dict[str, dict[str, Configuration]] = {}
+        for plan in self._plans:
+            for progress in (one.progress for one in plan.tunings):
+                assert progress.decision
+                of_study = winners.setdefault(plan.study.name, {})
+                of_study[progress.tuning.label] = progress.decision.winner
+        if winners:
+            text = io.StringIO()
+            text.write("# The winner of each tuning, by study and algorithm.\n")
+            YAML().dump(winners, text)
+            write(root / TUNED_VALUES, text.getvalue())
 
     def _write_store(self, layout: Layout) -> int:
         """Write a store with just the runs that the studies show, and return their number."""
@@ -206,6 +225,8 @@ class ReplicationPackage:
             version=version_of("heurbench"),
             commit=commit(),
             python=platform.python_version(),
+            tuned_values=TUNED_VALUES if (root / TUNED_VALUES).exists() else "",
+            licences=[path.name for path in self._credits.licences],
             has_outside=(root / "outside").is_dir(),
             builds=list(map(escape, needs.builds)),
             pythons=sorted(
@@ -262,6 +283,7 @@ class ReplicationPackage:
                     yield f"{self._shown(path)} names a folder of this machine."
         for command in (command for command, known in self._needs.builds.items() if not known):
             yield f"The sources of `{command}` were not observed: name them with --include."
+        yield from self._credits.advice()
 
 
 def _require_finished(plan: Plan) -> None:

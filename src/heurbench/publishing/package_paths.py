@@ -17,7 +17,11 @@ from heurbench.fingerprints.inputs import ABSENT, parse_inputs
 from heurbench.fingerprints.revisions import REVISIONS, TREE, Revision, revision_of
 from heurbench.problems.resources import ROOT
 
-OWN_NAMES = ("README.md", "Snakefile", "requirements.txt", "instances.csv", "config/config.yaml")
+TUNED_VALUES = "config/tuned.yaml"
+OWN_NAMES = (
+    *("README.md", "Snakefile", "requirements.txt", "instances.csv"),
+    *("config/config.yaml", TUNED_VALUES),
+)
 """The files that a package writes itself, beside its folders `results` and `profiles`."""
 
 
