@@ -47,7 +47,7 @@ def test_a_reader_repeats_the_runs_without_the_tuning(tmp_path, monkeypatch, cap
     desk.command("export", "-o", tmp_path / "paper.zip")
     monkeypatch.chdir(root := unpacked(tmp_path / "paper.zip", tmp_path))
     setup = " ".join((root / "results/study/tables/setup.tex").read_text().split())
-    assert re.search(r"build of mine and .* ran (gcc|clang) [\d.]+ with -O2\.", setup)
+    assert re.search(r"build of mine and .* ran (gcc|clang) [\d.]+ with \S*-}}O2\.", setup)
     assert "Runs of other used NumPy" in setup and "Numba" not in setup
     assert str(desk.folder) not in all_text(root) and (root / "LICENSE").is_file()
 
@@ -58,7 +58,7 @@ def test_a_reader_repeats_the_runs_without_the_tuning(tmp_path, monkeypatch, cap
     reader.run([BIN / run[0], *run[1:]])
     assert (root / "again/study/report.html").is_file()
     assert not (root / "again/_store/tunings").exists()
-    assert "-O2 -O0." in " ".join((root / "again/study/tables/setup.tex").read_text().split())
+    assert "with -O2 -O0." in (root / "again/study/report.html").read_text()
     printed = desk.command(*diff[1:])
     assert printed.count("The result is the same in 6 of 6 runs.") == 3
     assert "extra: 1" in (root / "config/tuned.yaml").read_text()

@@ -10,8 +10,9 @@ from collections import defaultdict
 from typing import Any
 
 from heurbench.analysis.view import View
+from heurbench.common.latex_text import escape
 from heurbench.report.notes import name_of
-from heurbench.report.wording import counted, joined, listed, phrase
+from heurbench.report.wording import Typeset, counted, joined, listed, phrase
 
 PLUMBING = (
     *("annotated-types", "beautifulsoup4", "charset-normalizer", "packaging", "platformdirs"),
@@ -55,8 +56,17 @@ def software_sentences(view: View) -> list[str]:
             builds[words].append(label)
     return [
         *(phrase("Runs of ", named(view, some), f" {words}.") for words, some in packages.items()),
-        *(phrase("The build of ", named(view, some), f" {w}.") for w, some in builds.items()),
+        *(
+            phrase("The build of ", named(view, some), _unbroken(f" {w}."))
+            for w, some in builds.items()
+        ),
     ]
+
+
+def _unbroken(text: str) -> str:
+    """LaTeX must not end a line with the dash of a flag."""
+    parts = re.split(r"(?<= )(-+)", text)
+    return phrase(*(Typeset(p, rf"\mbox{{{escape(p)}}}") if p[:1] == "-" else p for p in parts))
 
 
 def _packages(view: View, label: str, records: list[Provenance]) -> str:
@@ -65,7 +75,14 @@ def _packages(view: View, label: str, records: list[Provenance]) -> str:
         for name, version in _used(view, label, record).items():
             if version and name not in PLUMBING:
                 versions[_SPELLED.get(name, name)][version] = None
-    words = in_full([f"{name} {' or '.join(some)}" for name, some in versions.items()])
+    words = in_full(
+        [
+            f"{name} {' or '.join(some)}"
+            for name, some in sorted(
+                versions.items(), key=lambda pair: (pair[0] != "Python", pair[0].lower())
+            )
+        ]
+    )
     if any("interpreter" in record for record in records):
         return f"had an environment of their own, with {words}"
     return f"used {words}" if words else ""
