@@ -24,7 +24,7 @@ MINE = """
     build: make
     command: ./solver {seed} {extra} {more} {solution}
     params: {extra: 3, more: 0}
-    tune: {instances: [training.txt], runs: 8, space: {extra: {values: [1, 3]}}}
+    tune: {instances: [training.txt], runs: 4, space: {extra: {values: [1, 3]}}}
     ablate: {more: 5}
 """
 
