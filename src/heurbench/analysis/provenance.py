@@ -12,7 +12,8 @@ from heurbench.analysis.view import View
 LIMITED = ("cpu_seconds", "wall_seconds", "evaluations", "iterations")
 AUTO = "auto"
 """Stands for the ratings that the probe gave, of which each job has its own."""
-_NO_FACTS = ("libraries", "environment", "kept", "project_commit", "rated_by_probe")
+_NO_FACTS = {"libraries", "environment", "kept", "project_commit", "rated_by_probe"}
+_NO_FACTS |= {"packages", "compilers"}
 
 
 @cached_per_results

@@ -57,6 +57,8 @@ class Site:
     """The digests of the variables that the plan saw. A job's own are partly its scheduler's."""
     project_commits: dict[SolverCode, str | None] = field(default_factory=dict)
     """The commit of the user's repository, for each solver."""
+    compilers: dict[SolverCode, dict[str, list[str]]] = field(default_factory=dict)
+    """The compilers and flags of each solver's build."""
 
 
 @dataclass(frozen=True)

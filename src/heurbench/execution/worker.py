@@ -22,7 +22,7 @@ from heurbench.execution.launch import launch
 from heurbench.execution.observing.method import best_observer
 from heurbench.execution.outcome import Outcome, rescaled
 from heurbench.execution.processes import end_descendants
-from heurbench.execution.provenance import machine
+from heurbench.execution.provenance import machine, packages_used
 from heurbench.execution.speed import rating_of
 from heurbench.execution.supervisor import Supervisor
 from heurbench.execution.watchdog import Suspended, SuspensionWatch
@@ -133,6 +133,12 @@ class Worker:
             outcome["inputs"] = entry.without_inputs(best_observer() if entry.observe else None)
         if python := task.cell.code.python:
             environment |= _software_of(python, outcome["inputs"])
+        else:
+            environment["packages"] = packages_used(
+                task.cell, versions or {}, outcome.get("inputs")
+            )
+        if compilers := site.compilers.get(task.cell.code):
+            environment["compilers"] = compilers
         return {
             **outcome,
             **task.cell.recipe,

@@ -19,6 +19,7 @@ from heurbench.common.errors import InputError
 from heurbench.common.files import lock
 from heurbench.common.terminal import say
 from heurbench.execution.batch import Batch, Site, kind_of_job
+from heurbench.execution.building.record import compilers_by_solver
 from heurbench.execution.provenance import ProjectCommits, commit
 from heurbench.fingerprints.sources import AFTER_A_CHANGE
 from heurbench.pipeline.builds import built
@@ -220,8 +221,10 @@ class Invocation:
         """Write the batches of some plans, and return their markers."""
         if not any(plan.tasks for plan in plans):
             return []
-        commits = self._project_commits.of(task.cell.code for plan in plans for task in plan.tasks)
+        codes = {task.cell.code for plan in plans for task in plan.tasks}
+        commits = self._project_commits.of(codes)
         markers, site = [], replace(self._site, commit=self._commit, project_commits=commits)
+        site = replace(site, compilers=compilers_by_solver(codes, self.layout.store))
         for batch in pack(plans, site, self._cores, minutes, self._most_minutes):
             name = f"{kind_of_job(batch.tasks[0].cell)}-{len(self.batches) + 1}"
             self.batches[name] = batch

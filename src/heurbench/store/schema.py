@@ -53,6 +53,7 @@ RESULTS = [
     ("started", pa.timestamp("us", tz="UTC")),
     ("fingerprint", pa.string()),
     # JSON: heurbench, commit, python, libraries {name: version}, cpu, cores, memory, system,
+    # distribution, packages {name: version} that it used, compilers {name: [flags]} of its build,
     # project_commit, and `kept` (true) if `heurbench keep` accepted the run after an edit
     ("provenance", pa.string()),
     ("late", pa.bool_()),  # whether an improvement missed a limit and its grace

@@ -41,6 +41,7 @@ from heurbench.study.presentation.needs import require_features, require_functio
 from heurbench.study.problem_code import UsersProblem
 from heurbench.study.request import NothingSelected, Request, locate, selected
 from heurbench.study.solvers import function_solver
+from heurbench.study.tuned_values import with_tuned_values
 from heurbench.study.tuning.space import Configuration
 from heurbench.study.tuning.tuning import Matched, Tuning
 
@@ -111,7 +112,9 @@ def read_studies(request: Request) -> list[Study]:
 def read_study(name: str, path: Path, request: Request) -> Study:
     document = Document(path)
     try:
-        return study_from(document.data, name, path, request)
+        return with_tuned_values(
+            study_from(document.data, name, path, request), request.tuned_values
+        )
     except Mistake as mistake:
         raise document.error(mistake) from None
 

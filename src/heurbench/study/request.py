@@ -99,6 +99,7 @@ class Request(Keys):
     instances: Patterns = []
     algorithms: Patterns = []
     cpu_rating: Annotated[Positive | Literal["auto"] | None, WrapValidator(_rating)] = None
+    tuned_values: Text | None = None
     batch_minutes: Positive | None = None
     heurbench_race: Annotated[RaceRequest | None, BeforeValidator(_json_in)] = None
     """It is given as the path of a file, and only by `heurbench race`."""

@@ -90,14 +90,14 @@ def effects(view: View, choice: FigureChoice) -> Iterator[Drawing]:
 def _draw_effect(axes: Axes, dimension: Dimension, effect: Effect, one: TuningOutline) -> None:
     loss, margin, domain = np.array(effect.loss), 2 * np.array(effect.deviation), dimension.domain
     won = domain.share(one.winner[effect.name]) if effect.name in one.winner else None
-    if isinstance(domain, Range):
+    if isinstance(domain, Range) or (domain.ordered and len(loss) > 8):
         across = np.array(effect.values, float)
         axes.plot(across, loss, color=COLOURS[0])
         axes.fill_between(across, loss - margin, loss + margin, color=COLOURS[0], alpha=0.2, lw=0)
-        if domain.log:
+        if isinstance(domain, Range) and domain.log:
             canvas.logarithmic(axes.xaxis, domain.low, domain.high)
         else:
-            axes.locator_params("x", nbins=4, integer=domain.whole)
+            axes.locator_params("x", nbins=4, integer=not (across % 1).any())
         winner = None if won is None else one.winner[effect.name]
     else:
         across = np.arange(len(loss))

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from heurbench.analysis.view import View
@@ -10,7 +11,7 @@ from heurbench.report.table import Column, Table, Tables
 from heurbench.report.wording import MISSING, counted, listed, phrase
 from heurbench.study.outline import TuningOutline
 from heurbench.study.presentation.choices import TableChoice
-from heurbench.study.tuning.space import Dimension, Range
+from heurbench.study.tuning.space import Dimension, Range, comparisons_in
 from heurbench.study.variants import spelled
 
 COLUMNS = [
@@ -26,7 +27,7 @@ COLUMNS = [
 def tunings_in(view: View) -> list[TuningOutline]:
     """The tunings on which the algorithms of a view rest."""
     variants = (view.results.algorithms[label] for label in view.cells["algorithm"].unique())
-    labels = {variant.ablation_of or variant.label for variant in variants}
+    labels = {variant.tuning_label for variant in variants}
     return [one for one in view.results.outline.tunings if one.label in labels]
 
 
@@ -62,11 +63,18 @@ def _described(dimension: Dimension) -> dict[str, str]:
         values = f"[{domain.low:.15g}, {domain.high:.15g}]"
     else:
         kind = "ordinal" if domain.ordered else "categorical"
-        values = ", ".join(map(spelled, domain.values))
-    conditions = (
-        f"{name} = {' or '.join(map(spelled, some))}" for name, some in dimension.conditions.items()
-    )
+        words = list(map(spelled, domain.values))
+        if domain.ordered and len(words) > 6 and len(set(np.diff(domain.values).round(9))) == 1:
+            words[2:-1] = ["..."]
+        values = ", ".join(words)
+    conditions = (_condition(name, some) for name, some in dimension.conditions.items())
     return {"type": kind, "domain": values, "condition": " and ".join(conditions)}
+
+
+def _condition(name: str, wanted: list[Any]) -> str:
+    """Such as `mode = swap or shift`, or `k = 1 or > 4`."""
+    sign = "" if comparisons_in(wanted[0]) else "= "
+    return f"{name} {sign}{' or '.join(map(spelled, wanted))}"
 
 
 def _value(values: dict[str, Any], name: str) -> str:
