@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PYTEST := $(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile
-WORKFLOW_TESTS := tests/workflow tests/observing
+WORKFLOW_TESTS := tests/workflow tests/observing tests/programs tests/publishing
 unexport PYTHONDONTWRITEBYTECODE # every job is a new Python, which would parse all its imports again
 
 .PHONY: run test test-workflow test-catalog test-cluster test-install lint bless benchmarks

@@ -60,6 +60,9 @@ SAME = {
     "pasted, one row": "Instance ALNS best ALNS avg TS best TS avg\n" + PASTED,
     "pasted, no first title": "ALNS TS\nBest Avg. Best Avg.\n" + PASTED,
     "pasted commas": TWO + PASTED.replace(".", ","),
+    "pasted commas and marks": "Instance n ALNS TS\nBest Avg. Gap Best Avg. Gap\n"
+    "p1 10 117* 116,5 0,02 115* 114,25 0,04\np2 10 1234* 1230,5 0,02 - - -\n"
+    "q1 15 131 129,8 0,04 127 126,5 0,06\nq2 15 245 241,2 0,04 244 240,1 0,06\n",
     "pasted with all": "Table 3\nResults on 2 instances, of 10 runs.\nInstance n Best known "
     "ALNS TS\nBest Avg. Gap (%) Best Avg. Gap (%)\n"
     "p1* 50 117 117 * 116.5 −0.4 115a 114.25 1.7\n12\n"

@@ -99,14 +99,15 @@ from heurbench.study.read import read_studies
 from heurbench.study.request import Request
 
 class Counting(Worker):
-    def _attempt(self, place):
-        print(place)
-        return super()._attempt(place)
+    def _attempt(self, task):
+        print(tasks.index(task))
+        return super()._attempt(task)
 
 CoreClaim.is_shared = False  # by the jobs of other tests
 (study,) = read_studies(Request(study="study.yaml"))
-worker = Counting(Batch(Site("store"), [Task(*run) for run in study.runs]), Path())
-worker.perform(0), worker.perform(1), worker.close()
+tasks = [Task(*run) for run in study.runs]
+worker = Counting(Batch(Site("store"), tasks), Path())
+worker.perform(tasks[0]), worker.perform(tasks[1]), worker.close()
 """
 SPIN = """
 import pathlib, sys, time

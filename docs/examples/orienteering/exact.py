@@ -13,6 +13,7 @@ def solve(problem, run):
 
     solver = cp_model.CpSolver()
     solver.parameters.num_workers = 1
+    solver.parameters.linearization_level = 2  # cuts for the circuit, which give good bounds
     solver.parameters.max_time_in_seconds = 0.9 * run.remaining("cpu_seconds")
     run.bound(problem["profits"].sum())
     solver.best_bound_callback = run.bound

@@ -62,7 +62,7 @@ int main(int, char** arguments) {
     for (Place place; file >> place.x >> place.y >> place.profit;) places.push_back(place);
 
     Tour current;
-    for (long iteration = 0; std::clock() < seconds * CLOCKS_PER_SEC; ++iteration) {
+    for (long iteration = 0; !iteration || std::clock() < seconds * CLOCKS_PER_SEC; ++iteration) {
         Tour tour = current;
         for (int k = 0; k < removed && tour.stops.size() > 2; ++k) {
             const auto stop = tour.stops.begin() + 1 + random() % (tour.stops.size() - 2);

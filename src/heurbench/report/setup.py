@@ -169,7 +169,7 @@ def _checking(view: View, runs: pd.DataFrame) -> list[str]:
     labels = list(runs["algorithm"][runs.index.isin(bare)].unique())
     unchecked = phrase(
         f"The costs of {counted(len(bare), 'run')} of ",
-        named(view, labels),
+        named(view, labels, most=4),
         " are unchecked, as the logs have no solutions.",
     )
     others = "Every other cost was computed from its solution by an independent checker."
@@ -324,6 +324,7 @@ def _aim(one: InstanceOutline, has_fronts: bool) -> str:
         )
     by_verb = defaultdict(list)
     for name, is_maximised in zip(names, one.directions or repeat(one.maximise), strict=False):
+        name = "the objective" if is_maximised and name == "cost" else name
         by_verb["maximise" if is_maximised else "minimise"].append(name)
     return " and ".join(f"to {verb} {listed(some)}" for verb, some in by_verb.items())
 

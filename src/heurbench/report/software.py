@@ -23,7 +23,6 @@ _PEERS = {"pyvrp": "pyvrp", "hgs": "hygese", "cp_sat": "ortools"}
 _SPELLED = {"numpy": "NumPy", "numba": "Numba", "scipy": "SciPy", "java": "Java"}
 _SPELLED |= {"pyvrp": "PyVRP", "ortools": "OR-Tools"}
 _FUNCTION = re.compile(r"\w+|\S+\.py(:\w+)?")
-_MOST_VARIANTS = 4
 
 Provenance = dict[str, Any]
 
@@ -32,14 +31,14 @@ def in_full(words: list[str]) -> str:
     return listed(words, len(words))
 
 
-def named(view: View, labels: list[str]) -> str:
-    """All these algorithms. A large grid that is there in full goes by its name and its size."""
+def named(view: View, labels: list[str], most: int = 1) -> str:
+    """All these algorithms. A whole grid of more than `most` goes by its name and its size."""
     results, variants = view.results, defaultdict(list)
     for one in results.outline.algorithms:
         variants[one.name].append(one.label)
     words = {label: name_of(results, label) for label in labels}
     for name, some in variants.items():
-        if len(some) > _MOST_VARIANTS and all(words.get(label) == label for label in some):
+        if len(some) > most and all(words.get(label) == label for label in some):
             words |= dict.fromkeys(some, f"{counted(len(some), 'variant')} of {name}")
     return in_full(list(dict.fromkeys(words.values())))
 

@@ -168,7 +168,7 @@ def _expand(
     form.check_size(seeds := request.seeds or file.seeds)
     names = [wanted.name for one in forms for wanted in one.all_instances]
     notices: list[str] = []
-    presentation = _presentation(form, forms, path, names, notices)
+    presentation = _presentation(form, forms, path, notices)
     require_functions(file, folder)
     for pattern in file.fronts.reference_point:
         if not any(matches(pattern, one, any_case=True) for one in names):
@@ -291,8 +291,9 @@ def _narrowed(
 
 
 def _presentation(
-    form: StudyForm, forms: list[StudyForm], path: Path, instances: list[str], notices: list[str]
+    form: StudyForm, forms: list[StudyForm], path: Path, notices: list[str]
 ) -> dict[str, Any]:
+    instances = [wanted.name for one in forms for wanted in one.instances]
     seen = dict.fromkeys([forms[0], form])
     labels = {(p.label, p.name): None for f in seen for c in f.algorithms for p in c.variants}
     budgets = {name: None for f in seen for name in f.file.budgets}

@@ -37,7 +37,7 @@ TERMS = {
     "hits_best_known": MeasureStyle("Hits", "count", "higher"),
     "bound": MeasureStyle("Best bound", "cost"),
     "gap": MeasureStyle("Gap", "percent", "lower"),
-    "proven": MeasureStyle("Optimal", "count", "higher"),
+    "proven": MeasureStyle("Optimal", "count"),
     "own_bound": MeasureStyle("Own bound", "cost"),
     "own_gap": MeasureStyle("Own gap", "percent"),
     "own_proven": MeasureStyle("Proofs", "count"),

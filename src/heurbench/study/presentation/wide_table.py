@@ -168,7 +168,7 @@ def wide_table(text: str, path: Path, known: Mapping[str, str], given: Sequence[
     for delimiter in "\t;|, ":
         lines = _lines(text, delimiter, known) if delimiter in text or delimiter == " " else []
         data = [k for k, line in enumerate(lines) if line.is_data]
-        if not data:
+        if not data or (delimiter == "," and _has_decimal_commas_only(lines, known)):
             continue
         ours = (k for k in data if any(_is_instance(cell, known) for cell in lines[k].filled))
         first = next(ours, max(data, key=lambda k: lines[k].values))
@@ -185,6 +185,13 @@ def wide_table(text: str, path: Path, known: Mapping[str, str], given: Sequence[
         path,
         1,
     )
+
+
+def _has_decimal_commas_only(lines: list[TableLine], known: Mapping[str, str]) -> bool:
+    """Whether blanks, and not commas, set the study's instances apart from their numbers."""
+    if any(_is_instance(cell, known) for line in lines for cell in line.filled):
+        return False
+    return any(_is_instance(_pasted_cells(line.text, known)[0], known) for line in lines)
 
 
 def _is_instance(cell: str, known: Mapping[str, str]) -> bool:
