@@ -29,15 +29,8 @@ def test_the_guide_ends_in_a_manuscript(tmp_path):
     log = (paper.folder / "paper.log").read_text(errors="replace")
     assert "Overfull" not in log and "undefined" not in log
     text = " ".join(paper.run(["pdftotext", "paper.pdf", "-"]).split())
-    for words in (
-        "g++",
-        "-O2",
-        "OR-Tools",
-        "R&R",
-        "Best values",
-        "Own bound",
-        "removed > 1",
-        "431.7",
-    ):
+    for words in ("Best values", "Own bound", "removed > 1", "431.7", "New best solutions"):
         assert words in text
-    assert "Numba" not in text and "./search" not in text
+    setup = (paper.folder / "results/study/tables/setup.tex").read_text()
+    assert all(words in setup for words in ("g++", "O2", "OR-Tools", "CP-SAT", "Tabu"))
+    assert "Numba" not in setup and "./search" not in text

@@ -169,7 +169,7 @@ def _checking(view: View, runs: pd.DataFrame) -> list[str]:
     labels = list(runs["algorithm"][runs.index.isin(bare)].unique())
     unchecked = phrase(
         f"The costs of {counted(len(bare), 'run')} of ",
-        named(view, labels, most=4),
+        named(view, labels),
         " are unchecked, as the logs have no solutions.",
     )
     others = "Every other cost was computed from its solution by an independent checker."
@@ -191,7 +191,7 @@ def _scope(view: View) -> str:
     about = f" ({'; '.join(details)})" if details else ""
     return phrase(
         f"We ran {counted(len(view.contenders), 'algorithm')} (",
-        named(view, view.contenders),
+        named(view, view.contenders, most=4),
         f") on {counted(len(instances), 'instance')}{about} with {_seeds(usual)}",
         phrase(", but ", in_full(list(own))) if others else "",
         f": {counted(len(view.runs), 'run')} in all.",
