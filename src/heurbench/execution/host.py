@@ -272,7 +272,7 @@ def _guarded(work: Callable[[], Outcome]) -> Outcome:
         return work()
     except Changed as change:
         return {"changed": change.path}
-    except Mistake as mistake:  # a `Scorer` has had no plan that could have found it
+    except Mistake as mistake:  # it needs no traceback
         return fault("failed", mistake.cause)
     except BaseException as error:  # a solver may raise anything, SystemExit too
         traceback.print_exc()

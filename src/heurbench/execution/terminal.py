@@ -12,6 +12,7 @@ from pathlib import Path
 from types import CodeType, FrameType
 from typing import Any
 
+from heurbench.common.mistakes import Mistake
 from heurbench.execution.processes import flush_output
 from heurbench.runs.clock import RUNNING, WAITING, Clock, SharedClock
 
@@ -50,20 +51,22 @@ class Terminal:
     @contextmanager
     def following(self, clock: Clock, shared_clock: SharedClock) -> Iterator[None]:
         """Put this around the call of the solver."""
-        self._clock = clock
-        if not self.is_profiling:
-            yield
-            return
-        profile = Profile(shared_clock)
-        signal.signal(signal.SIGPROF, profile.sample)
-        signal.siginterrupt(signal.SIGPROF, False)
-        signal.setitimer(signal.ITIMER_PROF, SAMPLING_SECONDS, SAMPLING_SECONDS)
+        from bdb import BdbQuit
+
+        self._clock, profile = clock, Profile(shared_clock)
+        if self.is_profiling:
+            signal.signal(signal.SIGPROF, profile.sample)
+            signal.siginterrupt(signal.SIGPROF, False)
+            signal.setitimer(signal.ITIMER_PROF, SAMPLING_SECONDS, SAMPLING_SECONDS)
         try:
             yield
+        except BdbQuit:
+            raise Mistake("the debugger was quit") from None
         finally:
-            signal.setitimer(signal.ITIMER_PROF, 0)
-            with clock:
-                os.write(self.streams[2], profile.text().encode(errors="replace"))
+            if self.is_profiling:
+                signal.setitimer(signal.ITIMER_PROF, 0)
+                with clock:
+                    os.write(self.streams[2], profile.text().encode(errors="replace"))
 
 
 class Profile:
