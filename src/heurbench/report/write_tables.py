@@ -183,9 +183,11 @@ def _prose(whole: View) -> Output:
     setup, parameters = setup_paragraph(whole), lay_out(whole.results, parameters_table(whole))
     sentences, entries = citations(whole)
     lines = textwrap.wrap(breakable(setup), 100, break_long_words=False, break_on_hyphens=False)
+    # Long names cannot be hyphenated, so the paragraph may have loose lines.
+    lines = [r"{\setlength{\emergencystretch}{8em}%", *lines, rf"{sentences}\par}}"]
     texts = {
         "numbers.tex": numbers_tex(whole),
-        "setup.tex": "\n".join(["% Its citations are in references.bib.", *lines, sentences, ""]),
+        "setup.tex": "\n".join(["% Its citations are in references.bib.", *lines, ""]),
         "parameters.tex": latex("parameters", [parameters], [""], whole.results.choices.latex),
         "references.bib": entries,
     }
