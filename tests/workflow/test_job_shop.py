@@ -106,7 +106,7 @@ def test_the_report_draws_exports_and_cites(project):
     checked = project.heurbench("check", "all/two.txt", folder / "solutions/two.sol")
     assert checked == "two: jobshop, n 2, m 3\nfeasible\n12\n"
     setup = " ".join((folder / "tables/setup.tex").read_text().split())
-    assert "up to 2 threads" in setup and "ortools 9." in setup and "mpi4py" not in setup
+    assert "up to 2 threads" in setup and "OR-Tools 9." in setup and "mpi4py" not in setup
     assert "hb:perron2023" in (folder / "tables/references.bib").read_text()
 
 

@@ -47,7 +47,7 @@ def test_a_reader_repeats_the_runs_without_the_tuning(tmp_path, monkeypatch, cap
     desk.command("export", "-o", tmp_path / "paper.zip")
     monkeypatch.chdir(root := unpacked(tmp_path / "paper.zip", tmp_path))
     setup = " ".join((root / "results/study/tables/setup.tex").read_text().split())
-    assert re.search(r"build of mine and .* ran (gcc|clang) [\d.]+ with \S*-}}O2\.", setup)
+    assert re.search(r"build of 2 variants of mine ran (gcc|clang) [\d.]+ with \S*-}}O2\.", setup)
     assert "Runs of other used NumPy" in setup and "Numba" not in setup
     assert str(desk.folder) not in all_text(root) and (root / "LICENSE").is_file()
 

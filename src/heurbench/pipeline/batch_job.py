@@ -72,7 +72,8 @@ def run_batch(marker: Path) -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # raises KeyboardInterrupt
     changes: dict[str, None] = {}
     events = JobEventWriter(marker)
-    owner, is_logged = int(os.environ.get("HEURBENCH_OWNER", 0)), bool(batch.tasks[0].cell.logged)
+    owner = int(os.environ.get("HEURBENCH_OWNER", 0))
+    is_logged = any(task.cell.logged for task in batch.tasks)
     worker = LogWorker(batch) if is_logged else Worker(batch, marker.parent, owner, events.look_at)
     with closing(events), closing(journal), closing(worker):
         for place, task in enumerate(batch.tasks):

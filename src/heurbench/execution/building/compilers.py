@@ -1,7 +1,8 @@
 """Names the compilers and flags of a build, from the command lines that it was seen to start.
 
 So it does not matter whether a shell, make or CMake chose them. They are printed in a paper, and
-so a flag is kept only if it is known to bear on the code, and never with a path or a key.
+so a flag is kept only if it is known to bear on the code, and never with a path, a key or the
+value of a macro.
 """
 
 import os
@@ -63,7 +64,8 @@ def _flags(words: list[str]) -> Iterator[str]:
             word += ("" if word in ("-D", "-U") else " ") + next(rest, "")
         if _FLAG.match(word):
             name, is_set, _ = word.partition("=")
-            if "/" not in word and not may_hold_a_secret(word):
+            is_private = is_set and word.startswith("-D")  # a macro may hold anything
+            if "/" not in word and not is_private and not may_hold_a_secret(word):
                 yield word
             elif "/" not in name:
                 yield f"{name}=..." if is_set else name
